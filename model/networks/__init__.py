@@ -1,0 +1,24 @@
+"""Networks: generators, file readers and named data sets.
+
+Importing this loads NumPy only; pandas, SciPy and networkx wait until a network needs them.
+"""
+
+from model.networks.datasets import dataset_is_local
+from model.networks.loading import load_network, read_network_bytes
+from model.networks.names import NETWORK_NAMES, NetworkName, parse_network_name
+from model.networks.network import Network, describe_network
+from model.networks.opinions import resolve_opinions
+from model.networks.options import ReadOptions
+
+__all__ = [
+    "NETWORK_NAMES",
+    "Network",
+    "NetworkName",
+    "ReadOptions",
+    "dataset_is_local",
+    "describe_network",
+    "load_network",
+    "parse_network_name",
+    "read_network_bytes",
+    "resolve_opinions",
+]

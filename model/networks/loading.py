@@ -1,0 +1,137 @@
+"""One way in for every kind of network: a name, a path, a networkx graph or an upload."""
+
+import difflib
+import os
+import stat
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from model.errors import InputError
+from model.networks.cache import NetworkCache
+from model.networks.datasets import dataset_files, load_dataset
+from model.networks.generators import generate
+from model.networks.names import BUILT_IN, NETWORK_NAMES, NetworkName, parse_network_name
+from model.networks.network import Network
+from model.networks.options import ReadOptions
+from model.networks.simplify import from_networkx, simplify
+from model.parameters import check_count
+
+__all__ = ["load_network", "read_network_bytes"]
+
+_cache = NetworkCache()
+
+
+def load_network(
+    source: Any,
+    *,
+    seed: int | None = None,
+    largest_component: bool = False,
+    download: bool = True,
+    **options: Any,
+) -> Network:
+    """Load a network by name or path, or from a networkx graph. A ``Network`` is passed through.
+
+    ``seed`` fixes a random graph. With ``download=False`` a published data set must be on this computer.
+    ``options`` are the fields of ``ReadOptions``, and apply only to files.
+
+    >>> load_network("cycle:10:4")
+    Network('cycle:10:4', 10 nodes, 20 edges)
+    """
+    reading = ReadOptions.from_keywords(options)
+    if seed is not None:
+        seed = check_count("network_seed", seed, maximum=2**128 - 1)
+    name = parse_network_name(source) if isinstance(source, str) else None
+    if name is not None:
+        network = _named(name, seed, download)
+    elif isinstance(source, str | os.PathLike):
+        return _from_file(source, reading, largest_component)
+    else:
+        network = source if isinstance(source, Network) else _from_graph(source)
+    return network.largest_component() if largest_component else network
+
+
+def read_network_bytes(
+    data: bytes, filename: str, *, largest_component: bool = False, **options: Any
+) -> Network:
+    """Read a file's content, such as an upload. ``filename`` is only a name: nothing is opened or fetched."""
+    from model.networks.formats import read_bytes
+
+    network = read_bytes(bytes(data), filename, ReadOptions.from_keywords(options))
+    return network.largest_component() if largest_component else network
+
+
+def _named(name: NetworkName, seed: int | None, download: bool) -> Network:
+    if name.is_dataset:
+        if files := dataset_files(name.kind):
+            return _cache.get((name.kind, _stamp(files[0])), lambda: load_dataset(name.kind, download))
+        return load_dataset(name.kind, download)
+    if name.kind in BUILT_IN:
+        return _cache.get(name.kind, lambda: _built_in(name.kind))
+
+    def build() -> Network:
+        return Network(name.canonical, range(name.nodes), generate(name, seed))
+
+    if name.is_random and seed is None:
+        return build()
+    return _cache.get((name.canonical, seed if name.is_random else None), build)
+
+
+def _built_in(name: str) -> Network:
+    import networkx as nx
+
+    graph = {
+        "karate": nx.karate_club_graph,
+        "lesmis": nx.les_miserables_graph,
+        "florentine": nx.florentine_families_graph,
+    }[name]()
+    return replace(simplify(from_networkx(graph), name, "built-in"), notes=())
+
+
+def _from_graph(graph: Any) -> Network:
+    import networkx as nx
+
+    if not isinstance(graph, nx.Graph):
+        raise InputError(
+            "network must be a name such as 'karate', a path, a networkx graph or a Network, "
+            f"not {type(graph).__name__}."
+        )
+    return simplify(from_networkx(graph), str(graph.name or "networkx graph"), "networkx")
+
+
+def _from_file(source: "str | os.PathLike[str]", options: ReadOptions, largest_component: bool) -> Network:
+    text = os.fspath(source)
+    try:
+        path = Path(text).expanduser()
+        stamp = _stamp(path)
+    except PermissionError:
+        raise InputError(f"The network file {text!r} cannot be opened. Check its permissions.") from None
+    except (OSError, ValueError, RuntimeError):
+        raise InputError(_unknown(text)) from None
+
+    def build() -> Network:
+        from model.networks.formats import read_bytes
+        from model.networks.formats.unpacking import read_file
+
+        network = read_bytes(read_file(path), path.name, options)
+        return network.largest_component() if largest_component else network
+
+    if not stat.S_ISREG(path.stat().st_mode):
+        return build()
+    return _cache.get((stamp, options, bool(largest_component)), build)
+
+
+def _stamp(path: Path) -> tuple[Any, ...]:
+    """Changes whenever the file does."""
+    status = path.stat()
+    return path.absolute(), status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _unknown(text: str) -> str:
+    by_kind = {name.partition(":")[0]: name for name in NETWORK_NAMES}
+    near = difflib.get_close_matches(text.lower().partition(":")[0], by_kind, n=1)
+    guess = f" Did you mean {by_kind[near[0]]}?" if near else ""
+    return (
+        f"The network {text!r} is neither a file nor a known name.{guess} "
+        f"Give a file's path, or one of {', '.join(NETWORK_NAMES)}."
+    )

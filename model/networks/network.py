@@ -1,0 +1,153 @@
+"""A simple undirected network, held as arrays."""
+
+import hashlib
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+__all__ = ["Network", "counted", "describe_network"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Nodes ``0 … N − 1`` and the edges between them. Get one from ``load_network``.
+
+    It is not iterable, so that ``mesa.batch_run`` takes it for one value.
+    """
+
+    name: str
+    labels: Sequence[Hashable]
+    """What the source calls each node, in node order."""
+    edges: NDArray[np.int32]
+    """Shape (m, 2), with i < j in each row and the rows sorted."""
+    edge_weights: NDArray[np.float64] | None = None
+    notes: tuple[str, ...] = ()
+    """What was changed or assumed on the way from the source."""
+    format: str = "generated"
+    attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    """Each node attribute's values in node order, with None where a node has none."""
+
+    def __post_init__(self) -> None:
+        # One cached network serves many models, so none of them may change it.
+        self.edges.setflags(write=False)
+        if self.edge_weights is not None:
+            self.edge_weights.setflags(write=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Network):
+            return NotImplemented
+        return self.fingerprint == other.fingerprint and list(self.labels) == list(other.labels)
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __repr__(self) -> str:
+        return (
+            f"Network({self.name!r}, {counted(self.node_count, 'node')}, {counted(self.edge_count, 'edge')})"
+        )
+
+    @property
+    def node_count(self) -> int:
+        return len(self.labels)
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.edges)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the node count, the edges and their weights. Names and labels play no part."""
+        digest = hashlib.sha256(f"{self.node_count} {self.edge_count} ".encode())
+        digest.update(np.ascontiguousarray(self.edges.ravel(), "<i4").data)
+        if self.edge_weights is not None:
+            digest.update(np.ascontiguousarray(self.edge_weights, "<f8").data)
+        return digest.hexdigest()[:16]
+
+    def components(self) -> NDArray[np.int32]:
+        """Number each node's connected component, in order of the components' first nodes."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        ends = (self.edges[:, 0], self.edges[:, 1])
+        matrix = coo_array((np.ones(self.edge_count, bool), ends), shape=(self.node_count,) * 2)
+        return connected_components(matrix, directed=False)[1]
+
+    def largest_component(self) -> "Network":
+        """The largest connected component (the first, in a tie), with its nodes in the same order."""
+        components = self.components()
+        kept = components == np.bincount(components).argmax()
+        if kept.all():
+            return self
+        nodes = np.flatnonzero(kept).tolist()
+        kept_edges = kept[self.edges[:, 0]]
+        note = f"Kept the largest component: {len(nodes):,} of {self.node_count:,} nodes."
+        return replace(
+            self,
+            labels=tuple(self.labels[node] for node in nodes),
+            edges=(np.cumsum(kept, dtype=np.int32) - 1)[self.edges[kept_edges]],
+            edge_weights=None if self.edge_weights is None else self.edge_weights[kept_edges],
+            notes=(*self.notes, note),
+            attributes={
+                key: tuple(values[node] for node in nodes) for key, values in self.attributes.items()
+            },
+        )
+
+    def to_networkx(self) -> "nx.Graph":
+        """A new networkx graph with the same labels, node attributes and weights."""
+        import networkx as nx
+
+        graph = nx.Graph(name=self.name)
+        graph.add_nodes_from((label, {}) for label in self.labels)
+        for key, values in self.attributes.items():
+            for label, value in zip(self.labels, values, strict=True):
+                if value is not None:
+                    graph.nodes[label][key] = value
+        pairs = [(self.labels[i], self.labels[j]) for i, j in self.edges.tolist()]
+        if self.edge_weights is None:
+            graph.add_edges_from(pairs)
+        else:
+            weights = self.edge_weights.tolist()
+            graph.add_weighted_edges_from(
+                (*pair, weight) for pair, weight in zip(pairs, weights, strict=True)
+            )
+        return graph
+
+
+def describe_network(network: Network) -> dict[str, Any]:
+    """How a network was understood, as values that JSON can hold."""
+    nodes, edges = network.node_count, network.edge_count
+    components = network.components()
+    sizes = np.bincount(components)
+    return {
+        "name": network.name,
+        "format": network.format,
+        "nodes": nodes,
+        "edges": edges,
+        "density": 2 * edges / (nodes * (nodes - 1)) if nodes > 1 else 0.0,
+        "mean_degree": 2 * edges / nodes,
+        "components": len(sizes),
+        "isolated_nodes": int((sizes == 1).sum()),
+        "largest_component_nodes": int(sizes.max()),
+        "largest_component_edges": int((components[network.edges[:, 0]] == sizes.argmax()).sum()),
+        "weighted": network.edge_weights is not None,
+        "first_labels": [str(label) for label in network.labels[:5]],
+        "node_attributes": list(network.attributes),
+        "fingerprint": network.fingerprint,
+        "notes": list(network.notes),
+    }
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 node``, ``1,200 nodes``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,110 @@
+"""Turn whatever a source holds into a simple undirected network, and say what that changed."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from model.errors import InputError
+from model.networks.limits import check_size
+from model.networks.network import Network, counted
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+__all__ = ["RawGraph", "as_weight", "attribute_columns", "from_networkx", "simplify"]
+
+
+@dataclass
+class RawGraph:
+    """A graph as its source gives it, with any loops, repeats and directions."""
+
+    labels: Sequence[Hashable]
+    pairs: ArrayLike
+    """Positions in ``labels``, two for each edge."""
+    weights: ArrayLike | None = None
+    """NaN marks an edge that has none."""
+    directed: bool = False
+    attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def simplify(raw: RawGraph, name: str, format: str) -> Network:
+    """Drop loops, forget directions, and merge repeated edges by adding their weights."""
+    count = len(raw.labels)
+    if count == 0:
+        raise InputError("The network has no nodes. Give one with at least one node.")
+    pairs = np.asarray(raw.pairs, np.int64).reshape(-1, 2)
+    check_size("The network", count, len(pairs))
+    proper = pairs[:, 0] != pairs[:, 1]
+    keys = (np.minimum(*pairs.T) * count + np.maximum(*pairs.T))[proper]
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+    edges = np.empty((len(firsts), 2), np.int32)
+    edges[:, 0], edges[:, 1] = np.divmod(keys[firsts], count)
+
+    notes = list(raw.notes)
+    if raw.directed and len(keys):
+        notes.append("Edge directions are ignored.")
+    if len(keys) < len(pairs):
+        notes.append(f"Dropped {counted(len(pairs) - len(keys), 'self-loop')}.")
+    if len(edges) < len(keys):
+        notes.append(f"Merged {counted(len(keys) - len(edges), 'duplicate edge')} (repeated or reversed).")
+    weights = None
+    if raw.weights is not None:
+        weights = _merged_weights(np.asarray(raw.weights, np.float64)[proper][order], firsts, notes)
+    labels = raw.labels if isinstance(raw.labels, range) else tuple(raw.labels)
+    return Network(name, labels, edges, weights, tuple(notes), format, raw.attributes)
+
+
+def _merged_weights(
+    weights: NDArray[np.float64], firsts: NDArray[np.intp], notes: list[str]
+) -> NDArray[np.float64] | None:
+    missing = ~np.isfinite(weights)
+    if missing.all():
+        return None
+    with np.errstate(over="ignore"):
+        merged = np.add.reduceat(np.where(missing, 1.0, weights), firsts)
+    if (merged != 1).any():
+        notes.append("Edge weights are ignored, unless weight_distribution is 'network'.")
+        if missing.any():
+            notes.append(f"Gave weight 1 to {counted(int(missing.sum()), 'edge')} without a numeric weight.")
+    return merged
+
+
+def as_weight(value: Any) -> float:
+    """A number, or text that spells one with a decimal point or comma; otherwise NaN."""
+    try:
+        return float(value.replace(",", ".") if isinstance(value, str) else value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def attribute_columns(records: Sequence[Mapping[Any, Any]]) -> dict[str, tuple[Any, ...]]:
+    """Regroup one record a node into one column an attribute, keeping only text and numbers."""
+    columns: dict[str, list[Any]] = {}
+    for node, record in enumerate(records):
+        for key, value in record.items():
+            if isinstance(value, str | Real):
+                if str(key) not in columns:
+                    check_size("The table of node attributes", 0, (len(columns) + 1) * len(records) / 4)
+                    columns[str(key)] = [None] * len(records)
+                columns[str(key)][node] = value
+    return {key: tuple(values) for key, values in columns.items()}
+
+
+def from_networkx(graph: "nx.Graph") -> RawGraph:
+    """Take any kind of networkx graph, keeping its node order."""
+    position = {label: index for index, label in enumerate(graph)}
+    pairs: list[int] = []
+    weights = []
+    for first, second, weight in graph.edges(data="weight", default=math.nan):
+        pairs += position[first], position[second]
+        weights.append(as_weight(weight))
+    attributes = attribute_columns([record for _, record in graph.nodes(data=True)])
+    return RawGraph(list(position), pairs, weights, graph.is_directed(), attributes)
