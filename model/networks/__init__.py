@@ -7,7 +7,7 @@ from model.networks.datasets import dataset_is_local
 from model.networks.loading import load_network, read_network_bytes
 from model.networks.names import NETWORK_NAMES, NetworkName, parse_network_name
 from model.networks.network import Network, describe_network
-from model.networks.opinions import resolve_opinions
+from model.networks.opinions import opinion_attributes, read_opinion_bytes, resolve_opinions
 from model.networks.options import ReadOptions
 
 __all__ = [
@@ -18,7 +18,9 @@ __all__ = [
     "dataset_is_local",
     "describe_network",
     "load_network",
+    "opinion_attributes",
     "parse_network_name",
     "read_network_bytes",
+    "read_opinion_bytes",
     "resolve_opinions",
 ]

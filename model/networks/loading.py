@@ -52,12 +52,20 @@ def load_network(
 
 
 def read_network_bytes(
-    data: bytes, filename: str, *, largest_component: bool = False, **options: Any
+    data: bytes,
+    filename: str,
+    *,
+    largest_component: bool = False,
+    max_bytes: int | None = None,
+    **options: Any,
 ) -> Network:
-    """Read a file's content, such as an upload. ``filename`` is only a name: nothing is opened or fetched."""
+    """Read a file's content, such as an upload. ``filename`` is only a name: nothing is opened or fetched.
+
+    ``max_bytes`` replaces the limit on the size of the file, packed and unpacked.
+    """
     from model.networks.formats import read_bytes
 
-    network = read_bytes(bytes(data), filename, ReadOptions.from_keywords(options))
+    network = read_bytes(bytes(data), filename, ReadOptions.from_keywords(options), max_bytes)
     return network.largest_component() if largest_component else network
 
 

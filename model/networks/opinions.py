@@ -4,6 +4,7 @@ import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from numpy.typing import NDArray
 
 from model.errors import InputError
 from model.networks.network import Network, counted
+from model.networks.options import ReadOptions
 
-__all__ = ["resolve_opinions"]
+__all__ = ["opinion_attributes", "read_opinion_bytes", "resolve_opinions"]
 
 ATTRIBUTE_PREFIX = "attribute:"
 
@@ -26,9 +28,9 @@ def resolve_opinions(source: Any, network: Network, **options: Any) -> NDArray[n
     if isinstance(source, str) and source.startswith(ATTRIBUTE_PREFIX):
         return _from_attribute(source.removeprefix(ATTRIBUTE_PREFIX), network)
     if isinstance(source, str | os.PathLike):
-        from model.networks.opinion_files import read_opinion_file
+        from model.networks.formats.unpacking import read_file
 
-        return read_opinion_file(source, network, options)
+        return read_opinion_bytes(read_file(Path(source).expanduser()), Path(source).name, network, **options)
     if isinstance(source, Mapping) or _is_labelled_series(source, network):
         return _checked(in_node_order(dict(source.items()), network, "initial_opinions"), network.labels)
     if not isinstance(source, Iterable) or isinstance(source, Set | bytes) or getattr(source, "ndim", 1) != 1:
@@ -43,6 +45,32 @@ def resolve_opinions(source: Any, network: Network, **options: Any) -> NDArray[n
             f"{counted(network.node_count, 'node')}. Give one for each node."
         )
     return _checked(values, network.labels)
+
+
+def read_opinion_bytes(
+    data: bytes, filename: str, network: Network, *, max_bytes: int | None = None, **options: Any
+) -> NDArray[np.float64]:
+    """Read the content of a file of opinions, such as an upload. Nothing is opened or fetched."""
+    from model.networks.formats.unpacking import Source
+    from model.networks.opinion_files import read_opinions
+
+    return read_opinions(
+        Source.of(bytes(data), filename, ReadOptions.from_keywords(options), max_bytes), network
+    )
+
+
+def opinion_attributes(network: Network) -> list[str]:
+    """The node attributes that give every node a number in [0, 1], and so can serve as opinions."""
+    return [
+        name
+        for name, column in network.attributes.items()
+        if all(is_opinion(parse_opinion(v)) for v in column)
+    ]
+
+
+def is_opinion(value: Any) -> bool:
+    """Whether ``value`` is a number in [0, 1]."""
+    return isinstance(value, Real) and not isinstance(value, bool) and not value < 0 and value <= 1
 
 
 def in_node_order(by_label: Mapping[Any, Any], network: Network, what: str) -> list[Any]:
@@ -99,7 +127,7 @@ def _checked(
     numeric = isinstance(values, np.ndarray) and values.dtype.kind in "fiu"
     if not (numeric and 0 <= np.min(values) <= np.max(values) <= 1):
         for label, value in zip(labels, values, strict=True):
-            if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or not value <= 1:
+            if not is_opinion(value):
                 shown = value.item() if isinstance(value, np.generic) else value
                 raise InputError(f"{what} gives node {label!r} {shown!r}. An opinion is a number in [0, 1].")
     return np.abs(np.array(values, np.float64))  # -0.0 would be a second spelling of zero

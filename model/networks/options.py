@@ -30,6 +30,7 @@ class ReadOptions:
     columns: str | None = _option(
         "the columns of an edge's ends and weight, by name or number: from,to or 2,3,4"
     )
+    comments: bool | str | None = _option("whether # and % begin comments in a table", ("yes", "no"))
     encoding: str | None = _option("the text encoding, such as utf-8, cp1250 or shift_jis")
     member: str | None = _option("the file in a zip, sheet in a workbook or variable in a .mat file")
 
@@ -50,9 +51,9 @@ class ReadOptions:
 
 
 def _standard(name: str, value: Any) -> Any:
-    if name == "header":
+    if name in ("header", "comments"):
         if str(value).lower() not in ANSWERS:
-            raise InputError(f"header must be yes or no, not {value!r}.")
+            raise InputError(f"{name} must be yes or no, not {value!r}.")
         return ANSWERS[str(value).lower()]
     if name == "columns" and isinstance(value, list | tuple):
         value = ",".join(map(str, value))

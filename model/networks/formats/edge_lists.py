@@ -1,0 +1,221 @@
+"""Tables with one edge a row, and adjacency lists with one node a row."""
+
+import math
+import re
+from array import array
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from itertools import islice
+
+import numpy as np
+
+from model.errors import InputError
+from model.networks.formats.labels import INTEGER, typed_labels, unguarded
+from model.networks.formats.layout import MISSING, Layout, find_layout
+from model.networks.formats.tables import SPACES, Row, Table, is_number
+from model.networks.formats.text import shown
+from model.networks.network import counted
+from model.networks.options import ReadOptions
+from model.networks.simplify import RawGraph, as_weight, attribute_columns
+
+__all__ = ["read_adjacency_list", "read_edge_list"]
+
+WHOLE_FLOAT = re.compile(r"-?(?:0|[1-9]\d{0,17})[.,]0+|-?\d(?:\.\d{1,20})?[eE]\+[01]\d")
+"""How NumPy, R and spreadsheets may write a node's number: 3.0, 1e+05, 3.000000e+00."""
+DECLARED_EDGES = re.compile(r"Nodes: \d+,? Edges: (\d{1,12})|(\d{1,12}) \d+ \d+")
+
+
+def read_edge_list(table: Table, options: ReadOptions) -> RawGraph:
+    """Read a row as an edge or, if it has one end only, as a node and its attributes."""
+    layout = find_layout(table, options)
+    source, target, weight = layout.source, layout.target, layout.weight
+    two_mode = bool(table.comments) and table.comments[0].startswith(
+        "bip "
+    )  # KONECT numbers each side from 1
+    widths = _Widths(table, layout, options)
+    position: dict[str, int] = {}
+    pairs, weights = array("i"), array("d")
+    lone: dict[str, Row] = {}
+    usual_width = -1
+    for line, cells in islice(table.rows(), layout.header is not None, None):
+        if len(cells) != usual_width:
+            usual_width = widths.check(line, cells)
+        first, second = cells[source], cells[target]
+        if not (first and second):
+            if line == table.unfinished_line and pairs and not lone and not any(cells[target + 1 :]):
+                raise _one_end(line, cells)
+            if name := first or second:
+                position.setdefault(name, len(position))
+                lone[name] = line, cells
+            continue
+        if two_mode:
+            first, second = f"left {first}", f"right {second}"
+        elif layout.header and cells == layout.header:  # files joined end to end repeat it
+            continue
+        pairs.append(position.setdefault(first, len(position)))
+        pairs.append(position.setdefault(second, len(position)))
+        if weight is not None:
+            weights.append(as_weight(cells[weight]) if weight < len(cells) else math.nan)
+
+    names, ends = list(position), np.asarray(pairs, np.int32)
+    if not names:
+        raise InputError(f"line {table.sample[0][0]} is a header with no edges below it. Get the whole file.")
+    notes = [*table.notes, *_layout_notes(table, layout), *_count_notes(table, len(ends) // 2)]
+    if layout.header is None and options.header is None and not lone:
+        if _opens_with_sizes(names, ends):
+            notes_from = replace(
+                table, notes=[*table.notes, "The first line gives the numbers of nodes and edges."]
+            )
+            return read_edge_list(notes_from, replace(options, header=True))
+        notes += _doubts_about_first_row(table.sample[0][0], names, ends)
+    if two_mode:
+        notes.append("The file is two-mode, so its two columns number different nodes: left and right.")
+    raw = RawGraph(
+        [unguarded(name) for name in names], ends, None if weight is None else weights, notes=notes
+    )
+    raw.directed = _says_directed(table)
+    if lone:
+        _add_lone_nodes(raw, names, lone, layout)
+    if len(lone) < len(names) or len(set(raw.labels)) < len(names):
+        return _in_numeric_order(raw, names)
+    return replace(raw, labels=typed_labels([str(label) for label in raw.labels]))
+
+
+class _Widths:
+    """Refuses rows whose number of cells shows that the table is not what it was taken for."""
+
+    def __init__(self, table: Table, layout: Layout, options: ReadOptions) -> None:
+        self.spaced = table.delimiter == SPACES
+        self.header = layout.header
+        self.needed = max(layout.source, layout.target) + 1
+        self.trusted = options.format == "edgelist" or options.columns is not None
+        self.seen: dict[int, Row] = {}
+
+    def check(self, line: int, cells: list[str]) -> int:
+        """Return the width that needs no further check."""
+        if len(cells) < self.needed:
+            raise _one_end(line, cells)
+        if self.trusted:
+            return len(cells)
+        if self.header is not None:
+            if len(cells) <= len(self.header):
+                return len(cells)
+            extra = [cell for cell in cells[len(self.header) :] if cell]
+            if extra and not (all(map(is_number, cells)) and len(self.header) == self.needed):
+                raise InputError(
+                    f"line {line} has {len(cells)} columns, but the header has {len(self.header)}. Put names that "
+                    "contain the delimiter in double quotes, or give format=edgelist to ignore extra columns."
+                )
+            return -1
+        while len(cells) > self.needed and not cells[-1] and len(cells) not in self.seen and self.seen:
+            cells = cells[:-1]
+        self.seen.setdefault(len(cells), (line, cells))
+        narrow, wide = self.seen[min(self.seen)], self.seen[max(self.seen)]
+        has_words = not all(is_number(cell) or cell.lower() in MISSING for cell in wide[1][len(narrow[1]) :])
+        lists_nodes = len(narrow[1]) == 2 and len(wide[1]) > 3 and len(self.seen) > 2
+        if lists_nodes or (has_words and len(narrow[1]) == 2 and (self.spaced or len(wide[1]) > 3)):
+            raise InputError(
+                f"line {wide[0]} has {len(wide[1])} columns, but line {narrow[0]} has 2. If names contain the "
+                "delimiter, put them in double quotes. If a line lists a node and its neighbours, give "
+                "format=adjlist. To ignore the extra columns, give format=edgelist."
+            )
+        return len(cells)
+
+
+def _one_end(line: int, cells: list[str]) -> InputError:
+    return InputError(
+        f"line {line} has {shown(' '.join(cells))}, but an edge needs two nodes. Complete or remove the line. "
+        "If the columns were not told apart, give the option delimiter; if a line lists a node and its "
+        "neighbours, give format=adjlist."
+    )
+
+
+def _layout_notes(table: Table, layout: Layout) -> list[str]:
+    names = layout.header or []
+    width = len(table.sample[-1][1])
+    if not names and width < 3:
+        return []
+    first, second = (shown(names[i]) if i < len(names) else i + 1 for i in (layout.source, layout.target))
+    header = f"Line {table.sample[0][0]} is a header. " if names else ""
+    return [f"{header}Edges run between the columns {first} and {second}."]
+
+
+def _count_notes(table: Table, rows: int) -> list[str]:
+    """SNAP and KONECT state how many edges follow, which is the only sign of a file cut between lines."""
+    for comment in table.comments:
+        if (match := DECLARED_EDGES.fullmatch(comment)) and rows < (declared := int(match[1] or match[2])):
+            return [f"The file announces {declared:,} edges but lists {rows:,}. It may be cut short."]
+    return []
+
+
+def _says_directed(table: Table) -> bool:
+    in_comment = any(comment.lower().startswith(("asym", "directed")) for comment in table.comments)
+    return in_comment or any("Directed" in cells[2:] for _, cells in table.sample)
+
+
+def _opens_with_sizes(names: list[str], ends: np.ndarray) -> bool:
+    if len(ends) < 20 or not all(map(INTEGER.fullmatch, names[:2])) or 1 in ends[2:]:
+        return False
+    return int(names[1]) == len(ends) // 2 - 1 and int(names[0]) == len(names) - 1 - (0 not in ends[2:])
+
+
+def _doubts_about_first_row(line: int, names: list[str], ends: np.ndarray) -> list[str]:
+    """Two words that never come again are either a header in words unknown here, or an edge on its own."""
+    if len(ends) < 4 or ends[1] != 1 or ends[2:].min() < 2 or any(map(is_number, names[:2])):
+        return []
+    pair = f"{shown(names[0])} and {shown(names[1])}"
+    lone_pairs = (np.bincount(ends)[ends].reshape(-1, 2) == 1).all(axis=1).sum()
+    are_words = all(len(name) > 2 and not any(map(str.isdigit, name)) for name in names[:2])
+    if lone_pairs == 1 and are_words and len(ends) > 12:
+        raise InputError(
+            f"line {line} may be a header or an edge, since {pair} appear nowhere else. "
+            "Say which with the option header=yes or header=no."
+        )
+    return [f"Line {line} is taken as an edge, though {pair} appear nowhere else. If not, give header=yes."]
+
+
+def _add_lone_nodes(raw: RawGraph, names: list[str], lone: dict[str, Row], layout: Layout) -> None:
+    ends = (layout.source, layout.target, layout.weight)
+    columns = [(i, name) for i, name in enumerate(layout.header or []) if i not in ends]
+    cells = [lone[name][1] if name in lone else [] for name in names]
+    records = [{name: row[i] for i, name in columns if i < len(row) and row[i]} for row in cells]
+    raw.attributes = attribute_columns(records)
+    first_line = next(iter(lone.values()))[0]
+    raw.notes.append(
+        f"Took {counted(len(lone), 'row')} with one end as nodes, the first on line {first_line}."
+    )
+
+
+def _in_numeric_order(raw: RawGraph, names: list[str]) -> RawGraph:
+    """Put nodes that are all numbers in ascending order, so that the order of the rows does not matter."""
+    numbers = []
+    for name in names:
+        if INTEGER.fullmatch(name):
+            numbers.append(int(name))
+        elif (
+            WHOLE_FLOAT.fullmatch(name)
+            and (value := Decimal(name.replace(",", "."))) % 1 == 0
+            and abs(value) < 2**63
+        ):
+            numbers.append(int(value))
+        else:
+            return raw if len(set(raw.labels)) == len(names) else replace(raw, labels=names)
+    values, firsts, renumbered = np.unique(np.array(numbers), return_index=True, return_inverse=True)
+    labels: Sequence[Hashable] = values.tolist()
+    attributes = {key: tuple(column[i] for i in firsts) for key, column in raw.attributes.items()}
+    return replace(
+        raw, labels=labels, pairs=renumbered[np.asarray(raw.pairs, np.int32)], attributes=attributes
+    )
+
+
+def read_adjacency_list(table: Table, options: ReadOptions) -> RawGraph:
+    """Each row is a node followed by its neighbours."""
+    position: dict[str, int] = {}
+    pairs = array("i")
+    for _, cells in islice(table.rows(), bool(options.header), None):
+        name, *others = filter(None, cells)
+        node = position.setdefault(name.removesuffix(":"), len(position))
+        for other in others:
+            pairs.extend((node, position.setdefault(other, len(position))))
+    return _in_numeric_order(RawGraph(list(position), pairs, notes=list(table.notes)), list(position))

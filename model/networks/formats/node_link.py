@@ -1,0 +1,112 @@
+"""Node-link JSON, as networkx, D3, Cytoscape, sigma.js and vis.js write it."""
+
+import json
+from typing import Any
+
+from model.errors import InputError
+from model.networks.formats.labels import DeclaredGraph
+from model.networks.formats.text import shown
+from model.networks.simplify import RawGraph
+
+__all__ = ["parse_json", "read_node_link"]
+
+Record = dict[str, Any]
+ID_KEYS = ("id", "key", "name", "label")
+
+
+def parse_json(text: str) -> Any:
+    """``json.loads``, with messages for users."""
+    try:
+        document = json.loads(text)
+        if "\\ud" in text or "\\uD" in text:
+            json.dumps(document, ensure_ascii=False).encode()  # half a surrogate pair could never be printed
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}, is not valid JSON ({error.msg}). "
+            "The file is cut short or damaged: correct it there, or save it again."
+        ) from None
+    except RecursionError:
+        raise InputError(
+            "its JSON is nested far deeper than any network needs. Is it the right file?"
+        ) from None
+    except ValueError:
+        raise InputError("its JSON has an impossible number or character. Save it again.") from None
+    return document
+
+
+def read_node_link(text: str) -> RawGraph:
+    """Edges may refer to nodes by id, by name or by position."""
+    document = _graph_object(parse_json(text))
+    nodes = _records(document.get("nodes") or [], "nodes")
+    if "adjacency" in document:
+        links = [
+            {**link, "source": node.get("id"), "target": link.get("id")}
+            for node, row in zip(nodes, _records(document["adjacency"], "adjacency"), strict=False)
+            for link in _records(row.get("id", []), "adjacency")
+        ]
+    else:
+        links = _records(document.get("links") or document.get("edges") or [], "edges")
+    ends = [_ends(link) for link in links]
+    mentioned = {end for pair in ends for end in pair if end is not None}
+    ids = _ids(nodes, mentioned)
+    graph = DeclaredGraph(directed=document.get("directed") is True)
+    for number, (id, node) in enumerate(zip(ids, nodes, strict=True), 1):
+        attributes = {key: value for key, value in node.items() if key != "id"}
+        if "id" in node and _text(node["id"]) != id:
+            attributes.setdefault("name", _text(node["id"]))
+        graph.add_node(id, attributes, f"entry {number} of its nodes")
+    for number, ((source, target), link) in enumerate(zip(ends, links, strict=True), 1):
+        graph.add_edge(source, target, link, f"entry {number} of its edges")
+    return graph.finish(prefer_labels=False)
+
+
+def _graph_object(document: Any) -> Record:
+    if isinstance(document, list):
+        return {"edges": document}
+    inner = [document.get(key) for key in ("elements", "graph", "data")] if isinstance(document, dict) else []
+    for candidate in (document, *inner):
+        if isinstance(candidate, dict):
+            candidate = {key.lower(): value for key, value in candidate.items()}
+            if candidate.keys() & {"links", "edges", "adjacency"}:
+                return candidate
+    raise InputError('its JSON has no list called "links" or "edges". Save the network in node-link form.')
+
+
+def _records(entries: Any, what: str) -> list[Record]:
+    if isinstance(entries, dict):
+        return [{**_flat(entry), "id": key} for key, entry in entries.items()]
+    if not isinstance(entries, list):
+        raise InputError(f"its {what} should be a list, not {shown(entries)}. Save it in node-link form.")
+    return [_flat(entry) for entry in entries]
+
+
+def _flat(entry: Any) -> Record:
+    if not isinstance(entry, dict):
+        return {"id": entry}
+    inner = [entry[key] for key in ("data", "attributes", "metadata") if isinstance(entry.get(key), dict)]
+    return {key: value for part in (*inner, entry) for key, value in part.items()}
+
+
+def _ends(link: Record) -> tuple[str | None, str | None]:
+    if "source" not in link and isinstance(pair := link.get("id"), list):
+        link.update(zip(("source", "target", "weight"), pair, strict=False))
+    lowered = link if "source" in link else {key.lower(): value for key, value in link.items()}
+    return _text(lowered.get("source", lowered.get("from"))), _text(lowered.get("target", lowered.get("to")))
+
+
+def _text(id: Any) -> str | None:
+    if isinstance(id, dict):  # D3 replaces an end by the node itself
+        id = next((id[key] for key in (*ID_KEYS, "index") if key in id), None)
+    if isinstance(id, float) and id.is_integer():
+        id = int(id)
+    return None if id is None else str(tuple(id) if isinstance(id, list) else id)
+
+
+def _ids(nodes: list[Record], mentioned: set[str]) -> list[str | None]:
+    """Of the ways to identify nodes, the first that explains the most ends of edges."""
+    present = [key for key in ID_KEYS if any(key in node for node in nodes)]
+    ways = [[_text(node.get(key)) for node in nodes] for key in present]
+    positions: list[str | None] = [str(position) for position in range(len(nodes))]
+    if not ways or mentioned <= set(positions):
+        ways.append(positions)
+    return max(ways, key=lambda ids: len(mentioned.intersection(ids)))

@@ -1,0 +1,264 @@
+"""Delimited text as rows of cells: finding the delimiter, and passing over comments and blank rows."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, islice
+
+from model.errors import InputError
+from model.networks.formats.column_names import named_ends
+from model.networks.formats.text import NUMBER, numbered_lines, shown
+from model.networks.network import counted
+from model.networks.options import ReadOptions
+
+__all__ = ["Row", "Table", "is_number", "split_words", "text_table"]
+
+Row = tuple[int, list[str]]
+"""A line number and that line's cells, without surrounding spaces or quotes."""
+
+SAMPLE_ROWS = 200
+SPACES, ALIGNED = " ", "  "
+"""Two delimiters that stand for runs: of any white space, and of two or more spaces."""
+
+WORD = re.compile(r'"((?:[^"\\]|\\.|"")*+)"(?!\S)|"([^"]*)"(?!\S)|(\([^()]{0,80}\)(?!\S)|\S+)')
+GROUPED = re.compile(r'"[^"]*"|\([^()]{0,80}\)')
+EDGE_DATA = re.compile(r"""[\s,;|]\{(?:\}|['"]\w+['"]: .*\})\s*$""")
+DATA_WEIGHT = re.compile(r"""['"]weight['"]: (?:np\.\w+\()?([-+.\deE]+)""")
+REMARK = re.compile(r"(?:(?<=\d)\s#|\s\s#|\t#)(?:\s.*|$)")
+SPACED_REMARK = re.compile(r'\s[#%](?:\s[^"]*|$)$')
+NUMBERED_REMARK = re.compile(r"^([-+.\d\s,;]*\d)\s+[#%]\D.*")
+
+
+@dataclass
+class Table:
+    """Rows that can be gone through more than once, from text or from a spreadsheet."""
+
+    rows: Callable[[], Iterator[Row]]
+    comments: list[str] = field(default_factory=list)
+    """The comments above the first row, without their marks."""
+    delimiter: str = ","
+    notes: list[str] = field(default_factory=list)
+    unfinished_line: int | None = None
+    """The last line's number, if no line ending follows it."""
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        return list(islice(self.rows(), SAMPLE_ROWS))
+
+    def without_first(self, count: int) -> "Table":
+        """The table below its title."""
+        if not count:
+            return self
+        first = shown(" ".join(self.sample[0][1]))
+        notes = [*self.notes, f"Skipped {counted(count, 'line')} above the table: {first}."]
+        return Table(
+            lambda: islice(self.rows(), count, None),
+            self.comments,
+            self.delimiter,
+            notes,
+            self.unfinished_line,
+        )
+
+    def without_margins(self) -> "Table":
+        """The table without the empty columns to its left."""
+        margin = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in self.sample)
+        if not margin:
+            return self
+
+        def rows() -> Iterator[Row]:
+            return ((line, cells if any(cells[:margin]) else cells[margin:]) for line, cells in self.rows())
+
+        return Table(rows, self.comments, self.delimiter, self.notes, self.unfinished_line)
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell spells a number, with a decimal point or comma."""
+    return NUMBER.fullmatch(cell) is not None
+
+
+def split_words(line: str) -> list[str]:
+    """Split at white space, keeping together what is in double quotes or in brackets."""
+    if '"' not in line and "(" not in line:
+        return line.split()
+    return [
+        (quoted.replace('\\"', '"').replace('""', '"') or plain or bare).strip()
+        for quoted, plain, bare in WORD.findall(line)
+    ]
+
+
+def text_table(text: str, options: ReadOptions, is_name: Callable[[str], bool] | None = None) -> Table:
+    """Split text into a table. ``is_name`` recognises nodes, where they are known already."""
+    delimiter = options.delimiter
+    if declared := re.match(r'"?sep=(.)"?[,;]*\n', text, re.I):  # Excel's way to name the delimiter
+        delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
+    content = (line for _, line in numbered_lines(text) if line.strip())
+    head = [line[:20_000] for line in islice(content, 5 * SAMPLE_ROWS)]
+    plain = [line for line in head if line.lstrip()[0] not in "#%"]
+    delimiter = delimiter or _find_delimiter(
+        (plain if len(plain) > 1 else plain + _marked(head))[:SAMPLE_ROWS]
+    )
+    comments = []
+    for line in head:
+        if line.lstrip()[0] not in "#%":
+            break
+        comments.append(line.strip().lstrip("#%").strip())
+
+    notes: list[str] = []
+    is_row = _marked_row_test(text, plain, delimiter, options.comments, is_name, notes)
+    unfinished = None if text.endswith("\n") else text.count("\n") + 1
+    remarks = options.comments is not False
+    return Table(lambda: _rows(text, delimiter, is_row, remarks), comments, delimiter, notes, unfinished)
+
+
+def _marked(lines: list[str]) -> list[str]:
+    return [line for line in lines if re.match(r"\s*[#%]\w", line)]
+
+
+def _rows(text: str, delimiter: str, is_row: Callable[[str], bool], remarks: bool) -> Iterator[Row]:
+    lines = numbered_lines(text)
+    for number, line in lines:
+        start = line.lstrip()[:1]
+        if not start or (start in "#%" and not is_row(line)):
+            continue
+        if remarks and ("#" in line or "%" in line):
+            line = NUMBERED_REMARK.sub(r"\1", line)
+            if delimiter == SPACES or '"' not in line:
+                line = (SPACED_REMARK if delimiter == SPACES else REMARK).sub("", line)
+        if "{" in line and (data := EDGE_DATA.search(line)):
+            yield number, _with_edge_data(line[: data.start()], data[0], delimiter, number)
+            continue
+        if delimiter == SPACES:
+            if line.count('"') % 2 and re.search(r'(?:^|\s)"[^"]*$', line):
+                raise _open_quote(number)
+            cells = split_words(line)
+        elif '"' in line and delimiter != ALIGNED:
+            cells = _quoted_cells(line, lines, delimiter, number)
+        else:
+            cells = _cells(line, delimiter)
+        if any(cells):
+            yield number, cells
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES or (delimiter == "\t" and "\t" not in line and NUMBER.match(line)):
+        return split_words(line)
+    if delimiter == ALIGNED:
+        return re.split(r"\s{2,}", line.strip())
+    return [cell.strip() for cell in line.split(delimiter)]
+
+
+def _quoted_cells(line: str, rest: Iterator[tuple[int, str]], delimiter: str, number: int) -> list[str]:
+    """One record, which goes on into the following lines while a quote is open."""
+
+    def lines() -> Iterator[str]:
+        for text in chain([line], (text for _, text in rest)):
+            yield text + "\n"
+        raise _open_quote(number)
+
+    # R's write.table puts a backslash before a quote, where everyone else doubles it.
+    escape = "\\" if re.search(r'\\"[^,;\t"]', line) else None
+    try:
+        cells = next(csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, escapechar=escape))
+    except (csv.Error, ValueError):
+        raise _open_quote(number) from None
+    return [cell.strip() for cell in cells]
+
+
+def _open_quote(line: int) -> InputError:
+    return InputError(f"line {line} opens a quote that is never closed. Close it, or get the whole file.")
+
+
+def _with_edge_data(ends: str, data: str, delimiter: str, number: int) -> list[str]:
+    """networkx writes an edge's attributes as a Python dictionary. Only a plain weight is taken from it."""
+    cells = _cells(ends, delimiter)
+    if len(cells) != 2 or not all(cells):
+        raise InputError(
+            f"line {number} has {shown(ends)} where two nodes should be. If names contain spaces, "
+            "write the file again with commas between the columns."
+        )
+    weight = DATA_WEIGHT.search(data)
+    return [*cells, weight[1] if weight else ""]
+
+
+def _find_delimiter(lines: list[str]) -> str:
+    lines = [SPACED_REMARK.sub("", EDGE_DATA.sub("", line)) for line in lines]
+    lines = GROUPED.sub("x", "\n".join(lines)).split("\n")
+    scores = {}
+    for rank, delimiter in enumerate("\t;,|"):
+        counts = [line.rstrip(" \t").count(delimiter) for line in lines]
+        present = [count for count in counts if count]
+        below_title = len(counts) - next((i for i, count in enumerate(counts) if count), 0)
+        if present and (len(present) >= len(counts) / 2 or 1 < len(present) == below_title):
+            scores[delimiter] = len(present), Counter(present).most_common(1)[0][1], -rank
+    if not scores:
+        is_aligned = _is_even([re.split(r"\s{2,}", line.strip()) for line in lines])
+        numeric = all(map(is_number, lines[-1].split()))
+        return ALIGNED if is_aligned and not numeric and not _is_even([x.split() for x in lines]) else SPACES
+    best = max(scores, key=scores.__getitem__)
+    # A title can hold a comma, but hardly a tab or a semicolon on every line below it.
+    for delimiter in "\t;":
+        if best == "," and delimiter in scores and _fills_table(lines, delimiter):
+            best = delimiter
+    words = [line.split() for line in lines]
+    if best == "," and all(len(row) > 1 and all(is_number(w) for w in row if "," in w) for row in words):
+        with_commas = [word for row in words for word in row if "," in word]
+        if all(re.search(r"\d,\d", word) for word in with_commas):
+            return SPACES
+    if best == "\t" and _is_even(words[-20:]):
+        cells = [line.strip().split("\t") for line in lines[-20:]]
+        numbers_share_cell = any(
+            " " in c.strip() and all(map(is_number, c.split())) for r in cells for c in r
+        )
+        if numbers_share_cell or not _is_even(cells):
+            return SPACES
+    return best
+
+
+def _fills_table(lines: list[str], delimiter: str) -> bool:
+    first = next(i for i, line in enumerate(lines) if delimiter in line)
+    body = lines[first:]
+    commas_agree = len({line.count(",") for line in lines}) == 1
+    return _is_even([line.split(delimiter) for line in body]) and not (first and commas_agree)
+
+
+def _is_even(rows: list[list[str]]) -> bool:
+    return len({len(row) for row in rows}) == 1 and len(rows[0]) > 1
+
+
+def _marked_row_test(
+    text: str,
+    plain: list[str],
+    delimiter: str,
+    comments: bool | str | None,
+    is_name: Callable[[str], bool] | None,
+    notes: list[str],
+) -> Callable[[str], bool]:
+    """Decide which lines that begin with # or % are rows after all, as those of a hashtag network are."""
+    if comments is not None:
+        return lambda line: not comments
+    if is_name is not None:
+        return lambda line: is_name(_cells(line, delimiter)[0])
+    rows = [_cells(GROUPED.sub("x", line), delimiter) for line in plain]
+    widths = {len(row) for row in rows}
+
+    def could_be_row(line: str) -> bool:
+        cells = _cells(GROUPED.sub("x", line), delimiter)
+        fits = len(cells) in widths or (not widths and len(cells) > 1)
+        return fits and re.match(r"[#%]\w", cells[0]) is not None
+
+    marked = (match for match in re.finditer(r"^[ \t]*[#%]\w.*", text, re.M) if could_be_row(match[0]))
+    doubtful = list(islice(marked, SAMPLE_ROWS))
+    if not doubtful or (rows and all(map(is_number, rows[-1][:2]))):
+        return lambda line: False
+    below_header = delimiter != SPACES and bool(plain) and bool(named_ends(_cells(plain[0], delimiter)))
+    below_header = below_header and doubtful[-1].start() > text.find(plain[0])
+    second_cells = [row[1] for row in rows + [_cells(m[0], delimiter) for m in doubtful] if len(row) > 1]
+    example = shown(doubtful[-1][0])
+    if below_header or any(re.match(r"[#%]\w", cell) for cell in second_cells):
+        notes.append(f"Lines such as {example} are taken as rows. If they are comments, give comments=yes.")
+        return could_be_row
+    notes.append(f"Lines such as {example} are taken as comments. If they are edges, give comments=no.")
+    return lambda line: False

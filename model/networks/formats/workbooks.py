@@ -1,0 +1,73 @@
+"""Excel workbooks, as one table a sheet."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from model.errors import InputError
+from model.networks import limits
+from model.networks.formats.tables import Row, Table, text_table
+from model.networks.formats.unpacking import Source, read_one_of
+
+__all__ = ["read_workbook"]
+
+T = TypeVar("T")
+
+
+def read_workbook(source: Source, read: Callable[[Table], T], notes: list[str]) -> T:
+    """Apply ``read`` to the sheet that is wanted, or to the only one that makes sense."""
+    source.allowance.spend(
+        sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(source.data)).infolist())
+    )
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
+            sheets = _sheets(source)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl has no error of its own for a damaged file
+        raise InputError("the workbook is damaged. Open it in a spreadsheet, and save it again.") from error
+    return read_one_of(
+        list(sheets), source.options.member, "sheet", lambda name: read(_table(sheets[name], source)), notes
+    )
+
+
+def _sheets(source: Source) -> dict[str, list[Row]]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True, keep_links=False)
+    sheets: dict[str, list[Row]] = {}
+    cells_read = 0
+    for sheet in book.worksheets:
+        if sheet.sheet_state != "visible" and sheet.title != source.options.member:
+            continue
+        sheet.reset_dimensions()  # some programs state them wrongly
+        for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            cells_read += len(values) + 1
+            if cells_read > limits.MAX_SHEET_CELLS:
+                raise InputError(f"it has more than {limits.MAX_SHEET_CELLS:,} cells. Save the sheet as CSV.")
+            cells = [_text(value) for value in values]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                sheets.setdefault(sheet.title, []).append((line, cells))
+    return sheets
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else str(value).strip()
+
+
+def _table(rows: list[Row], source: Source) -> Table:
+    width = max(len(cells) for _, cells in rows)
+    if width == 1:  # a CSV file that the spreadsheet did not split into columns
+        lines = dict(rows)
+        text = "".join(lines.get(line, [""])[0] + "\n" for line in range(1, rows[-1][0] + 1))
+        return text_table(text, source.options)
+    kept = [
+        (line, cells) for line, cells in rows if not (len(cells) == 1 and cells[0].startswith(("# ", "% ")))
+    ]
+    return Table(lambda: ((line, cells + [""] * (width - len(cells))) for line, cells in kept))
