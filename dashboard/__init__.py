@@ -1,0 +1,21 @@
+"""The page: a live view of the model, served by Solara or shown in a notebook.
+
+The browser asks for every frame, so a tab that is closed or hidden costs nothing. A request travels
+``static/channel.js`` → ``widget`` → ``session`` → ``run`` → the model, and ``frames`` packs the answer.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dashboard.widget import live_view
+
+__all__ = ["live_view"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `server.py --help` does not wait for Numba.
+    if name != "live_view":
+        raise AttributeError(f"module 'dashboard' has no attribute {name!r}")
+    from dashboard.widget import live_view
+
+    return live_view

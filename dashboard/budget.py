@@ -1,0 +1,45 @@
+"""Share the processor between tabs: each request computes for a few milliseconds and then answers."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from model import AdaptiveDWModel
+
+FRAME_SECONDS = 0.04
+_FIRST_SLICE = 64
+
+_busy: set[object] = set()
+
+
+@contextmanager
+def frame_deadline() -> Iterator[float]:
+    """The time by which to answer. Tabs that compute at the same moment divide one frame between them."""
+    token = object()
+    _busy.add(token)
+    try:
+        yield time.perf_counter() + FRAME_SECONDS / len(_busy)
+    finally:
+        _busy.discard(token)
+
+
+def expired(deadline: float) -> bool:
+    return time.perf_counter() >= deadline
+
+
+class Pacer:
+    """Cuts a run into slices of a few milliseconds, whether its rule is compiled or a thousand times slower."""
+
+    def __init__(self) -> None:
+        self.size = _FIRST_SLICE
+
+    def advance(self, model: AdaptiveDWModel, at_most: int) -> None:
+        """Do one slice, of no more than ``at_most`` interactions."""
+        # Processor time, since waiting behind other tabs says nothing about the size of a slice.
+        started = time.thread_time()
+        done = model.advance(min(self.size, at_most))
+        seconds = time.thread_time() - started
+        if seconds > FRAME_SECONDS / 2:
+            self.size = max(1, self.size // 2)
+        elif done == self.size and seconds < FRAME_SECONDS / 16:
+            self.size *= 2

@@ -1,0 +1,112 @@
+"""The command line of ``server.py``."""
+
+import argparse
+import errno
+import ipaddress
+import socket
+import sys
+import webbrowser
+from collections.abc import Sequence
+from typing import Any
+
+import psutil
+
+from model.errors import InputError
+from model.version import __version__
+
+DEFAULT_PORT = 8765
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Serve the page until Ctrl-C. Bad input gives one message and status 2."""
+    options = _parser().parse_args(arguments)
+    try:
+        with listen(options.host, options.port) as listener:
+            print("Starting…", flush=True)
+            rules = _load_rules(options)
+            from dashboard.hosting import serve
+
+            serve(listener, rules, on_ready=lambda: _announce(listener, options.browser))
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        pass
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description="Watch opinions cluster on a network, in a browser.")
+    add = parser.add_argument
+    add(
+        "--host",
+        default="127.0.0.1",
+        help="address to listen on; 0.0.0.0 serves a room (default: %(default)s)",
+    )
+    add("--port", type=int, default=DEFAULT_PORT, help="0 takes any free port (default: %(default)s)")
+    add("--no-browser", dest="browser", action="store_false", help="do not open a browser")
+    add("--opinion-rule", metavar="FILE.py:FUNCTION", help="offer your own opinion rule on the page")
+    add("--weight-rule", metavar="FILE.py:FUNCTION", help="offer your own weight rule on the page")
+    add("--version", action="version", version=__version__)
+    return parser
+
+
+def _load_rules(options: argparse.Namespace) -> dict[str, Any]:
+    from model import load_rule
+
+    rules = {}
+    if options.opinion_rule:
+        rules["opinion_rule"] = load_rule(options.opinion_rule, "opinion")
+    if options.weight_rule:
+        rules["weight_rule"] = load_rule(options.weight_rule, "weight")
+    return rules
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the port before anything slow is imported, so that a busy one is reported at once."""
+    if not 0 <= port <= 65535:
+        raise InputError(f"--port must be from 0 to 65535, not {port}.")
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
+    except OSError as error:
+        if error.errno in (errno.EADDRINUSE, errno.EACCES):
+            cause = (
+                "in use, perhaps by another copy of this page" if error.errno != errno.EACCES else "reserved"
+            )
+            raise InputError(
+                f"Port {port} is {cause}. Choose another with --port, or use --port 0."
+            ) from None
+        raise InputError(
+            f"Cannot listen on {host}: {error.strerror}. Give --host an address of this computer, or 0.0.0.0."
+        ) from None
+    # asyncio sets this only on sockets of its own making; without it every frame waits 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def addresses(host: str, port: int) -> tuple[str, list[str]]:
+    """The page's address on this computer, and its addresses for students."""
+    bound = ipaddress.ip_address(host)
+    if not bound.is_unspecified:
+        return _url(host, port), [] if bound.is_loopback else [_url(host, port)]
+    family, own = (socket.AF_INET, "127.0.0.1") if bound.version == 4 else (socket.AF_INET6, "::1")
+    # Read from the network cards: looking the name up, or opening a socket, would contact another host.
+    cards = [
+        entry.address for card in psutil.net_if_addrs().values() for entry in card if entry.family == family
+    ]
+    shared = [ip for ip in map(ipaddress.ip_address, cards) if not (ip.is_loopback or ip.is_link_local)]
+    return _url(own, port), [_url(str(ip), port) for ip in shared]
+
+
+def _url(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def _announce(listener: socket.socket, open_browser: bool) -> None:
+    own, shared = addresses(*listener.getsockname()[:2])
+    lines = [f"The page is at {own}", *(f"Students open {url}" for url in shared), "Press Ctrl-C to stop."]
+    print("\n".join(lines), flush=True)
+    if open_browser:
+        webbrowser.open(own)

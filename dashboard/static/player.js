@@ -1,0 +1,62 @@
+// Play, pause and speed. One frame is asked for at a time, and none while the tab is hidden.
+
+const EXPLAINED_SPEED = 3; // up to this many a second, each interaction is put into words
+const LONGEST_GAP_S = 0.25;
+
+export class Player {
+  mode = "paused"; // or "playing", or "rushing" to the end
+  speed = 1000;
+  owed = 0;
+  waiting = false;
+
+  constructor(store, onChange) {
+    this.store = store;
+    this.onChange = onChange;
+    store.on("frame", () => store.finished && this.setMode("paused"));
+  }
+
+  setMode(mode) {
+    this.mode = mode;
+    this.owed = 1;
+    this.onChange();
+  }
+
+  setSpeed(speed) {
+    this.speed = speed;
+    this.owed = Math.min(this.owed, 1);
+    this.onChange();
+  }
+
+  /** Start in `mode`, from the beginning if the run is over; or pause, if already in it. */
+  async toggle(mode) {
+    if (this.mode === mode || (mode === "playing" && this.mode === "rushing")) return this.setMode("paused");
+    if (this.store.finished) await this.store.send({ type: "restart" });
+    if (!this.store.finished) this.setMode(mode);
+  }
+
+  step() {
+    this.setMode("paused");
+    if (!this.store.sweep) this.store.send({ type: "step" });
+  }
+
+  /** Called once for each frame of the screen. */
+  tick(seconds) {
+    if (this.mode === "paused") return;
+    // A slow server lowers the speed instead of building up a debt.
+    this.owed = Math.min(this.owed + this.speed * seconds, Math.max(1, this.speed * LONGEST_GAP_S));
+    if (this.waiting) return;
+    if (this.mode === "rushing" || this.store.sweep) this.ask({ type: "play" });
+    else if (this.owed >= 1) {
+      const count = Math.floor(this.owed);
+      this.owed -= count;
+      this.ask(this.speed <= EXPLAINED_SPEED ? { type: "step" } : { type: "play", count });
+    }
+  }
+
+  async ask(message) {
+    this.waiting = true;
+    const reply = await this.store.send(message);
+    this.waiting = false;
+    if (reply.error) this.setMode("paused");
+  }
+}

@@ -1,0 +1,93 @@
+// Draws the ties. A receptive tie has its agents' colour; an unreceptive one is grey and dashed.
+// The heavier its weight, the stronger the line.
+
+import { clamp } from "./dom.js";
+
+const FEW = 700; // up to this many are stroked by the canvas, with a width each
+
+/** `points` are in CSS pixels. */
+export function drawTies(context, surface, theme, edges, points, run, effectiveOnly) {
+  const count = edges.length / 2;
+  const look = { edges, points, run, theme, effectiveOnly };
+  if (count <= FEW) stroke(context, look, clamp(12 / Math.sqrt(count), 0.55, 2));
+  else rasterise(context, surface, look, clamp(24 / Math.sqrt(count), 0.3, 0.8));
+}
+
+function stroke(context, { edges, points, run, theme, effectiveOnly }, boldness) {
+  for (const receptive of effectiveOnly ? [1] : [0, 1]) {
+    context.setLineDash(receptive ? [] : [3, 3]);
+    for (let edge = 0; edge < edges.length / 2; edge++) {
+      if (run.receptive[edge] !== receptive) continue;
+      const [a, b, weight] = [edges[2 * edge], edges[2 * edge + 1], run.weights[edge] / 255];
+      context.strokeStyle = receptive ? theme.colourOf((run.opinions[a] + run.opinions[b]) / 2) : theme.tie;
+      context.globalAlpha = 0.14 + 0.6 * Math.sqrt(weight);
+      context.lineWidth = Math.max(0.7, boldness * (0.8 + 2.2 * weight));
+      context.beginPath();
+      context.moveTo(points[2 * a], points[2 * a + 1]);
+      context.lineTo(points[2 * b], points[2 * b + 1]);
+      context.stroke();
+    }
+  }
+  context.setLineDash([]);
+  context.globalAlpha = 1;
+}
+
+const layer = document.createElement("canvas");
+let image = new ImageData(1, 1);
+
+const packed = ([red, green, blue]) => red | (green << 8) | (blue << 16);
+const fromHex = (hex) => packed([1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)));
+
+/** Without a graphics card, a canvas takes several times longer over thousands of lines than this does. */
+function rasterise(context, { width, height }, { edges, points, run, theme, effectiveOnly }, boldness) {
+  if (image.width !== width || image.height !== height) {
+    image = new ImageData(width, height);
+    Object.assign(layer, { width, height });
+  }
+  const pixels = new Int32Array(image.data.buffer).fill(fromHex(theme.card) | (255 << 24));
+  const [grey, shades] = [fromHex(theme.tie), theme.channels.map(packed)];
+  for (const receptive of effectiveOnly ? [1] : [0, 1]) {
+    for (let edge = 0; edge < edges.length / 2; edge++) {
+      if (run.receptive[edge] !== receptive) continue;
+      const a = edges[2 * edge];
+      const b = edges[2 * edge + 1];
+      const colour = receptive ? shades[theme.shadeOf((run.opinions[a] + run.opinions[b]) / 2)] : grey;
+      const alpha = 256 * boldness * (0.1 + 0.9 * Math.sqrt(run.weights[edge] / 255));
+      line(pixels, width, height, points, a, b, colour, alpha | 0, !receptive);
+    }
+  }
+  layer.getContext("2d").putImageData(image, 0, 0);
+  context.drawImage(layer, 0, 0);
+}
+
+/** Wu's smooth line: one step along the longer axis shades the two pixels that the line passes between. */
+function line(pixels, width, height, points, a, b, colour, alpha, dashed) {
+  const steep = Math.abs(points[2 * b + 1] - points[2 * a + 1]) > Math.abs(points[2 * b] - points[2 * a]) ? 1 : 0;
+  const u0 = points[2 * a + steep] - 0.5;
+  const u1 = points[2 * b + steep] - 0.5;
+  const v0 = points[2 * a + 1 - steep] - 0.5;
+  const slope = (points[2 * b + 1 - steep] - 0.5 - v0) / (u1 - u0 || 1);
+  const along = steep ? width : 1;
+  const across = steep ? 1 : width;
+  const lastRow = (steep ? width : height) - 2;
+  const first = Math.max(0, Math.ceil(Math.min(u0, u1))) | 0;
+  const last = Math.min((steep ? height : width) - 1, Math.floor(Math.max(u0, u1))) | 0;
+  // Positions across are in 1/65536ths of a pixel, which keeps the loop in whole numbers.
+  const rise = (slope * 65536) | 0;
+  let v = ((v0 + slope * (first - u0)) * 65536) | 0;
+  for (let u = first; u <= last; u++, v = (v + rise) | 0) {
+    const row = v >> 16;
+    if (row < 0 || row > lastRow || (dashed && (u + a) & 4)) continue;
+    const at = u * along + row * across;
+    const far = (((v >> 8) & 255) * alpha) >> 8;
+    pixels[at] = blend(pixels[at], colour, alpha - far);
+    pixels[at + across] = blend(pixels[at + across], colour, far);
+  }
+}
+
+/** Mix red and blue in one multiplication, and green in another. `alpha` is out of 256. */
+function blend(under, over, alpha) {
+  const redBlue = Math.imul(under & 0xff00ff, 256 - alpha) + Math.imul(over & 0xff00ff, alpha) + 0x800080;
+  const green = Math.imul(under & 0xff00, 256 - alpha) + Math.imul(over & 0xff00, alpha) + 0x8000;
+  return ((redBlue >> 8) & 0xff00ff) | ((green >> 8) & 0xff00) | (255 << 24);
+}
