@@ -1,0 +1,18 @@
+"""Plan a sweep of the model, run it, store it and plot it.
+
+Names load on first use, so that a command line can print its help without importing pandas.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from experiments.api import SweepError, load_results, load_summary, run_sweep
+
+__all__ = ["SweepError", "load_results", "load_summary", "run_sweep"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'experiments' has no attribute {name!r}")
+    return getattr(import_module("experiments.api"), name)

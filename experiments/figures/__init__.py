@@ -1,0 +1,1 @@
+"""Figures of a sweep, and a page to browse them."""

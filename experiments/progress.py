@@ -1,0 +1,72 @@
+"""Tell the user how a sweep is going: a bar on a terminal, and plain lines anywhere else."""
+
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+LOG_NAME = "sweep.log"
+_SECONDS_BETWEEN_LINES = 10
+
+
+def duration(seconds: float) -> str:
+    """Such as ``42 s``, ``17 min`` or ``3.5 h``."""
+    if seconds < 100:
+        return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.1f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def count(number: int, noun: str) -> str:
+    """Such as ``1 run`` or ``1,200 runs``."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+class Progress:
+    """Writes to standard error unless ``quiet``, and always to the folder's log."""
+
+    def __init__(self, folder: Path, total: int, done: int, quiet: bool) -> None:
+        self._log = folder / LOG_NAME
+        self._total, self._quiet = total, quiet
+        self._last_line = time.monotonic()
+        self._said: set[str] = set()
+        self._bar = None
+        if not quiet and done < total and sys.stderr.isatty():
+            from tqdm import tqdm
+
+            # tqdm's own estimate assumes equal runs, and ours differ by a factor of a million.
+            layout = "{percentage:3.0f}%|{bar}| {n:,}/{total:,} runs [{elapsed}{postfix}]"
+            self._bar = tqdm(total=total, initial=done, bar_format=layout, dynamic_ncols=True, leave=False)
+
+    def say(self, message: str) -> None:
+        """Report something, unless it has been reported before."""
+        if message not in self._said:
+            self._said.add(message)
+            self._write(message, on_screen=not self._quiet)
+
+    def update(self, done: int, seconds_left: float | None) -> None:
+        """Show the number of finished runs and the time that the rest should take."""
+        left = "estimating the time left" if seconds_left is None else f"about {duration(seconds_left)} left"
+        if self._bar is not None:
+            self._bar.n = done
+            self._bar.set_postfix_str(left)
+        if time.monotonic() - self._last_line >= _SECONDS_BETWEEN_LINES:
+            self._last_line = time.monotonic()
+            line = f"{done:,} of {self._total:,} runs ({done / self._total:.0%}), {left}"
+            self._write(line, on_screen=not self._quiet and self._bar is None)
+
+    def close(self) -> None:
+        """Take the bar off the screen."""
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
+
+    def log(self, line: str) -> None:
+        """Add a line to the log. Neither a full disk nor a closed terminal is worth losing runs for."""
+        with suppress(OSError), self._log.open("a", encoding="utf-8", errors="replace") as log:
+            log.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {line}\n")
+
+    def _write(self, line: str, on_screen: bool) -> None:
+        self.log(line)
+        if on_screen:
+            with suppress(OSError):
+                (print if self._bar is None else self._bar.write)(line, file=sys.stderr)

@@ -1,0 +1,220 @@
+"""Carry out a plan: hand tasks to a pool, store what comes back, and write the tables."""
+
+import platform
+import sqlite3
+import time
+from collections import Counter
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+
+from experiments.backlog import Backlog
+from experiments.folder import claim
+from experiments.plan import Plan
+from experiments.pool import LocalPool, available_cores
+from experiments.progress import Progress, count, duration
+from experiments.seeds import run_id
+from experiments.store import Store
+from experiments.tables import FAILURES, RESULTS, write_tables
+from experiments.tasks import Death, Outcome, Pool, PoolError
+from model.errors import InputError
+from model.parameters import check_count
+from model.version import STREAM_VERSION, __version__
+
+COMMIT_SECONDS = 1.0
+_FAILURES_SHOWN = 3
+_MOST_WORKERS = 1024
+
+
+@dataclass
+class Report:
+    """How a command ended."""
+
+    folder: Path
+    planned: int
+    reused: int = 0
+    finished: int = 0
+    failed: int = 0
+    deaths: int = 0
+    seconds: float = 0.0
+    first_failure: str = ""
+    stopped_by: str = ""  # why the sweep could not go on
+    interrupted: bool = False
+    statuses: Counter[str] = field(default_factory=Counter)  # of every run in the folder
+
+    @property
+    def summary(self) -> str:
+        """What was done."""
+        reused = f" ({self.reused:,} already done)" if self.reused else ""
+        text = f"Finished {count(self.finished, 'run')} in {duration(self.seconds)}{reused}."
+        if self.statuses:
+            text += f" {self.folder / RESULTS} has {count(self.statuses.total(), 'row')}."
+        for status, verb in (("bailed_out", "bailed out"), ("stalled", "stalled")):
+            if self.statuses[status]:
+                text += f" {self.statuses[status]:,} {verb} (flagged, and left out of the means)."
+        return text
+
+    @property
+    def problems(self) -> list[str]:
+        """What went wrong, and what to do about it."""
+        problems = []
+        if self.failed:
+            problems.append(
+                f"{count(self.failed, 'run')} failed; see {self.folder / FAILURES}. The first: {self.first_failure}"
+            )
+        if self.deaths:
+            problems.append(f"{count(self.deaths, 'worker')} died. No other run's result was affected.")
+        if self.stopped_by or self.interrupted:
+            cause = self.stopped_by or "Interrupted."
+            problems.append(f"{cause} The runs stored so far are safe, and the same command resumes.")
+        return problems
+
+
+def check_workers(workers: int | None, scheduler: object) -> int:
+    """The number of local processes to use."""
+    if workers is not None and scheduler is not None:
+        raise InputError("Give workers or a scheduler, not both: a cluster brings its own workers.")
+    return available_cores() if workers is None else check_count("workers", workers, 1, _MOST_WORKERS)
+
+
+def execute(
+    plan: Plan, folder: Path, workers: int | None = None, scheduler: object = None, quiet: bool = False
+) -> Report:
+    """Run what the folder lacks. Bad input raises; anything that goes wrong later is in the report."""
+    started = time.monotonic()
+    report = Report(folder, plan.runs)
+    size = check_workers(workers, scheduler)
+    if scheduler is None:
+        pool: Pool = LocalPool(size, plan.inputs.parcels)
+    else:
+        from experiments.cluster import ClusterPool
+
+        pool = ClusterPool(scheduler, plan.inputs.parcels)
+    try:
+        with closing(pool), claim(folder, plan) as store:
+            _Session(plan, store, pool, report, quiet, started).run()
+    except (OSError, sqlite3.OperationalError) as error:
+        reason = getattr(error, "strerror", None) or error
+        report.stopped_by = (
+            f"Cannot write to {folder} ({reason}). Free some disk space, or close the program that has "
+            "its files open."
+        )
+    report.seconds = time.monotonic() - started
+    return report
+
+
+class _Session:
+    """One command's work on a folder that it has claimed."""
+
+    def __init__(
+        self, plan: Plan, store: Store, pool: Pool, report: Report, quiet: bool, started: float
+    ) -> None:
+        self._store, self._pool, self._report, self._started = store, pool, report, started
+        self._backlog = Backlog(plan, store)
+        report.reused = report.planned - self._backlog.unfinished
+        store.add_cells((name, cell.network.label, cell.setting) for name, cell in self._backlog.cells())
+        now = datetime.now(UTC).isoformat(timespec="seconds")
+        self._invocation = store.begin_invocation(now, plan.definition, _versions())
+        self._workers = pool.size
+        self._stored = 0
+        self._commit()
+        self._progress = Progress(store.folder, report.planned, report.reused, quiet)
+        for network in plan.inputs.networks.values():
+            for note in network.notes:
+                self._progress.say(f"{network.label}: {note}")
+        self._progress.say(f"{count(report.planned, 'run')} planned, {self._backlog.unfinished:,} to do.")
+        self._seconds_left: float | None = None
+        self._next_estimate = 0.0
+
+    def run(self) -> None:
+        report = self._report
+        try:
+            self._work()
+        except KeyboardInterrupt:
+            report.interrupted = True
+        except PoolError as error:
+            report.stopped_by = str(error)
+        finally:
+            self._pool.close()
+            self._progress.close()
+        self._commit()
+        write_tables(self._store)
+        report.statuses.update(self._store.status_counts())
+        with suppress(sqlite3.OperationalError):  # only the timing is at stake
+            self._commit()
+        report.seconds = time.monotonic() - self._started
+        for line in (report.summary, *report.problems):
+            self._progress.log(line)
+
+    def _work(self) -> None:
+        last_commit = time.monotonic()
+        self._dispatch()
+        while self._backlog.unfinished:
+            event = self._pool.wait(COMMIT_SECONDS / 2)
+            if isinstance(event, Death):
+                event = self._mourn(event)
+            if event is not None:
+                self._backlog.record(event)
+            self._estimate()
+            self._dispatch()  # before any writing, so that no worker waits for the disk
+            if event is not None:
+                self._keep(event)
+            if self._stored != self._report.finished and time.monotonic() - last_commit >= COMMIT_SECONDS:
+                self._commit()
+                last_commit = time.monotonic()
+            self._progress.update(self._report.planned - self._backlog.unfinished, self._seconds_left)
+
+    def _dispatch(self) -> None:
+        self._workers = max(self._workers, self._pool.size)
+        if not self._pool.size:
+            self._progress.say("Waiting for workers to join the cluster.")
+        while self._pool.has_room and (task := self._backlog.next_task(max(self._pool.size, 1))):
+            self._pool.submit(task)
+
+    def _estimate(self) -> None:
+        now = time.monotonic()
+        if now >= self._next_estimate:
+            cpu_seconds = self._backlog.estimate()
+            if cpu_seconds is not None:
+                at_once = min(self._pool.size, available_cores()) if self._pool.local else self._pool.size
+                self._seconds_left = cpu_seconds / max(at_once, 1)
+            # It visits every cell, so in a large table it is done less often: at most 0.2% of a core.
+            self._next_estimate = now + 500 * (time.monotonic() - now)
+
+    def _mourn(self, death: Death) -> Outcome | None:
+        self._report.deaths += 1
+        self._progress.say(f"A worker died ({death.cause}). Its runs will be tried again, one at a time.")
+        if death.task is None:
+            return None
+        if not death.task.suspect:
+            self._backlog.retry(death.task)
+            return None
+        (piece,) = death.task.slices
+        return Outcome(failures=[(piece.cell, piece.repeats[0], f"Its worker died twice ({death.cause}).")])
+
+    def _keep(self, outcome: Outcome) -> None:
+        report = self._report
+        self._store.add_runs(outcome.rows, self._invocation)
+        self._store.add_failures(outcome.failures)
+        report.finished += len(outcome.rows)
+        for cell, repeat, message in outcome.failures:
+            report.failed += 1
+            report.first_failure = report.first_failure or message
+            if report.failed <= _FAILURES_SHOWN:
+                self._progress.say(f"Run {run_id(cell, repeat)} failed: {message}")
+        for notice in sorted(outcome.notices):
+            self._progress.say(notice)
+
+    def _commit(self) -> None:
+        self._stored = self._report.finished
+        seconds = time.monotonic() - self._started
+        self._store.update_invocation(self._invocation, self._workers, self._stored, seconds)
+        self._store.commit()
+
+
+def _versions() -> dict[str, object]:
+    libraries = {name: version(name) for name in ("mesa", "numba", "numpy", "networkx")}
+    ours = {"adaptive-dw": __version__, "random_stream": STREAM_VERSION}
+    return ours | {"python": platform.python_version()} | libraries

@@ -1,0 +1,95 @@
+"""Sweeps and helpers that several test files share."""
+
+import pickle
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager, suppress
+
+import pandas as pd
+import psutil
+
+from tests.conftest import ROOT
+
+SMALL = {
+    "network": ["karate", "er:40:0.2"],
+    "confidence_bound": [0.2, 0.4],
+    "compromise": [0.2, 0.5],
+    "reinforcement": [0.1, 0.9],
+    "decay": [0.1, 0.9],
+    "graphs": 2,
+    "repeats": 4,
+    "seed": 7,
+}
+
+
+class InlinePool:
+    """Runs each task when asked to wait for it."""
+
+    local, size = True, 1
+
+    def __init__(self, size, parcels):
+        self.parcels, self.task = parcels, None
+
+    @property
+    def has_room(self):
+        return self.task is None
+
+    def submit(self, task):
+        self.task = pickle.loads(pickle.dumps(task))
+
+    def wait(self, seconds):
+        from experiments.worker import run_task
+
+        task, self.task = self.task, None
+        return run_task(task, self.parcels)
+
+    def close(self):
+        pass
+
+
+def read_table(path):
+    return pd.read_csv(path)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def stored_runs(folder):
+    """How many runs are durable right now."""
+    with suppress(sqlite3.OperationalError):
+        with closing(sqlite3.connect(f"{(folder / 'sweep.sqlite').as_uri()}?mode=rw", uri=True)) as db:
+            return db.execute("SELECT count(*) FROM runs").fetchone()[0]
+    return 0
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+    return value
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE or not process.is_running()
+    except psutil.NoSuchProcess:
+        return True
+
+
+@contextmanager
+def started(*arguments, **options):
+    """A Python process that is gone when the block ends."""
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, *map(str, arguments)], **streams | options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def batch(*arguments, **options):
+    return started(ROOT / "batch.py", *arguments, **options)
