@@ -35,7 +35,7 @@ def run_sweep(
     """Run a sweep and return the rows of its ``results.csv``.
 
     ``sweep`` is a preset's name, a TOML file's path or a dict with that file's keys. ``values`` takes the
-    same keys and overrides it, as in ``run_sweep(network="karate", confidence_bound=[0.1, 0.3], repeats=20)``.
+    same keys and overrides it, as in ``run_sweep(network="karate", confidence_bound=[0.1, 0.3])``.
     With ``out``, runs are kept in that folder, a second call resumes, and all of the folder's rows are
     returned. ``scheduler`` is a Dask scheduler's address, cluster or client.
 

@@ -38,8 +38,6 @@ def _remote_function() -> Callable[..., bytes]:
 class ClusterPool:
     """The workers of a scheduler, given by address, as a cluster or as a client. They may come and go."""
 
-    local = False
-
     def __init__(self, scheduler: Any, parcels: Mapping[str, bytes]) -> None:
         try:
             from distributed import Client
@@ -104,9 +102,8 @@ class ClusterPool:
         if self._held and not self._out:
             task, self._held = self._held, None
             self.submit(task)
-        if self._done.empty() or time.monotonic() - self._last_roll_call > 10 * _ROLL_CALL_SECONDS:
-            if notices := self._roll_call():
-                return Outcome(notices=notices)
+        if notices := self._roll_call():
+            return Outcome(notices=notices)
         try:
             future = self._done.get(timeout=seconds)
         except Empty:

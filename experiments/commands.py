@@ -63,9 +63,8 @@ def _describe(plan: "Plan", out: Path | None) -> None:
     width = max(map(len, plan.inputs.networks))
     for label, network in plan.inputs.networks.items():
         note = "" if dataset_is_local(network.source.identity) else "  (to be downloaded)"
-        print(
-            f"{label:<{width}}  {count(sets[label], 'parameter set'):>20}  {count(runs[label], 'run'):>14}{note}"
-        )
+        size = f"{count(sets[label], 'parameter set'):>20}  {count(runs[label], 'run'):>14}"
+        print(f"{label:<{width}}  {size}{note}")
     print(f"{count(plan.runs, 'run')} in all.")
     if out is not None and started:
         with Store(out) as store:

@@ -57,7 +57,8 @@ def check_folder(folder: Path, plan: Plan) -> bool:
         for name in (RESULTS, SUMMARY):
             if (folder / name).exists():
                 raise InputError(
-                    f"{folder} has a {name} but no {STORE_NAME}, so it would be overwritten. Use another folder."
+                    f"{folder} has a {name} but no {STORE_NAME}, so it would be overwritten. "
+                    "Use another folder."
                 )
         return False
     with suppress(Store.Empty), Store(folder) as store:
@@ -78,7 +79,7 @@ def _check_store(store: Store, plan: Plan) -> None:
 def _conflicts(store: Store, plan: Plan) -> Iterator[str]:
     facts = store.facts("sweep")
     if facts.get("stream_version", STREAM_VERSION) != STREAM_VERSION:
-        yield f"its random stream is version {facts['stream_version']}, and this program's is {STREAM_VERSION}"
+        yield f"its random stream is version {facts['stream_version']}, not {STREAM_VERSION}"
     if facts.get("seed", plan.seed) != plan.seed:
         yield f"its seed is {facts['seed']}, not {plan.seed}"
     for label, stored in store.facts("network").items():

@@ -75,8 +75,6 @@ class _Worker:
 class LocalPool:
     """Up to ``size`` processes, started as tasks need them and replaced when they die."""
 
-    local = True
-
     def __init__(self, size: int, parcels: Mapping[str, bytes]) -> None:
         self.size = size
         self._parcels = parcels

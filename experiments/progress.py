@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,6 +20,33 @@ def duration(seconds: float) -> str:
 def count(number: int, noun: str) -> str:
     """Such as ``1 run`` or ``1,200 runs``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+class Forecast:
+    """Turns an estimate of the CPU seconds left into time on the clock, which on a busy machine is longer."""
+
+    def __init__(self, estimate: Callable[[], float | None]) -> None:
+        self._estimate = estimate
+        self._cpu_left: float | None = None
+        self._last_update: float | None = None
+        self._next_estimate = 0.0
+        self._cpu_seconds = self._worker_seconds = 2.0  # until more is known, each worker has a whole core
+
+    def update(self, workers: int, cpu_seconds: float) -> float | None:
+        """Note the work that has just come back, and return the seconds left if they can be told."""
+        now = time.monotonic()
+        if self._last_update is not None:
+            self._cpu_seconds += cpu_seconds
+            self._worker_seconds += workers * (now - self._last_update)
+        if cpu_seconds or self._last_update is not None:  # the workers' start does not count
+            self._last_update = now
+        if now >= self._next_estimate:
+            self._cpu_left = self._estimate()
+            # An estimate visits every cell, so a large table gets one less often: 0.2% of a core at most.
+            self._next_estimate = now + min(500 * (time.monotonic() - now), 60)
+        if self._cpu_left is None or not workers:
+            return None
+        return self._cpu_left / workers * max(self._worker_seconds / self._cpu_seconds, 1)
 
 
 class Progress:

@@ -23,7 +23,7 @@ _MOST_EDGES_IN_GRAPHML = 1_000_000
 
 
 class Replay(NamedTuple):
-    """The rerun's final measures, the files written, and how it differs from the stored row (it should not)."""
+    """The rerun's final measures, the files written, and any differences from the stored row."""
 
     measures: dict[str, Any]
     files: list[Path]

@@ -14,7 +14,7 @@ from experiments.backlog import Backlog
 from experiments.folder import claim
 from experiments.plan import Plan
 from experiments.pool import LocalPool, available_cores
-from experiments.progress import Progress, count, duration
+from experiments.progress import Forecast, Progress, count, duration
 from experiments.seeds import run_id
 from experiments.store import Store
 from experiments.tables import FAILURES, RESULTS, write_tables
@@ -62,7 +62,8 @@ class Report:
         problems = []
         if self.failed:
             problems.append(
-                f"{count(self.failed, 'run')} failed; see {self.folder / FAILURES}. The first: {self.first_failure}"
+                f"{count(self.failed, 'run')} failed; see {self.folder / FAILURES}. "
+                f"The first: {self.first_failure}"
             )
         if self.deaths:
             problems.append(f"{count(self.deaths, 'worker')} died. No other run's result was affected.")
@@ -125,8 +126,7 @@ class _Session:
             for note in network.notes:
                 self._progress.say(f"{network.label}: {note}")
         self._progress.say(f"{count(report.planned, 'run')} planned, {self._backlog.unfinished:,} to do.")
-        self._seconds_left: float | None = None
-        self._next_estimate = 0.0
+        self._forecast = Forecast(self._backlog.estimate)
 
     def run(self) -> None:
         report = self._report
@@ -157,14 +157,14 @@ class _Session:
                 event = self._mourn(event)
             if event is not None:
                 self._backlog.record(event)
-            self._estimate()
+            seconds_left = self._forecast.update(self._pool.size, event.cpu_seconds if event else 0)
             self._dispatch()  # before any writing, so that no worker waits for the disk
             if event is not None:
                 self._keep(event)
             if self._stored != self._report.finished and time.monotonic() - last_commit >= COMMIT_SECONDS:
                 self._commit()
                 last_commit = time.monotonic()
-            self._progress.update(self._report.planned - self._backlog.unfinished, self._seconds_left)
+            self._progress.update(self._report.planned - self._backlog.unfinished, seconds_left)
 
     def _dispatch(self) -> None:
         self._workers = max(self._workers, self._pool.size)
@@ -172,16 +172,6 @@ class _Session:
             self._progress.say("Waiting for workers to join the cluster.")
         while self._pool.has_room and (task := self._backlog.next_task(max(self._pool.size, 1))):
             self._pool.submit(task)
-
-    def _estimate(self) -> None:
-        now = time.monotonic()
-        if now >= self._next_estimate:
-            cpu_seconds = self._backlog.estimate()
-            if cpu_seconds is not None:
-                at_once = min(self._pool.size, available_cores()) if self._pool.local else self._pool.size
-                self._seconds_left = cpu_seconds / max(at_once, 1)
-            # It visits every cell, so in a large table it is done less often: at most 0.2% of a core.
-            self._next_estimate = now + 500 * (time.monotonic() - now)
 
     def _mourn(self, death: Death) -> Outcome | None:
         self._report.deaths += 1

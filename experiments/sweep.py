@@ -55,7 +55,7 @@ class Block:
 
     def settings(self, rule_names: Mapping[str, list[str]]) -> list[Setting]:
         """The distinct parameter sets, with their baselines, given what each rule is called."""
-        values = self.values | dict(rule_names)
+        values: dict[str, Any] = self.values | dict(rule_names)
         asked = [Setting(*row).canonical() for row in product(*(values[name] for name in Setting._fields))]
         baselines = [setting.baseline() for setting in asked] if self.baseline else []
         return list(dict.fromkeys(asked + baselines))

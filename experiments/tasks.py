@@ -62,6 +62,10 @@ class Outcome:
     unstarted: list[Slice] = field(default_factory=list)  # handed back when time ran out
     notices: set[str] = field(default_factory=set)
 
+    @property
+    def cpu_seconds(self) -> float:
+        return sum(row[-1] for row in self.rows)
+
 
 class Death(NamedTuple):
     """A worker died, holding ``task`` unless it was idle."""
@@ -76,8 +80,6 @@ class PoolError(RuntimeError):
 
 class Pool(Protocol):
     """Processes on this machine, or a Dask cluster."""
-
-    local: bool  # whether the workers share this machine's cores
 
     @property
     def size(self) -> int:

@@ -37,7 +37,10 @@ def run_task(task: Task, parcels: Mapping[str, bytes]) -> Outcome:
         piece = waiting.pop()
         try:
             outcome.notices.update(*(_compile(parcels[key]) for key in piece.rules.values()))
-            outcome.rows += _run_slice(piece, parcels)
+            rows = _run_slice(piece, parcels, deadline)
+            outcome.rows += rows
+            if len(rows) < len(piece.repeats):
+                waiting.append(piece._replace(repeats=piece.repeats[len(rows) :]))
         except (Exception, SystemExit) as error:
             if len(piece.repeats) == 1:
                 outcome.failures.append((piece.cell, piece.repeats[0], _describe(error)))
@@ -55,13 +58,17 @@ def warm_up() -> None:
     AdaptiveDWModel("complete:8", confidence_bound=1, interactions_per_step=None, rng=0).step()
 
 
-def _run_slice(piece: Slice, parcels: Mapping[str, bytes]) -> list[tuple]:
+def _run_slice(piece: Slice, parcels: Mapping[str, bytes], deadline: float) -> list[tuple]:
+    """The rows of the first repeat, and of the others that start before the deadline."""
     source = piece.source
     clock: list[float] = []
 
     # batch_run builds only Cartesian products, and a repeat's graph and seeds go together. So it sweeps
     # the repeat, and this stands in for the model's class. Mesa 3.5 adds an rng, which no seed needs.
     def build(repeat: int, rng: None = None, **setting: Any) -> AdaptiveDWModel:
+        if clock and time.monotonic() > deadline:
+            # batch_run cannot stop early without losing its results, so give it runs that end at once.
+            return AdaptiveDWModel("complete:1", rng=0)
         clock.append(time.thread_time())
         gc.collect(1)  # a Mesa model is a reference cycle, and the last one may hold large arrays
         graph_seed = seeds.network_seed(piece.seed, source.identity, source.graph(repeat))
@@ -83,7 +90,7 @@ def _run_slice(piece: Slice, parcels: Mapping[str, bytes]) -> list[tuple]:
     records = batch_run(build, table, number_processes=1, display_progress=False)  # type: ignore[arg-type]
     clock.append(time.thread_time())
     rows = []
-    for record, (start, end) in zip(records, pairwise(clock), strict=True):
+    for record, (start, end) in zip(records, pairwise(clock), strict=False):
         record["graph"] = source.graph(record["repeat"])
         rows.append((piece.cell, *(_plain(record[name]) for name in RUN_COLUMNS), end - start))
     return rows

@@ -146,7 +146,8 @@ def _card(chart: Chart, name: str, image: str) -> str:
     )
     return (
         f'<figure data-network="{network}" data-measure="{MEASURE_LABELS[chart.measure]}" '
-        f'data-kind="{_KINDS[chart.paired]}"><img loading="lazy" alt="{heading}. {caption_of(chart)}" {image}>'
-        f'<figcaption><span>{heading}</span><a href="{name}.png">PNG</a><a href="{name}.pdf">PDF</a></figcaption>'
-        "</figure>"
+        f'data-kind="{_KINDS[chart.paired]}">'
+        f'<img loading="lazy" alt="{heading}. {caption_of(chart)}" {image}>'
+        f'<figcaption><span>{heading}</span><a href="{name}.png">PNG</a><a href="{name}.pdf">PDF</a>'
+        "</figcaption></figure>"
     )

@@ -27,7 +27,7 @@ SMALL = {
 class InlinePool:
     """Runs each task when asked to wait for it."""
 
-    local, size = True, 1
+    size = 1
 
     def __init__(self, size, parcels):
         self.parcels, self.task = parcels, None
@@ -59,9 +59,9 @@ def contents(folder):
 
 def stored_runs(folder):
     """How many runs are durable right now."""
-    with suppress(sqlite3.OperationalError):
-        with closing(sqlite3.connect(f"{(folder / 'sweep.sqlite').as_uri()}?mode=rw", uri=True)) as db:
-            return db.execute("SELECT count(*) FROM runs").fetchone()[0]
+    address = f"{(folder / 'sweep.sqlite').as_uri()}?mode=rw"
+    with suppress(sqlite3.OperationalError), closing(sqlite3.connect(address, uri=True)) as db:
+        return db.execute("SELECT count(*) FROM runs").fetchone()[0]
     return 0
 
 

@@ -27,7 +27,7 @@ def assert_rows_are_the_models(rows, **arguments):
         )
         model.run_model()
         expected = {name: row[name] for name in ("status", *MEASURES)}
-        assert model.measures() == pytest.approx(expected, rel=1e-12)
+        assert model.measures() == pytest.approx(expected, abs=1e-12)
 
 
 def test_each_row_of_the_csv_is_what_the_model_gives_for_its_seeds(small):

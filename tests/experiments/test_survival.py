@@ -101,7 +101,8 @@ def test_a_killed_worker_costs_nothing_and_is_reported(slow, tmp_path):
 
 
 def test_a_run_that_kills_its_worker_fails_alone(tmp_path, command):
-    rule = "import os\ndef rule(own, other, p):\n    print('noise')\n    return os._exit(9) if p.confidence_bound == 1 else own\n"
+    rule = "import os\ndef rule(own, other, p):\n    print('noise')\n"
+    rule += "    return os._exit(9) if p.confidence_bound == 1 else own\n"
     (tmp_path / "fatal.py").write_text(rule)
     arguments = [
         "--c",
