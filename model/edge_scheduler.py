@@ -1,0 +1,52 @@
+"""The paper's scheduler: one interaction draws one edge, with probability z / Σz."""
+
+import math
+
+import numpy as np
+
+from model.jit import kernel
+from model.random_stream import Stream
+from model.scheduler import Kernels, Scheduler
+from model.urn import Urn, draw_slot, new_urn, set_weight, weights_by_item
+
+__all__ = ["EdgeScheduler"]
+
+
+@kernel
+def _draw(urn: Urn, stream: Stream) -> tuple[Stream, int, int, tuple[np.uint64]]:
+    stream, slot = draw_slot(urn, stream)
+    return stream, urn.slots[slot].first, urn.slots[slot].second, (slot,)
+
+
+@kernel
+def _weight_of(urn: Urn, slot: int) -> float:
+    return urn.slots[slot]["weight"]
+
+
+@kernel
+def _urn_of(urn: Urn) -> Urn:
+    return urn
+
+
+class EdgeScheduler(Scheduler):
+    """Picks an edge by its weight."""
+
+    name = "edge"
+    kernels = Kernels(_draw, _weight_of, set_weight, _urn_of)
+    state: Urn
+
+    def load(self, weights: np.ndarray | float, may_grow: bool) -> None:
+        self.state = new_urn(self.edges, weights, may_grow)
+
+    def edge_weights(self) -> np.ndarray:
+        return weights_by_item(self.state)
+
+    def mean_weight(self) -> float:
+        return float(self.state.slots["weight"].mean()) if len(self.edges) else math.nan
+
+    def probabilities(self) -> np.ndarray:
+        weights = self.edge_weights()
+        return weights if self.stalled else weights / weights.sum()
+
+    def _edge_between(self, first: int, second: int, holders: tuple[int, ...]) -> int:
+        return int(self.state.item_in[holders[0]])

@@ -1,0 +1,84 @@
+"""The compiled loop: ``AdaptiveDWModel.interact``, many times over.
+
+One loop is compiled for each scheduler and pair of rules, so a variant costs the others nothing.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from agents.rules import RuleParameters, is_receptive
+from model.custom_rules import Rule
+from model.jit import entry, kernel
+from model.random_stream import load_stream, save_stream
+from model.scheduler import Scheduler
+from model.stopping import Witness, has_converged, strays
+from model.urn import is_empty
+
+__all__ = ["COMPROMISES", "CONVERGED", "GOING", "INTERACTIONS", "REFUSED", "compiled_loop"]
+
+INTERACTIONS, COMPROMISES = range(2)
+"""The cells of a run's tally."""
+
+GOING, CONVERGED, REFUSED = range(3)
+"""How a call ended. REFUSED: a rule gave a value outside [0, 1], and that interaction was left undone."""
+
+
+@kernel
+def _in_range(value: float) -> bool:
+    return 0 <= value <= 1
+
+
+@lru_cache(maxsize=64)
+def compiled_loop(scheduler: type[Scheduler], opinion_rule: Rule, weight_rule: Rule) -> Callable[..., Any]:
+    """The loop for one variant of the model."""
+    draw, weight_of, reweigh, urn_of = scheduler.kernels
+    new_opinion, new_weight = opinion_rule.kernel, weight_rule.kernel
+    # A constant to the compiler: the built-in rules stay in range, and their loops hold no check.
+    custom = opinion_rule.is_custom or weight_rule.is_custom
+
+    def run(
+        state: Any,
+        words: np.ndarray,
+        opinions: np.ndarray,
+        tally: np.ndarray,
+        witness: Witness,
+        p: RuleParameters,
+        tolerance: float,
+        limit: int,
+    ) -> int:
+        """Do up to ``limit`` interactions, and say how that ended."""
+        stream, ending, done, compromises = load_stream(words), GOING, 0, 0
+        while done < limit and not is_empty(urn_of(state)):
+            following, i, j, holders = draw(state, stream)
+            x_i, x_j = opinions[i], opinions[j]
+            gap = abs(x_i - x_j)
+            x_i, x_j = new_opinion(x_i, x_j, p), new_opinion(x_j, x_i, p)
+            z_first = new_weight(weight_of(state, holders[0]), gap, p)
+            z_last = new_weight(weight_of(state, holders[-1]), gap, p) if len(holders) > 1 else z_first
+            if custom and not (
+                _in_range(x_i) and _in_range(x_j) and _in_range(z_first) and _in_range(z_last)
+            ):
+                ending = REFUSED
+                break
+
+            stream, opinions[i], opinions[j] = following, x_i, x_j
+            reweigh(state, holders[0], z_first)
+            if len(holders) > 1:
+                reweigh(state, holders[-1], z_last)
+            done += 1
+            compromises += is_receptive(gap, p.confidence_bound)
+
+            leash_broken = strays(witness, i, x_i) or strays(witness, j, x_j)
+            if leash_broken and has_converged(witness, opinions, p.confidence_bound, tolerance):
+                ending = CONVERGED
+                break
+        save_stream(words, stream)
+        # Counted here, because Ctrl-C strikes between a call's return and the caller's next line.
+        tally[INTERACTIONS] += done
+        tally[COMPROMISES] += compromises
+        return ending
+
+    return entry(run, f"{scheduler.name}_{opinion_rule.name}_{weight_rule.name}", cached=not custom)
