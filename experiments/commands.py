@@ -1,6 +1,7 @@
 """What each command does. A command takes its flags as arguments and returns the exit status."""
 
 import json
+import logging
 import signal
 import sys
 from collections import Counter
@@ -40,6 +41,7 @@ def run(
         raise InputError("Name a folder for the results with --out DIR, or count the runs with --dry-run.")
     # A job scheduler ends a job with SIGTERM, which should save as much as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    logging.getLogger("distributed.client").disabled = True  # its tracebacks repeat what the report says
     report = execute(make_plan(definition, sample), out.expanduser(), workers, scheduler, quiet)
     if report.statuses:
         print(report.summary)

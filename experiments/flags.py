@@ -1,6 +1,8 @@
 """The command line's grammar. It imports nothing heavy, so that help appears at once."""
 
 import argparse
+import difflib
+import re
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -21,6 +23,16 @@ _NETWORK_HELP = "a name such as karate, complete:100, er:100:0.1, cycle:1000:10 
 
 
 class _Parser(argparse.ArgumentParser):
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Refuse an unknown flag here, in the command's own parser, which knows the near misses."""
+        options, unknown = super().parse_known_args(args, namespace)
+        if unknown:
+            near = difflib.get_close_matches(unknown[0].partition("=")[0], self._option_string_actions, n=1)
+            if near:
+                raise InputError(f"Unknown flag {unknown[0]}. Did you mean {near[0]}?")
+            self.error(f"Unexpected {unknown[0]!r}. Write a list of values without spaces, such as 0.1,0.2")
+        return options, unknown
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
@@ -37,6 +49,12 @@ def _number(text: str) -> Any:
 
 def _words(text: str) -> list[str]:
     return [word.strip() for word in text.split(",")]
+
+
+def _rules(text: str) -> list[str]:
+    """A comma ends a rule only after a whole one, so that a path may contain commas."""
+    whole = "|".join((*BUILT_IN_RULES["weight_rule"], r".+?\.py(?::\w+)?", ".+"))
+    return re.findall(rf"\s*({whole})\s*(?:,|$)", text) or [text]
 
 
 def _numbers(text: str) -> list[Any]:
@@ -132,8 +150,9 @@ def _add_run_flags(run: argparse.ArgumentParser) -> None:
         ("selection", SELECTIONS),
         *((name, (*names, "FILE.py:FUNCTION")) for name, names in BUILT_IN_RULES.items()),
     ):
+        purpose = f"{' | '.join(choices)} (default {choices[0]})"
         listed(
-            _flag(name), kind=_words, metavar="NAME", purpose=f"{' | '.join(choices)} (default {choices[0]})"
+            _flag(name), kind=_rules if name in BUILT_IN_RULES else _words, metavar="NAME", purpose=purpose
         )
     _add_reading_flags(run)
 

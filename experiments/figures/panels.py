@@ -28,9 +28,9 @@ def caption_of(chart: Chart) -> str:
     least, most = points["n"].min(), points["n"].max()
     n = f"{least}" if least == most else f"{least} to {most}"
     if chart.paired:
-        text = f"Mean difference and 95% confidence interval over {n} pairs with the same graph and opinions."
+        text = f"Mean and 95% confidence interval. Pairs (same graph and opinions) at each point: {n}."
     else:
-        text = f"Mean and standard deviation over {n} converged runs."
+        text = f"Mean and standard deviation. Converged runs at each point: {n}."
     if dropped := points["dropped"].sum():
         text += (
             f" Left out: {dropped:,} that bailed out or stalled. An open marker lacks some"
@@ -94,7 +94,8 @@ def _frame(chart: Chart, rows: int, columns: int) -> tuple[Figure, np.ndarray]:
     )
     centre, middle = (margins["left"] + margins["right"]) / 2, (margins["top"] + margins["bottom"]) / 2
     label = MEASURE_LABELS[chart.measure] + "\n(adaptive − baseline)" * chart.paired
-    figure.text(0.5, 1 - 0.08 / height, "\n".join(heading), ha="center", va="top", size=10.5)
+    title = figure.text(0.5, 1 - 0.08 / height, "\n".join(heading), ha="center", va="top", size=10.5)
+    title.set_parse_math(False)  # a dollar sign in a file's name is not mathematics
     figure.text(0.22 / width, middle, label, rotation=90, ha="center", va="center")
     figure.text(centre, (bottom - 0.42) / height, "Confidence bound c", ha="center")
     figure.text(centre, 0.06 / height, "\n".join(caption), ha="center", va="bottom", size=7, color=GREY)

@@ -29,7 +29,6 @@ SYMBOLS = {name: parameter.symbol for name, parameter in PARAMETERS.items()}
 _STYLE: dict[Any, Any] = {
     "font.family": "DejaVu Sans",  # ships with Matplotlib, and has the Greek letters and subscripts
     "font.size": 9,
-    "text.parse_math": False,  # a dollar sign in a file's name is not mathematics
     "text.usetex": False,
     "axes.titlesize": 9,
     "axes.spines.top": False,

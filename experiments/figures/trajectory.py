@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from experiments.figures.style import MEASURE_LABELS, SYMBOLS
 
@@ -24,7 +25,7 @@ def draw_trajectory(model: "AdaptiveDWModel", history: pd.DataFrame, opinions: n
     ending = (
         f"{model.network.name}: {model.status.replace('_', ' ')} after {model.interactions:,} interactions"
     )
-    figure.suptitle(f"{textwrap.fill(ending, 75)}\n{values}")
+    figure.suptitle(f"{textwrap.fill(ending, 75)}\n{values}", parse_math=False)
 
     agents, everyone = opinions.shape[1], len(model.opinions)
     curves = [np.column_stack([times, path]) for path in opinions.T]
@@ -39,6 +40,7 @@ def draw_trajectory(model: "AdaptiveDWModel", history: pd.DataFrame, opinions: n
     for name, dashes in (("major_clusters", "-"), ("minor_clusters", "--")):
         clusters.plot(times, history[name], dashes, label=MEASURE_LABELS[name], drawstyle="steps-post")
     clusters.set_ylabel("Clusters")
+    clusters.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     weights.plot(times, history["mean_weight"], label="Mean weight")
     weights.plot(
         times, history["effective_edges"] / max(len(model.edges), 1), "--", label="Share of edges receptive"
@@ -48,6 +50,9 @@ def draw_trajectory(model: "AdaptiveDWModel", history: pd.DataFrame, opinions: n
         axes.legend(
             loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize=8, borderaxespad=0, borderpad=0.1
         )
-    weights.set_xscale("symlog", linthresh=1, linscale=0.3)
+    # Little happens before most agents have had a turn, so the logarithmic part starts about then.
+    start = 10 ** max(len(str(min(everyone, model.interactions))) - 2, 0)
+    weights.set_xscale("symlog", linthresh=start, linscale=0.3)
+    weights.set_xticks([0, *(10**power for power in range(19) if start <= 10**power <= times[-1] * 1.3)])
     weights.set_xlim(0, max(times[-1], 1) * 1.3)
     return figure
