@@ -21,7 +21,7 @@ TIMEOUTS = (4, 15)
 
 
 def fetch(url: str, folder: Path, read: Callable[[Path], T]) -> T:
-    """Download into ``folder`` and return what ``read`` makes of the file. If that raises, nothing is kept."""
+    """Download into ``folder`` and ``read`` the file. If that raises, nothing is kept."""
     path = folder / url.rpartition("/")[2]
     try:
         folder.mkdir(parents=True, exist_ok=True)

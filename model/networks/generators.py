@@ -135,6 +135,7 @@ def _successes(uniforms: Uniforms, trials: int, probability: float) -> Iterator[
     last = -1
     while last < trials - 1:
         expected = (trials - 1 - last) * probability
+        # What a later block of the same graph draws depends on this count, so it must never change.
         count = min(CHUNK, int(expected + 4 * math.sqrt(expected)) + 8)
         with np.errstate(over="ignore"):
             failures = np.minimum(np.log1p(-uniforms(count)) / log_failure, trials)

@@ -82,7 +82,7 @@ def parse_network_name(text: str) -> NetworkName | None:
     return NetworkName(canonical, kind, is_random, False, arguments[0], edges, arguments)
 
 
-def _argument(field: str, text: str) -> float:
+def _argument(field: str, text: str) -> Any:
     try:
         value = float(text)
     except ValueError:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from model.errors import InputError
 from model.networks.formats.column_names import plain_name
 from model.networks.formats.detection import detect_format, refuse_foreign_binary
-from model.networks.formats.labels import unguarded
+from model.networks.formats.labels import tidy_label
 from model.networks.formats.layout import MAX_TITLE_ROWS, MISSING, chosen_columns
 from model.networks.formats.node_link import parse_json
 from model.networks.formats.tables import SPACES, Row, Table, text_table
@@ -19,13 +19,15 @@ from model.networks.formats.text import decode, shown
 from model.networks.formats.unpacking import Source, is_workbook, read_unpacked
 from model.networks.formats.workbooks import read_workbook
 from model.networks.network import Network
-from model.networks.opinions import in_node_order, parse_opinion, resolve_opinions
+from model.networks.opinions import in_node_order, is_opinion, parse_opinion, resolve_opinions
 from model.networks.options import ReadOptions
 from model.networks.state_version import check_state_version
 
 __all__ = ["read_opinions"]
 
 Opinions = NDArray[np.float64]
+JOINTS = {SPACES: " ", ",": ", "}
+MAX_COLUMNS_TRIED = 100
 OPINION_NAMES = ("opinion", "opinions", "initialopinion", "finalopinion")
 
 
@@ -74,20 +76,16 @@ class _Names:
             self.loose[key] = None if key in self.loose else node
 
     def find(self, cell: str) -> int | None:
-        for text in (unguarded(cell), cell):
+        for text in (tidy_label(cell), cell):
             if text in self.exact:
                 return self.exact[text]
         return self.loose.get(self._loosened(cell))
 
     @staticmethod
     def _loosened(label: str) -> str:
-        text = " ".join(unicodedata.normalize("NFKC", label).split())
+        text = " ".join(unicodedata.normalize("NFKC", label).replace("’", "'").split())
         number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text)
         return number[1] if number else text
-
-
-def _is_value(cell: str) -> bool:
-    return isinstance(parse_opinion(cell), float)
 
 
 def _cell(cells: list[str], index: int) -> str:
@@ -110,6 +108,7 @@ def _from_table(table: Table, network: Network, options: ReadOptions) -> Opinion
     if options.columns is not None:
         label, value = chosen_columns(options.columns, header, width)[:2]
     else:
+        width = min(width, MAX_COLUMNS_TRIED)
         label, names = _label_column(body, header, width, names, network)
         value = _value_column(body, header, width, label)
     found: dict[Any, tuple[int, float]] = {}
@@ -138,51 +137,37 @@ def _opinion(text: str, name: str, line: int) -> float:
 
 
 def _first_data_row(rows: list[Row], names: _Names, options: ReadOptions) -> int:
+    """Pass over a title and a header."""
     if options.header is False:
         return 0
-    for index, (_, cells) in enumerate(rows[: MAX_TITLE_ROWS + 1]):
-        filled = [cell for cell in cells if cell]
-        has_node = names.find(filled[0]) is not None
-        # pandas heads unnamed columns 0 and 1, which looks like node 0's opinion until that node comes again.
-        if (
-            index == 0
-            and filled in (["0"], ["0", "1"])
-            and (len(filled) == 1 or "0" in (c[0] for _, c in rows[1:]))
-        ):
-            continue
-        is_heading = any(plain_name(cell) in OPINION_NAMES for cell in filled[1:])
-        if not is_heading and (has_node or (len(filled) > 1 and any(map(_is_opinion, filled[1:])))):
-            return max(index, bool(options.header))
-    return min(1, len(rows) - 1) if len(rows) > 1 else len(rows) - any(map(_is_value, rows[0][1]))
+    # pandas heads unnamed columns 0 and 1, which is node 0's opinion unless that node comes again.
+    top = [cell for cell in rows[0][1] if cell]
+    is_numbered = top == ["0", "1"] and any(cells[0] == "0" for _, cells in rows[1:])
+    start = int(bool(options.header) or is_numbered or top == ["0"])
+    for index in range(start, min(len(rows), MAX_TITLE_ROWS + 1)):
+        first, *others = filter(None, rows[index][1])
+        is_heading = any(plain_name(cell) in OPINION_NAMES for cell in others)
+        is_swapped = _is_opinion(first) and bool(others)
+        if not is_heading and (names.find(first) is not None or any(map(_is_opinion, others)) or is_swapped):
+            return index
+    return 1
 
 
 def _is_opinion(cell: str) -> bool:
-    return _is_value(cell) and 0 <= parse_opinion(cell) <= 1
+    return is_opinion(parse_opinion(cell))
 
 
 def _rejoined(body: list[Row], delimiter: str, header: list[str], names: _Names) -> list[Row]:
     """Mend unquoted cells that the delimiter cut in two: a name with spaces, or a decimal comma."""
+    wide = [cells for _, cells in body if len(cells) > 2]
+    has_split_decimals = all(re.fullmatch(r"0,\d*|1,0*", ",".join(cells[1:])) for cells in wide)
+    has_split_decimals &= delimiter == "," and len(header) < 3
     mended = []
-    split_decimals = (
-        delimiter == ","
-        and len(header) < 3
-        and all(
-            len(cells) < 3 or (len(cells) == 3 and cells[1] in ("0", "1") and re.fullmatch(r"\d*", cells[2]))
-            for _, cells in body
-        )
-    )
-    if (
-        split_decimals
-        and not header
-        and {len(cells) for _, cells in body} == {3}
-        and any(c[1] == "1" and c[2].strip("0") for _, c in body)
-    ):
-        split_decimals = False
     for line, cells in body:
-        if split_decimals and len(cells) == 3:
+        if has_split_decimals and len(cells) == 3:
             cells = [cells[0], f"{cells[1]}.{cells[2]}"]
-        elif delimiter == SPACES and len(cells) > 2 and names.find(" ".join(cells[:-1])) is not None:
-            cells = [" ".join(cells[:-1]), cells[-1]]
+        elif len(cells) > 2 and names.find(name := JOINTS.get(delimiter, "\0").join(cells[:-1])) is not None:
+            cells = [name, cells[-1]]
         mended.append((line, cells))
     return mended
 
@@ -190,51 +175,42 @@ def _rejoined(body: list[Row], delimiter: str, header: list[str], names: _Names)
 def _label_column(
     body: list[Row], header: list[str], width: int, names: _Names, network: Network
 ) -> tuple[int, _Names]:
-    """The column that names the most nodes, by their labels or else by their ids in the network's file."""
-    ways = [names] + ([_Names(network.attributes["id"])] if "id" in network.attributes else [])
-    columns = [i for i in range(min(width, 50)) if plain_name(_cell(header, i)) not in OPINION_NAMES] or [0]
-    if (
-        len(columns) > 1 and not _cell(header, 0) and header
-    ):  # row numbers come last, as they can pass for nodes
-        columns = [*columns[1:], 0]
+    """The column that names the most nodes: by their labels, or else by their ids in the network's file."""
+    columns = [i for i in range(width) if plain_name(_cell(header, i)) not in OPINION_NAMES] or [0]
 
-    def nodes_named(choice: tuple[int, _Names]) -> int:
-        return len({choice[1].find(_cell(cells, choice[0])) for _, cells in body} - {None})
+    def share_named(column: int, way: _Names = names) -> float:
+        return len({way.find(_cell(cells, column)) for _, cells in body} - {None}) / network.node_count
 
-    choices = [(column, way) for way in ways for column in columns]
-    best = max(choices, key=nodes_named)
-    is_row_number = bool(header) and best[0] == 0 and not header[0] and width > 2
-    if is_row_number and nodes_named(choices[0]) > network.node_count / 2:
-        return choices[0]
-    return (
-        best
-        if best[1] is names or nodes_named(best) == network.node_count
-        else max(choices[: len(columns)], key=nodes_named)
-    )
+    # Row numbers under a blank heading can pass for nodes, so they are the last resort.
+    if header[:1] == [""] and width > 2 and max(map(share_named, columns[1:]), default=0) > 0.5:
+        del columns[0]
+    best = max(columns, key=share_named)
+    if share_named(best) < 1 and "id" in network.attributes:
+        ids = _Names(network.attributes["id"])
+        for column in columns:
+            if share_named(column, ids) == 1 and share_named(best) < 0.5:
+                return column, ids
+    return best, names
 
 
 def _value_column(body: list[Row], header: list[str], width: int, label: int) -> int:
-    others = [i for i in range(min(width, 50)) if i != label and any(_cell(cells, i) for _, cells in body)]
-    if not others:
+    shares = {}
+    for column in range(width):
+        cells = [_cell(row, column) for _, row in body if _cell(row, column).lower() not in MISSING]
+        if cells and column != label:
+            shares[column] = sum(map(_is_opinion, cells)) / len(cells)
+    if not shares:
         raise InputError(
             f"line {body[0][0]} has one column, but needs two: a node's label and its opinion. "
             "If it has two, give the option delimiter."
         )
-    named = [i for i in others if plain_name(_cell(header, i)) in OPINION_NAMES]
-    shares = {}
-    for i in others:
-        cells = [_cell(row, i) for _, row in body if _cell(row, i).lower() not in MISSING]
-        shares[i] = sum(map(_is_opinion, cells)) / max(len(cells), 1)
-    if len(others) > 1 and header and not header[0] and 0 in shares:
-        del shares[0]
-    likely = (
-        named
-        or [i for i, share in shares.items() if share == 1]
-        or [max(reversed(shares), key=shares.__getitem__)]
-    )
+    if len(shares) > 1 and header[:1] == [""]:
+        shares.pop(0, None)
+    likely = [i for i in shares if plain_name(_cell(header, i)) in OPINION_NAMES]
+    likely = likely or [i for i, share in shares.items() if share == 1]
     if len(likely) > 1:
         raise InputError(
-            f"columns {likely[0] + 1} and {likely[1] + 1} could both be the opinions. Head one of them 'opinion', "
-            f"or give the option columns={label + 1},{likely[0] + 1}."
+            f"columns {likely[0] + 1} and {likely[1] + 1} could both be the opinions. "
+            f"Head one of them 'opinion', or give the option columns={label + 1},{likely[0] + 1}."
         )
-    return likely[0]
+    return likely[0] if likely else max(shares, key=shares.__getitem__)

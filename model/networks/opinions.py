@@ -1,6 +1,7 @@
 """Initial opinions from a sequence, a mapping, a two-column file or a node attribute."""
 
 import os
+import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from numbers import Real
@@ -114,7 +115,7 @@ def parse_opinion(value: Any) -> Any:
     """Read text such as ``0.25``, ``0,25`` or ``25%`` as a number. Anything else comes back unchanged."""
     if not isinstance(value, str):
         return value
-    text = value.strip().replace(",", ".").replace("−", "-")
+    text = unicodedata.normalize("NFKC", value).strip().replace(",", ".").replace("−", "-")
     try:
         return float(Decimal(text[:-1].strip()) / 100) if text.endswith("%") else float(text)
     except (ValueError, ArithmeticError):

@@ -7,8 +7,8 @@ from model.networks.formats.detection import detect_format, refuse_foreign_binar
 from model.networks.formats.edge_lists import read_adjacency_list, read_edge_list
 from model.networks.formats.gml import read_gml
 from model.networks.formats.layout import below_title
-from model.networks.formats.matrices import read_matrix
 from model.networks.formats.matrix_market import read_matrix_market
+from model.networks.formats.matrix_tables import read_matrix
 from model.networks.formats.node_link import read_node_link
 from model.networks.formats.pajek import read_pajek
 from model.networks.formats.tables import Table, text_table

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from itertools import combinations
 
-__all__ = ["is_heading", "named_ends", "named_weight", "numbered_ends", "plain_name"]
+__all__ = ["is_heading", "is_total", "named_ends", "named_weight", "numbered_ends", "plain_name"]
 
 PAIRED_WORDS = """
     source/target from/to src/dst src/dest src/tgt src/trg src/target source/destination source/dest
@@ -59,6 +59,11 @@ def named_weight(cells: list[str]) -> int | None:
     """The column whose name says that it holds weights."""
     names = list(map(plain_name, cells))
     return next((names.index(name) for name in WEIGHT_WORDS.split() if name in names), None)
+
+
+def is_total(cell: str) -> bool:
+    """Whether a cell labels a spreadsheet's row or column of sums."""
+    return plain_name(cell) in ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
 
 
 def is_heading(cell: str) -> bool:

@@ -3,15 +3,16 @@
 import math
 import re
 from array import array
-from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, takewhile
+from typing import Any
 
 import numpy as np
 
 from model.errors import InputError
-from model.networks.formats.labels import INTEGER, typed_labels, unguarded
+from model.networks.formats.column_names import is_total
+from model.networks.formats.labels import INTEGER, tidy_label
 from model.networks.formats.layout import MISSING, Layout, find_layout
 from model.networks.formats.tables import SPACES, Row, Table, is_number
 from model.networks.formats.text import shown
@@ -43,9 +44,11 @@ def read_edge_list(table: Table, options: ReadOptions) -> RawGraph:
             usual_width = widths.check(line, cells)
         first, second = cells[source], cells[target]
         if not (first and second):
+            if is_total(first or second) and pairs:
+                continue
             if line == table.unfinished_line and pairs and not lone and not any(cells[target + 1 :]):
                 raise _one_end(line, cells)
-            if name := first or second:
+            if (name := first or second) and name not in "-–—":
                 position.setdefault(name, len(position))
                 lone[name] = line, cells
             continue
@@ -61,6 +64,8 @@ def read_edge_list(table: Table, options: ReadOptions) -> RawGraph:
     names, ends = list(position), np.asarray(pairs, np.int32)
     if not names:
         raise InputError(f"line {table.sample[0][0]} is a header with no edges below it. Get the whole file.")
+    if not pairs and "opinion" not in (layout.header or []):
+        raise _one_end(*next(iter(lone.values())))
     notes = [*table.notes, *_layout_notes(table, layout), *_count_notes(table, len(ends) // 2)]
     if layout.header is None and options.header is None and not lone:
         if _opens_with_sizes(names, ends):
@@ -71,15 +76,11 @@ def read_edge_list(table: Table, options: ReadOptions) -> RawGraph:
         notes += _doubts_about_first_row(table.sample[0][0], names, ends)
     if two_mode:
         notes.append("The file is two-mode, so its two columns number different nodes: left and right.")
-    raw = RawGraph(
-        [unguarded(name) for name in names], ends, None if weight is None else weights, notes=notes
-    )
+    raw = RawGraph(names, ends, None if weight is None else weights, notes=notes)
     raw.directed = _says_directed(table)
     if lone:
         _add_lone_nodes(raw, names, lone, layout)
-    if len(lone) < len(names) or len(set(raw.labels)) < len(names):
-        return _in_numeric_order(raw, names)
-    return replace(raw, labels=typed_labels([str(label) for label in raw.labels]))
+    return _with_final_labels(raw, keep_order=len(lone) == len(names))
 
 
 class _Widths:
@@ -89,7 +90,8 @@ class _Widths:
         self.spaced = table.delimiter == SPACES
         self.header = layout.header
         self.needed = max(layout.source, layout.target) + 1
-        self.trusted = options.format == "edgelist" or options.columns is not None
+        is_konect = any(comment.startswith(("sym ", "asym ", "bip ")) for comment in table.comments)
+        self.trusted = options.format == "edgelist" or options.columns is not None or is_konect
         self.seen: dict[int, Row] = {}
 
     def check(self, line: int, cells: list[str]) -> int:
@@ -104,8 +106,9 @@ class _Widths:
             extra = [cell for cell in cells[len(self.header) :] if cell]
             if extra and not (all(map(is_number, cells)) and len(self.header) == self.needed):
                 raise InputError(
-                    f"line {line} has {len(cells)} columns, but the header has {len(self.header)}. Put names that "
-                    "contain the delimiter in double quotes, or give format=edgelist to ignore extra columns."
+                    f"line {line} has {len(cells)} columns, but the header has {len(self.header)}. "
+                    "Put names that contain the delimiter in double quotes, "
+                    "or give format=edgelist to ignore extra columns."
                 )
             return -1
         while len(cells) > self.needed and not cells[-1] and len(cells) not in self.seen and self.seen:
@@ -116,16 +119,16 @@ class _Widths:
         lists_nodes = len(narrow[1]) == 2 and len(wide[1]) > 3 and len(self.seen) > 2
         if lists_nodes or (has_words and len(narrow[1]) == 2 and (self.spaced or len(wide[1]) > 3)):
             raise InputError(
-                f"line {wide[0]} has {len(wide[1])} columns, but line {narrow[0]} has 2. If names contain the "
-                "delimiter, put them in double quotes. If a line lists a node and its neighbours, give "
-                "format=adjlist. To ignore the extra columns, give format=edgelist."
+                f"line {wide[0]} has {len(wide[1])} columns, but line {narrow[0]} has 2. "
+                "If names contain the delimiter, put them in double quotes. If a line lists a node and its "
+                "neighbours, give format=adjlist. To ignore the extra columns, give format=edgelist."
             )
         return len(cells)
 
 
 def _one_end(line: int, cells: list[str]) -> InputError:
     return InputError(
-        f"line {line} has {shown(' '.join(cells))}, but an edge needs two nodes. Complete or remove the line. "
+        f"line {line} has {shown(' '.join(cells))}, but an edge needs two nodes. Complete or remove it. "
         "If the columns were not told apart, give the option delimiter; if a line lists a node and its "
         "neighbours, give format=adjlist."
     )
@@ -187,26 +190,41 @@ def _add_lone_nodes(raw: RawGraph, names: list[str], lone: dict[str, Row], layou
     )
 
 
-def _in_numeric_order(raw: RawGraph, names: list[str]) -> RawGraph:
-    """Put nodes that are all numbers in ascending order, so that the order of the rows does not matter."""
-    numbers = []
-    for name in names:
-        if INTEGER.fullmatch(name):
-            numbers.append(int(name))
-        elif (
-            WHOLE_FLOAT.fullmatch(name)
-            and (value := Decimal(name.replace(",", "."))) % 1 == 0
-            and abs(value) < 2**63
-        ):
-            numbers.append(int(value))
-        else:
-            return raw if len(set(raw.labels)) == len(names) else replace(raw, labels=names)
-    values, firsts, renumbered = np.unique(np.array(numbers), return_index=True, return_inverse=True)
-    labels: Sequence[Hashable] = values.tolist()
+def _with_final_labels(raw: RawGraph, keep_order: bool = False) -> RawGraph:
+    """Merge spellings of one name. Sort numbered nodes, so that the order of rows does not matter."""
+    names = [tidy_label(str(name)) for name in raw.labels]
+    numbers = list(takewhile(lambda number: number is not None, map(_node_number, names)))
+    keys: list[Any] = numbers if len(numbers) == len(names) else names
+    labels = list(dict.fromkeys(keys))
+    if keys is names:
+        raw.notes += _lookalike_notes(labels)
+    elif not keep_order:
+        labels.sort()
+    place = {label: index for index, label in enumerate(labels)}
+    renumbered = np.array([place[key] for key in keys], np.int32)
+    firsts = np.unique(renumbered, return_index=True)[1].tolist() if raw.attributes else []
     attributes = {key: tuple(column[i] for i in firsts) for key, column in raw.attributes.items()}
     return replace(
         raw, labels=labels, pairs=renumbered[np.asarray(raw.pairs, np.int32)], attributes=attributes
     )
+
+
+def _node_number(name: str) -> int | None:
+    if INTEGER.fullmatch(name):
+        return int(name)
+    value = Decimal(name.replace(",", ".")) if WHOLE_FLOAT.fullmatch(name) else None
+    return int(value) if value is not None and value == int(value) else None
+
+
+def _lookalike_notes(labels: list[str]) -> list[str]:
+    seen: dict[str, str] = {}
+    for label in labels:
+        other = seen.setdefault(label.casefold().replace("’", "'").replace("–", "-").replace(" ", ""), label)
+        if other != label:
+            return [
+                f"Names that are nearly the same stay different nodes: {shown(other)} and {shown(label)}."
+            ]
+    return []
 
 
 def read_adjacency_list(table: Table, options: ReadOptions) -> RawGraph:
@@ -218,4 +236,4 @@ def read_adjacency_list(table: Table, options: ReadOptions) -> RawGraph:
         node = position.setdefault(name.removesuffix(":"), len(position))
         for other in others:
             pairs.extend((node, position.setdefault(other, len(position))))
-    return _in_numeric_order(RawGraph(list(position), pairs, notes=list(table.notes)), list(position))
+    return _with_final_labels(RawGraph(list(position), pairs, notes=list(table.notes)))

@@ -1,6 +1,7 @@
 """What to call the nodes of a file."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +12,7 @@ from model.networks.formats.text import shown
 from model.networks.network import counted
 from model.networks.simplify import RawGraph, as_weight, attribute_columns
 
-__all__ = ["DeclaredGraph", "distinct_labels", "typed_labels", "unguarded"]
+__all__ = ["DeclaredGraph", "distinct_labels", "tidy_label", "typed_labels"]
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 GUARDED = re.compile(r"'+[=+\-@\t\r]")
@@ -24,8 +25,10 @@ def typed_labels(names: Sequence[str]) -> Sequence[Hashable]:
     return [int(name) for name in names] if all(map(INTEGER.fullmatch, names)) else names
 
 
-def unguarded(cell: str) -> str:
-    """Undo ``spreadsheet_text``, which puts an apostrophe before anything like a formula."""
+def tidy_label(cell: str) -> str:
+    """A table's cell without invisible differences, or the apostrophe that ``spreadsheet_text`` adds."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip("\u200b\u200e\u200f") or cell
     return cell[1:] if cell[:1] == "'" and GUARDED.match(cell) else cell
 
 

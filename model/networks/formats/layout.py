@@ -16,12 +16,15 @@ from model.networks.formats.column_names import (
 from model.networks.formats.tables import SPACES, Table, is_number
 from model.networks.formats.text import shown
 from model.networks.options import ReadOptions
+from model.networks.simplify import as_weight
 
 __all__ = ["MISSING", "Layout", "below_title", "chosen_columns", "find_layout"]
 
 MISSING = frozenset(("", "na", "nan", "n/a", "#n/a", "null", "none", "-", "?", "."))
 MAX_TITLE_ROWS = 10
 ROW_NUMBER_NAMES = ("id", "index", "row", "edge", "edgeid", "no", "nr", "x", "1", "rowid")
+NODE_TABLE_HEADERS = (["id", "label"], ["id", "name"], ["index", "name"], ["index", "pos"])
+MAX_COLUMNS_TRIED = 12
 Cells = list[list[str]]
 
 
@@ -62,11 +65,17 @@ def _title_rows(table: Table, options: ReadOptions) -> int:
         row, below = rows[index], rows[index + 1 :]
         is_prose = table.delimiter == SPACES and len(row) not in (width, width - 1)
         gap = lines[index + 1] > lines[index] + 1 and lines[-1] - lines[index + 1] < 1.5 * len(below)
-        if len(row) == 1 and width > 1 and row[0] not in _nodes(below):
+        if len(row) == 1 and width > 1:
             count = index + 1
         elif is_number(row[0]) or set(row[:2]) & _nodes(below) or row[0] in {r[0] for r in below}:
             break
         elif (is_prose and (gap or all(map(is_number, rows[-1])))) or (gap and _heads(below, width)):
+            count = index + 1
+        elif (
+            len(row) < width == len(below[0])
+            and _heads(below, width)
+            and not set(below[0]) & _nodes(below[1:])
+        ):
             count = index + 1
     return count
 
@@ -160,6 +169,7 @@ def _shape(cell: str) -> tuple[bool, ...]:
 def _is_header(first: list[str], body: Cells) -> bool:
     seen = {cell for row in body for cell in row}
     if ends := named_ends(first):
+        seen = {cell for row in body if row != first for cell in row}  # joined files repeat their header
         names = {first[end] for end in ends}
         if all(len(name) > 1 for name in names) and not names <= seen:
             return True
@@ -167,77 +177,95 @@ def _is_header(first: list[str], body: Cells) -> bool:
             return True
     if not body or len(first) < 2:
         return False
-    if (not first[0] or first[0] == "Unnamed: 0") and len(first) > 2 and _are_row_names(body):
+    if first[0] in ("", "Unnamed: 0") and len(first) > 2 and _are_row_names(body):
         return True
     if seen & set(first[:2]) or not all(first[:2]):
         return False
     nodes = _column(body, 0) + _column(body, 1)
     if any(map(is_number, first[:2])):  # pandas numbers the columns that have no names
         return first == [str(i) for i in range(len(first))] and not any(map(is_number, nodes))
-    for index, name in enumerate(first):
-        if not is_number(name) and name.lower() not in MISSING and _is_numeric(_column(body, index)):
-            return True
-    if ends := numbered_ends(first):
-        stem = plain_name(first[ends[0]])[:-1]
-        is_marked = len(stem) > 3 or not first[ends[0]].isalpha()
-        if is_marked and not any(
-            plain_name(cell).startswith(stem) and len(cell) <= len(first[ends[0]]) + 3 for cell in seen
-        ):
-            return True
-    if all(map(is_heading, first[:2])):
-        return True
-    shapes = set(map(_shape, nodes))
-    differs = len(shapes) == 1 and not shapes & set(map(_shape, first[:2]))
     return (
-        differs
-        and len(body) > 2
-        and all(len(cell) > 2 and _shape(cell)[2:] == (False,) * 3 for cell in first[:2])
+        _is_text_over_numbers(first, body)
+        or all(map(is_heading, first[:2]))
+        or _numbers_its_columns(first, seen)
+        or (len(body) > 2 and _looks_unlike(first[:2], nodes))
     )
+
+
+def _is_text_over_numbers(first: list[str], body: Cells) -> bool:
+    shift = int(all(len(row) == len(first) + 1 for row in body) and _are_row_names(body))
+    texts = [i for i, name in enumerate(first) if not is_number(name) and name.lower() not in MISSING]
+    return bool(texts and shift) or any(_is_numeric(_column(body, i)) for i in texts)
+
+
+def _numbers_its_columns(first: list[str], seen: set[str]) -> bool:
+    """True for ``node1, node2``, unless the nodes below are called ``node3`` and so on."""
+    ends = numbered_ends(first)
+    if ends is None:
+        return False
+    name = first[ends[0]]
+    stem = plain_name(name)[:-1]
+    has_kin = any(plain_name(cell).startswith(stem) and len(cell) <= len(name) + 3 for cell in seen)
+    return (len(stem) > 3 or not name.isalpha()) and not has_kin
+
+
+def _looks_unlike(names: list[str], nodes: list[str]) -> bool:
+    """True for plain words above nodes that all share another look, such as capitals or digits."""
+    shapes = set(map(_shape, nodes))
+    are_words = all(len(name) > 2 and not any(_shape(name)[2:]) for name in names)
+    return are_words and len(shapes) == 1 and not shapes & set(map(_shape, names))
 
 
 def _ends(names: list[str] | None, body: Cells, line: int, options: ReadOptions) -> tuple[int, int]:
     if names and (ends := named_ends(names)):
         return ends
-    plain = [plain_name(name) for name in names or []]
-    if (
-        plain[:2] in (["id", "label"], ["id", "name"], ["node", "opinion"])
-        or (plain[:1] == ["index"] == plain[:1]
-        and plain[1:2] in (["name"], ["pos"]))
-    ):
-        raise InputError(
-            f"line {line} heads a table of nodes, not of edges. Give the file of edges, "
-            "or name the two ends with the option columns."
-        )
-    filled = [i for i in range(max(map(len, body), default=0)) if _column(body, i)]
-    if len(plain) > 2 and (
-        plain[0] in ("", "unnamed0") or (plain[0] in ROW_NUMBER_NAMES and _counts_rows(body))
-    ):
-        filled = filled[1:]
-    if len(filled) < 2:
-        return (1, 2) if len(plain) > 2 and not plain[0] else (0, 1)
-    values = {i: set(_column(body, i)) for i in filled[:12]}
-    ends = filled[0], filled[1]
-    if names and (pair := numbered_ends(names)) and (pair == ends or not values[ends[0]] & values[ends[1]]):
-        if (
-            ends[0] not in pair
-            and ends[1] not in pair
-            and not set(_column(body, pair[0])) & set(_column(body, pair[1]))
-        ):
-            return ends
-        return pair
-    if values[ends[0]] & values[ends[1]] or options.format == "edgelist":
-        return ends
+    values = _node_columns([plain_name(name) for name in names or []], body, line)
+    if len(values) < 2:
+        return 0, 1
+    first, second, *_ = values
+    if values[first] & values[second]:
+        return first, second
+    if names and (pair := numbered_ends(names)) and set(pair) <= values.keys():
+        if {first, second} & set(pair) or values[pair[0]] & values[pair[1]]:
+            return pair
     # The first two columns share no node. That is right for a two-mode network, unless two others do share.
-    for i, j in combinations(values, 2):
+    for i, j in combinations(values, 2) if options.format is None else ():
         shared = values[i] & values[j]
-        is_text = not any(map(is_number, shared))
-        if len(shared) > 1 and (
-            is_text or (len(shared) > 9 and 2 * len(shared) > len(values[i] | values[j]) and i == ends[1])
-        ):
+        share_names = len(shared) > 1 and not any(map(is_number, shared))
+        share_numbers = i == second and 2 * len(shared) > max(18, len(values[i] | values[j]))
+        if share_names or share_numbers:
             if (i, j) == (1, 2) and _counts_rows(body):
                 return i, j
             raise InputError(
-                f"from line {line} on, columns {i + 1} and {j + 1} look more like an edge's ends than columns "
-                f"{ends[0] + 1} and {ends[1] + 1}. Say which with the option columns, such as columns={i + 1},{j + 1}."
+                f"from line {line} on, columns {i + 1} and {j + 1} look more like an edge's ends than "
+                f"{first + 1} and {second + 1}. Say which, such as with the option columns={i + 1},{j + 1}."
             )
-    return ends
+    return first, second
+
+
+def _node_columns(names: list[str], body: Cells, line: int) -> dict[int, set[str]]:
+    """The values of each column that could hold nodes: not empty, not row numbers and not measurements."""
+    width = min(max(map(len, body), default=0), MAX_COLUMNS_TRIED)
+    values = {i: cells for i in range(width) if (cells := set(_column(body, i)))}
+    if len(names) > 2 and (
+        names[0] in ("", "unnamed0") or (names[0] in ROW_NUMBER_NAMES and _counts_rows(body))
+    ):
+        values.pop(0, None)
+    first, second, *_ = *values.values(), set(), set()
+    if first & second:
+        return values
+    kept = {
+        i: cells
+        for i, cells in values.items()
+        if not _are_fractions(cells) and names[i : i + 1] != ["weight"]
+    }
+    if names[:2] in NODE_TABLE_HEADERS or len(kept) == 1 < len(values):
+        raise InputError(
+            f"from line {line} on it has one column of nodes, but an edge has two ends. "
+            "Give the file of edges, or name the two ends with the option columns."
+        )
+    return kept or values
+
+
+def _are_fractions(cells: set[str]) -> bool:
+    return all(map(is_number, cells)) and any(as_weight(cell) % 1 for cell in cells if "," not in cell[-4:-3])

@@ -144,7 +144,7 @@ class _Reader:
         values = np.concatenate([*rows, []])
         if len(values) != height * width:
             raise InputError(
-                f"the matrix from line {number} to line {lines[-1][0] if lines else number} has {len(values):,} "
+                f"the matrix below line {number} has {len(values):,} "
                 f"values, not {height:,} by {width:,}. Check that the file is whole."
             )
         i, j = np.nonzero(matrix := values.reshape(height, width))

@@ -121,7 +121,7 @@ def _rows(text: str, delimiter: str, is_row: Callable[[str], bool], remarks: boo
     lines = numbered_lines(text)
     for number, line in lines:
         start = line.lstrip()[:1]
-        if not start or (start in "#%" and not is_row(line)):
+        if not start or (start in "#%" and not is_row(line)) or line.startswith("```"):
             continue
         if remarks and ("#" in line or "%" in line):
             line = NUMBERED_REMARK.sub(r"\1", line)

@@ -60,7 +60,7 @@ def _evident_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
-    if max(even, odd) > min(len(data), 4000) / 20 + 4 * min(even, odd):
+    if max(even, odd) > 1 + min(len(data), 4000) / 20 + 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     if declared := DECLARED.match(data):
         name = declared[1].decode()

@@ -52,8 +52,8 @@ class Allowance:
         self.used += size
         if self.used > self.limit:
             raise InputError(
-                f"it unpacks to more than {self.limit / 2**20:,.3f}".rstrip("0").rstrip(".")
-                + " MB, the limit for this file. If it is a real network, unpack it yourself or use a smaller one."
+                f"it unpacks to more than {self.limit:,} bytes, the limit for this file. "
+                "If it is a real network, unpack it yourself or use a smaller one."
             )
 
 
@@ -128,7 +128,7 @@ def read_unpacked(source: Source, read: Callable[[Source], T], notes: list[str],
 def read_one_of(
     names: list[str], wanted: str | None, noun: str, read: Callable[[str], T], notes: list[str]
 ) -> T:
-    """Read the one part of a container (a file, sheet or variable) that is wanted, or that alone makes sense."""
+    """Read the one file, sheet or variable that is wanted, or that alone makes sense."""
     short = {name: PurePosixPath(name).name for name in names}
     listed = ", ".join(map(repr, names[:12])) + (", …" if len(names) > 12 else "")
     if not names:
@@ -147,7 +147,7 @@ def read_one_of(
             readable[name] = read(name)
         except InputError as problem:
             problems.append(f"in the {noun} {name!r}, {problem}")
-    # A part that fails may be the damaged network itself, so another is taken only on the strength of its name.
+    # A part that fails may be the damaged network itself, so none is passed over that is named like one.
     if len(likely) == 1 and problems:
         raise InputError(problems[0])
     if len(likely) > 1 and (len(readable) != 1 or any(EDGES.search(short[name]) for name in likely)):
