@@ -5,7 +5,7 @@ from typing import Any
 
 from dashboard import limits
 from dashboard.lessons import LESSONS
-from dashboard.settings import LIVE, OWN_RULE
+from dashboard.settings import LIVE, OWN_RULE, Settings
 from model.networks import ReadOptions, dataset_is_local
 from model.networks.names import DATASET_SIZES, FIELDS
 from model.parameters import PARAMETERS
@@ -13,14 +13,14 @@ from model.parameters import PARAMETERS
 _SLIDERS = {
     "confidence_bound": ("Confidence bound", "Agents listen only when closer than this."),
     "compromise": ("Compromise", "The share of the gap that each one moves."),
-    "reinforcement": ("Reinforcement", "How much a compromise strengthens a tie."),
-    "decay": ("Decay factor", "The share of a tie left after a disagreement."),
-    "engagement": ("Engagement", "How much a disagreement strengthens a tie."),
+    "reinforcement": ("Reinforcement", "How much agreeing strengthens a tie."),
+    "decay": ("Decay factor", "The share of a tie left after disagreeing."),
+    "engagement": ("Engagement", "How much disagreeing strengthens a tie."),
     "initial_weight": ("Initial weight", "The strength that every tie starts with."),
 }
 _NETWORKS = {
-    "er:120:0.08": ("Random (Erdős–Rényi)", "Each pair is tied with the same chance."),
-    "complete:60": ("Complete", "Everyone is tied to everyone."),
+    "er:120:0.08": ("Random network", "Erdős–Rényi: any pair is tied by chance."),
+    "complete:60": ("Complete network", "Everyone is tied to everyone."),
     "cycle:100:6": ("Ring (cycle-like)", "Everyone is tied to their k nearest."),
     "sbm:120:0.15:0.01": ("Two communities", "Many ties inside each half, few across."),
     "small-world:100:6:0.1": ("Small world", "A ring with some ties rewired at random."),
@@ -49,6 +49,7 @@ def describe_page(rules: dict[str, Any]) -> dict[str, Any]:
     """Everything that the browser needs once, to build its panels."""
     return {
         "controls": [control | {"live": control["name"] in LIVE} for control in _controls(rules)],
+        "defaults": asdict(Settings()),
         "networks": [_network(name, *words) for name, words in _NETWORKS.items()],
         "read_options": [{"name": option.name, **option.metadata} for option in fields(ReadOptions)],
         "lessons": [asdict(lesson) for lesson in LESSONS],
@@ -56,10 +57,16 @@ def describe_page(rules: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def network_title(name: str) -> str | None:
+    """What the menu calls the network ``name``, if it is on the menu."""
+    titles = {example.partition(":")[0]: label for example, (label, _) in _NETWORKS.items()}
+    return titles.get(name.partition(":")[0])
+
+
 def _controls(rules: dict[str, Any]) -> list[dict[str, Any]]:
     own = {name: {OWN_RULE: f"Your rule: {rule.name}"} for name, rule in rules.items()}
     weight_rules = {
-        "paper": "Disagreement weakens",
+        "paper": "The paper's rule",
         "engagement": "Engagement feed",
         **own.get("weight_rule", {}),
     }

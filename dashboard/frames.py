@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.controls import network_title
 from dashboard.limits import MAX_DRAWN_EDGES
 from dashboard.narration import verdict
 from dashboard.run import Run
@@ -31,6 +32,7 @@ class Scene:
 
     def __init__(self, network: Network, name: str) -> None:
         self.network = network
+        self.title = network_title(name) or network.name
         self.is_ring = name.partition(":")[0] in _RINGS
         self.drawn: slice | np.ndarray = slice(None)
         if network.edge_count > MAX_DRAWN_EDGES:
@@ -40,7 +42,7 @@ class Scene:
     def pack(self, reply: Reply) -> dict[str, Any]:
         network = self.network
         return {
-            "name": network.name,
+            "title": self.title,
             "fingerprint": network.fingerprint,
             "labels": [str(label) for label in network.labels],
             "edge_count": network.edge_count,

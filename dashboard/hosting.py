@@ -43,11 +43,13 @@ def serve(listener: socket.socket, rules: dict[str, Any], on_ready: Callable[[],
     """Serve the page on ``listener`` until interrupted, offering the user's own ``rules``."""
     os.environ.update(SOLARA_APP="dashboard.page", SOLARA_MODE="production")
     os.environ["SOLARA_TELEMETRY_MIXPANEL_ENABLE"] = "false"
-    from solara.server.starlette import app
+    from solara.server import starlette
 
     from dashboard import page
     from dashboard.session import warm_up
+    from dashboard.sockets import QueuedWebsocket
 
+    starlette.WebsocketWrapper = QueuedWebsocket  # type: ignore[misc]
     page.RULES.update(rules)
     warm_up(rules)
     gc.freeze()  # the libraries never go away; leaving them out makes each later collection quick
@@ -58,7 +60,7 @@ def serve(listener: socket.socket, rules: dict[str, Any], on_ready: Callable[[],
             threading.Thread(target=on_ready, daemon=True).start()
 
     config = uvicorn.Config(
-        app,
+        starlette.app,
         log_level=logging.WARNING,
         ws_max_size=2 * MAX_UPLOAD_BYTES,
         ws_per_message_deflate=False,  # opinions do not compress, and trying costs more than a frame does

@@ -2,10 +2,13 @@
 
 from typing import Any
 
-from model import AdaptiveDWModel
+from model import AdaptiveDWModel, Rule
+from model.adaptive_dw import Interaction
 
 
-def explain(model: AdaptiveDWModel, interaction: Any, chance: float, baseline: bool) -> dict[str, Any]:
+def explain(
+    model: AdaptiveDWModel, interaction: Interaction, chance: float, baseline: bool
+) -> dict[str, Any]:
     """The two agents to highlight, and a heading and a sentence for each of the four parts of a step."""
     parts = [
         _pick(model, interaction, chance),
@@ -23,6 +26,8 @@ def verdict(model: AdaptiveDWModel, measures: dict[str, Any]) -> str | None:
     major, minor = measures["major_clusters"], measures["minor_clusters"]
     clusters = _count(major, "major cluster") + (f" and {_count(minor, 'minor one')}" if minor else "")
     after = f"after {_count(model.interactions, 'interaction')}"
+    if model.status == "bailed_out" and model.tolerance == 0:
+        return f"Time is up: {clusters} {after}."
     if model.status == "bailed_out":
         return f"Not settled: the run reached its limit {after}, with {clusters}."
     if model.status == "stalled":
@@ -31,7 +36,7 @@ def verdict(model: AdaptiveDWModel, measures: dict[str, Any]) -> str | None:
     return f"{outcome}: {clusters if major else _count(minor, 'minor one')} {after}."
 
 
-def _pick(model: AdaptiveDWModel, interaction: Any, chance: float) -> tuple[str, str]:
+def _pick(model: AdaptiveDWModel, interaction: Interaction, chance: float) -> tuple[str, str]:
     first, second = (model.network.labels[agent] for agent in (interaction.first, interaction.second))
     odds = f"{100 * chance:.2g}%" if chance < 0.995 else "100%"
     if model.activities is not None:
@@ -43,26 +48,30 @@ def _pick(model: AdaptiveDWModel, interaction: Any, chance: float) -> tuple[str,
     )
 
 
-def _compare(model: AdaptiveDWModel, interaction: Any) -> tuple[str, str]:
+def _compare(model: AdaptiveDWModel, interaction: Interaction) -> tuple[str, str]:
     first, second = interaction.opinions_before
     gap, bound = abs(first - second), model.confidence_bound
     # Rounding must not show a gap that seems to be on the wrong side of c.
-    digits = next((d for d in range(3, 17) if (round(gap, d) < bound) == (gap < bound)), 17)
+    shown = _digits(interaction)
+    digits = next((d for d in range(shown, 17) if (round(gap, d) < bound) == (gap < bound)), 17)
     heading, relation = ("Close enough", "<") if gap < bound else ("Too far apart", "≥")
-    return heading, f"Gap |{first:.3f} − {second:.3f}| = {gap:.{digits}f} {relation} c = {bound:g}."
+    return (
+        heading,
+        f"Gap |{first:.{shown}f} − {second:.{shown}f}| = {gap:.{digits}f} {relation} c = {bound:g}.",
+    )
 
 
-def _opinions(model: AdaptiveDWModel, interaction: Any) -> tuple[str, str]:
-    moves = _moves(interaction.opinions_before, interaction.opinions_after, ".3f")
+def _opinions(model: AdaptiveDWModel, interaction: Interaction) -> tuple[str, str]:
+    moves = _moves(interaction.opinions_before, interaction.opinions_after, f".{_digits(interaction)}f")
     if _rule_name(model.opinion_rule) != "paper":
         return "Your opinion rule", f"{moves}."
     if interaction.compromised:
-        return "They compromise", f"Each moves μ = {model.compromise:g} of the gap: {moves}."
+        return "They compromise", f"By μ = {model.compromise:g} of the gap: {moves}."
     first, second = interaction.opinions_after
     return "Nobody moves", f"Their opinions stay at {first:.3f} and {second:.3f}."
 
 
-def _weights(model: AdaptiveDWModel, interaction: Any, baseline: bool) -> tuple[str, str]:
+def _weights(model: AdaptiveDWModel, interaction: Interaction, baseline: bool) -> tuple[str, str]:
     before, after = interaction.weights_before, interaction.weights_after
     rule = _rule_name(model.weight_rule)
     if baseline:
@@ -82,7 +91,13 @@ def _weights(model: AdaptiveDWModel, interaction: Any, baseline: bool) -> tuple[
     return f"The tie {('stays', 'strengthens', 'weakens')[trend]}", f"{formula} = {after[0]:.3g}."
 
 
-def _rule_name(rule: Any) -> str:
+def _digits(interaction: Interaction) -> int:
+    """Enough decimals for a small gap to show."""
+    first, second = interaction.opinions_before
+    return 3 + sum(abs(first - second) < small for small in (0.01, 0.001))
+
+
+def _rule_name(rule: Rule) -> str:
     return "own" if rule.is_custom else rule.name
 
 

@@ -105,7 +105,7 @@ class Session:
             )
             settings = replace(settings, opinions="uniform", changes=())
             if settings.network == UPLOAD:
-                settings = replace(settings, network=Settings.network)
+                settings = replace(_with_equal_weights(settings), network=Settings.network)
         self.start(settings)
         return notices
 
@@ -131,11 +131,13 @@ class Session:
         self.start(replace(self.current, seed=fresh_seed()) if request.get("reseed") else self.current)
 
     def _play(self, request: dict[str, Any], reply: Reply) -> None:
+        """Do ``count`` interactions, or runs of an experiment, or as many as one frame has time for."""
+        count = check_count("count", request.get("count", MAX_INTERACTIONS))
         with frame_deadline() as deadline:
             if self.sweep is not None:
-                self.sweep.advance(deadline)
+                self.sweep.advance(count, deadline)
             else:
-                play(self.runs, check_count("count", request.get("count", MAX_INTERACTIONS)), deadline)
+                play(self.runs, count, deadline)
 
     def _step(self, request: dict[str, Any], reply: Reply) -> None:
         for run in self.runs:
@@ -148,8 +150,8 @@ class Session:
     def _upload_network(self, request: dict[str, Any], reply: Reply) -> None:
         upload = uploads.read_network(request)
         settings = replace(self.current, network=UPLOAD, opinions="uniform")
-        if settings.weight_distribution == "network" and upload.network.edge_weights is None:
-            settings = replace(settings, weight_distribution="equal")
+        if upload.network.edge_weights is None:
+            settings = _with_equal_weights(settings)
         self.start(settings, replace(self.sources, upload=upload, opinions=None))
         reply.content["notices"] = uploads.summary(upload.network)
 
@@ -185,6 +187,13 @@ class Session:
             content["sweep"] = self.sweep.pack(rows[0])
         else:
             content["runs"] = [self._scene.pack_frame(reply, run, rows[i]) for i, run in enumerate(self.runs)]
+
+
+def _with_equal_weights(settings: Settings) -> Settings:
+    """For a network that has no weights of its own to start from."""
+    if settings.weight_distribution != "network":
+        return settings
+    return replace(settings, weight_distribution="equal")
 
 
 _ACTIONS: dict[str, Callable[[Session, dict[str, Any], Reply], None]] = {

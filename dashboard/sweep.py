@@ -37,9 +37,10 @@ class Sweep:
     def size(self) -> int:
         return len(self._plan)
 
-    def advance(self, deadline: float) -> None:
-        """Work until the deadline. A long run is picked up again by the next call."""
-        while len(self.rows) < self.size:
+    def advance(self, runs: int, deadline: float) -> None:
+        """Finish ``runs`` more, or work until the deadline. A long run is picked up again by the next call."""
+        goal = min(self.size, len(self.rows) + runs)
+        while len(self.rows) < goal:
             job = self._plan[len(self.rows)]
             if self._model is None:
                 settings = replace(self._settings, confidence_bound=job["confidence_bound"], seed=job["seed"])

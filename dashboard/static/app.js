@@ -25,13 +25,17 @@ class App {
   stale = true;
   options = { pull: false, effectiveOnly: false };
   redraw = () => (this.stale = true);
+  draw = () => this.views.forEach((view) => view.draw());
   listeners = new AbortController();
 
   constructor(root, channel, standalone) {
     Object.assign(this, { root, standalone, parts: parts(root), store: new Store(channel) });
     root.classList.toggle("dw-standalone", standalone);
     this.theme = new Theme(root, this.redraw);
-    this.player = new Player(this.store, () => this.transport.update());
+    this.player = new Player(this.store, () => {
+      this.transport.update();
+      this.redraw();
+    });
     this.transport = new Transport(this.parts, this.store, this.player);
     const panes = [0, 1].map((index) => new Pane(this.parts.paneTemplate, index, this));
     this.parts.stage.append(...panes.map((pane) => pane.element));
@@ -47,6 +51,7 @@ class App {
     const { store, standalone } = this;
     const reply = await store.send({ type: "open", link: standalone ? location.search : "" });
     if (!store.version) return;
+    await document.fonts.load("1em Roboto").catch(() => {}); // a canvas would not wait for it
     this.theme.apply();
     // About the same number of meetings a second for each agent, whatever the network's size.
     const agents = store.scene.labels.length;
@@ -70,7 +75,7 @@ class App {
       this.player.tick(Math.max(0, now - before) / 1000);
       if (!this.stale) return;
       this.stale = false;
-      this.views.forEach((view) => view.draw());
+      this.draw();
     });
   }
 

@@ -5,7 +5,8 @@ import { Plot, linearAxis, roundAxis } from "./plot.js";
 export function drawWeights(surface, theme, run) {
   const counts = run.weight_counts;
   const total = counts.reduce((sum, count) => sum + count) || 1;
-  const shares = { place: (share) => share, ticks: [[0, "0"], [0.5, "50%"], [1, "100%"]] };
+  const top = Math.max(...counts) / total > 0.6 ? 1 : 0.6;
+  const shares = { place: (share) => share / top, ticks: [0, top / 2, top].map((tick) => [tick, `${100 * tick}%`]) };
   const context = surface.begin();
   const plot = new Plot(context, surface, theme, linearAxis(0, 1, [0, 0.5, 1]), shares, { left: 3.4 });
   const width = (plot.right - plot.left) / counts.length;

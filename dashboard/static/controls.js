@@ -36,6 +36,13 @@ export class Controls {
       const slot = control.live ? slots.live : control.group === "main" ? slots.restarting : slots.more;
       slot.append(this.control(control));
     }
+    this.updates.push((settings) => {
+      // A lesson or a link can change these while they are folded away.
+      const { controls, defaults } = store.page;
+      const changed = controls.filter(({ name, group }) => group === "more" && settings[name] !== defaults[name]).length;
+      setText(slots.moreNote, changed ? `${changed} changed` : "also restart the run");
+      slots.moreNote.classList.toggle("dw-changed", changed > 0);
+    });
     store.on("settings", () => this.updates.forEach((update) => update(store.settings)));
   }
 
@@ -72,6 +79,7 @@ export class Controls {
       box.value = input.value;
       fill();
     });
+    input.addEventListener("pointerup", () => delete input.dataset.editing); // dragged back to where it was
     this.updates.push((settings) => show(input, settings[attributes.name]), fill);
     return editable(input, (text) => this.set(attributes.name, Number(text)));
   }

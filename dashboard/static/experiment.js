@@ -31,7 +31,7 @@ export class Experiment {
     MEASURES.forEach((measure, i) => this.drawMeasure(this.surfaces[i], measure, sweep.rows));
     const unsettled = sweep.rows.filter((row) => row.status !== "converged").length;
     const hollow = ` Hollow dots: ${counted(unsettled, "run")} not settled within ${whole(sweep.limit)} interactions, counted as they stood.`;
-    setText(this.parts.progress, `${whole(sweep.rows.length)} of ${whole(sweep.size)} runs on ${scene.name}.`);
+    setText(this.parts.progress, `${whole(sweep.rows.length)} of ${whole(sweep.size)} runs · ${scene.title}, ${counted(scene.labels.length, "agent")}`);
     setText(this.parts.unsettled, unsettled ? hollow : "");
     this.parts.bar.value = sweep.rows.length / sweep.size;
   }

@@ -29,7 +29,7 @@ export class Springs {
     for (const agent of edges) this.degrees[agent]++;
   }
 
-  /** Move each agent by at most `reach`; `strength(edge)` is in [0, 1]. */
+  /** Move each agent by at most `reach`; `strength(edge)` is 1 for an ordinary spring. */
   step(reach, strength) {
     const { points, forces, stiffness, edges, agents, degrees } = this;
     for (let i = 0; i < points.length; i++) forces[i] = -points[i];
@@ -78,13 +78,24 @@ export class Springs {
 
   /** The positions, centred and scaled to fill [-1, 1]. */
   fitted() {
-    const [low, high] = [[Infinity, Infinity], [-Infinity, -Infinity]];
-    this.points.forEach((value, i) => {
-      low[i % 2] = Math.min(low[i % 2], value);
-      high[i % 2] = Math.max(high[i % 2], value);
+    const ranges = extent(this.points);
+    return this.points.map((value, i) => {
+      const [low, high] = ranges[i & 1];
+      return (2 * value - low - high) / (high - low || 1);
     });
-    return this.points.map((value, i) => (2 * value - low[i % 2] - high[i % 2]) / (high[i % 2] - low[i % 2] || 1));
   }
+}
+
+/** The [lowest, highest] x and y. */
+export function extent(points) {
+  return [0, 1].map((axis) => {
+    let [low, high] = [Infinity, -Infinity];
+    for (let i = axis; i < points.length; i += 2) {
+      low = Math.min(low, points[i]);
+      high = Math.max(high, points[i]);
+    }
+    return [low, high];
+  });
 }
 
 /** A spiral filled in breadth-first order, so that neighbours begin near one another. */

@@ -6,6 +6,7 @@ import { Springs, stillLayout } from "./layout.js";
 import { drawTies } from "./ties.js";
 
 const LABELLED = 40; // networks up to this size show every name
+const PULL = 2.5; // a tie of weight 1, against a tie of the still layout
 const SETTLING_FRAMES = 150;
 
 export class NetworkView {
@@ -62,7 +63,7 @@ export class NetworkView {
     this.movedFor = run;
     this.springs = pull ? (this.springs ?? new Springs(this.positions, this.scene.drawn)) : null;
     if (this.restless === 0) return;
-    this.springs?.step(0.04, (edge) => run.weights[edge] / 255);
+    this.springs?.step(0.04, (edge) => (PULL * run.weights[edge]) / 255);
     const goal = this.springs?.fitted() ?? this.still;
     goal.forEach((value, i) => (this.positions[i] += 0.15 * (value - this.positions[i])));
     if (--this.restless > 0) this.redraw();
@@ -72,7 +73,7 @@ export class NetworkView {
     const { surface, camera, positions, points } = this;
     const agents = positions.length / 2;
     const side = Math.min(surface.width, surface.height);
-    const radius = clamp((0.14 * side) / Math.sqrt(agents), 1.6, side / 32);
+    const radius = clamp((0.16 * side) / Math.sqrt(agents), 1.8, side / 32);
     this.radius = radius * Math.sqrt(camera.zoom);
     const margin = radius + (agents <= LABELLED ? 22 : 10);
     // A ring stays round; any other layout may stretch a little to use the room.
@@ -89,16 +90,17 @@ export class NetworkView {
     const context = surface.begin();
     const meeting = run.explanation?.agents ?? [];
     drawTies(context, surface, theme, scene.drawn, this.points, run, this.options.effectiveOnly);
-    this.drawAgents(context, run);
     if (meeting.length) this.drawMeeting(context, meeting);
+    this.drawAgents(context, run);
     const marked = this.hovered === null ? meeting : [...meeting, this.hovered];
     for (const agent of marked) this.drawAgent(context, agent, run, this.radius + 2.5, theme.ink, 2);
     const named = scene.labels.length <= LABELLED ? scene.labels.keys() : meeting;
-    for (const agent of named) this.drawLabel(context, agent, meeting.includes(agent));
+    const [, lower] = [...meeting].sort((a, b) => this.points[2 * a + 1] - this.points[2 * b + 1]);
+    for (const agent of named) this.drawLabel(context, agent, meeting.includes(agent), agent === lower);
   }
 
   drawAgents(context, run) {
-    const outline = this.radius > 3.5 ? this.theme.card : null;
+    const outline = this.radius > 3 ? this.theme.card : null;
     for (let agent = 0; agent < run.opinions.length; agent++) {
       this.drawAgent(context, agent, run, this.radius, outline, 1.25);
     }
@@ -121,11 +123,15 @@ export class NetworkView {
     context.stroke();
   }
 
-  drawLabel(context, agent, bold) {
+  drawLabel(context, agent, bold, below) {
     const { theme } = this;
-    const place = [this.scene.labels[agent].slice(0, 24), this.points[2 * agent], this.points[2 * agent + 1] - this.radius - 4];
-    Object.assign(context, { textAlign: "center", textBaseline: "bottom", lineWidth: 3, lineJoin: "round" });
+    const [label, x, y] = [this.scene.labels[agent].slice(0, 24), this.points[2 * agent], this.points[2 * agent + 1]];
+    if (x < 0 || x > this.surface.width) return;
+    Object.assign(context, { textAlign: "center", textBaseline: "middle", lineWidth: 3, lineJoin: "round" });
     context.font = `${bold ? "bold " : ""}${theme.textSize + (bold ? 2 : 0)}px ${theme.font}`;
+    const [half, rise] = [context.measureText(label).width / 2, this.radius + theme.textSize * 0.9];
+    const under = below ? y + 1.5 * rise < this.surface.height : y < 1.5 * rise;
+    const place = [label, clamp(x, half, this.surface.width - half), under ? y + rise : y - rise];
     Object.assign(context, { strokeStyle: theme.card, fillStyle: bold ? theme.ink : theme.muted });
     context.strokeText(...place);
     context.fillText(...place);

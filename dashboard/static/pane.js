@@ -7,13 +7,14 @@ import { timeAxis } from "./plot.js";
 import { Surface } from "./surface.js";
 import { Trajectories } from "./trajectories.js";
 
+const CHART_INTERVAL_MS = 100;
 const INVITATION =
   "Each dot is a person with an opinion. Neighbours who nearly agree move closer and meet more often; " +
   "those who disagree meet less. Press Step to follow one meeting.";
 
 export class Pane {
-  constructor(template, index, { store, theme, options, redraw }) {
-    Object.assign(this, { index, store, theme });
+  constructor(template, index, { store, theme, player, options, redraw }) {
+    Object.assign(this, { index, store, theme, player, chartsDue: 0 });
     this.element = template.content.firstElementChild.cloneNode(true);
     this.parts = parts(this.element);
     this.surfaces = {};
@@ -35,15 +36,16 @@ export class Pane {
     if (this.element.hidden) return;
     this.network.setScene(scene);
     const drawn = scene.drawn.length / 2;
-    const sample = drawn < scene.edge_count ? ` (a random ${whole(drawn)} drawn)` : "";
-    const titles = runs.length === 1 ? [scene.name] : ["Adaptive ties", "Baseline: fixed ties"];
+    this.parts.sample.hidden = drawn === scene.edge_count;
+    setText(this.parts.sample, `a random ${whole(drawn)} of ${whole(scene.edge_count)} ties drawn`);
+    const titles = runs.length === 1 ? [scene.title] : ["Adaptive ties", "Baseline: fixed ties"];
     setText(this.parts.title, titles[this.index]);
-    setText(this.parts.size, `${counted(scene.labels.length, "agent")}, ${counted(scene.edge_count, "tie")}${sample}`);
+    setText(this.parts.size, `${counted(scene.labels.length, "agent")}, ${counted(scene.edge_count, "tie")}`);
     setText(this.parts.weightsTitle, settings.selection === "node" ? "Activities" : "Tie weights");
   }
 
   draw() {
-    const { theme, surfaces, network } = this;
+    const { surfaces, network } = this;
     const { runs, scene } = this.store;
     const run = runs[this.index];
     if (!run || !Object.values(surfaces).every((surface) => surface.visible)) return;
@@ -51,16 +53,24 @@ export class Pane {
     const followed = network.hovered === null ? (run.explanation?.agents ?? []) : [network.hovered];
     const time = timeAxis(scene.labels.length, Math.max(...runs.map((each) => each.interactions)));
     this.trajectories.draw(run, time, followed);
+    setText(this.parts.time, counted(run.interactions, "interaction"));
+    this.showWords(run);
+    this.showTooltip(run);
+    // The small charts cost as much as the network, and nobody reads numbers at sixty a second.
+    if (this.player.mode === "paused" || performance.now() > this.chartsDue) this.drawCharts(run, time);
+  }
+
+  drawCharts(run, time) {
+    const { theme, surfaces } = this;
+    const { runs } = this.store;
+    this.chartsDue = performance.now() + CHART_INTERVAL_MS;
     drawWeights(surfaces.weights, theme, run);
     const clusters = [["minor_clusters", theme.second], ["major_clusters", theme.accent]];
     drawOverTime(surfaces.clusters, theme, run, runs, time, clusters, 1);
     drawOverTime(surfaces.entropy, theme, run, runs, time, [["entropy", theme.accent]], 0.1);
-    setText(this.parts.time, counted(run.interactions, "interaction"));
     setText(this.parts.major, `${whole(run.major_clusters)} major`);
     setText(this.parts.minor, `${whole(run.minor_clusters)} minor`);
     setText(this.parts.entropyNow, run.entropy.toFixed(2));
-    this.showWords(run);
-    this.showTooltip(run);
   }
 
   showWords({ explanation, verdict }) {

@@ -1,9 +1,15 @@
 // A picture of the stage: its cards, canvases and words, each painted where it is on the screen.
 
+import { Surface } from "./surface.js";
+
 const SCALE = 2;
 const MARGIN = 12;
 
-export function picture(stage, theme) {
+/** `draw` draws the stage's canvases, which is done again here at the picture's finer grain. */
+export function picture(stage, theme, draw) {
+  Surface.leastRatio = SCALE;
+  draw();
+  Surface.leastRatio = 1;
   const frame = stage.getBoundingClientRect();
   const canvas = document.createElement("canvas");
   canvas.width = (frame.width + 2 * MARGIN) * SCALE;

@@ -1,6 +1,7 @@
 // Play, pause and speed. One frame is asked for at a time, and none while the tab is hidden.
 
 const EXPLAINED_SPEED = 3; // up to this many a second, each interaction is put into words
+const RUNS_A_SECOND = 40; // slow enough to watch an experiment's curve take shape
 const LONGEST_GAP_S = 0.25;
 
 export class Player {
@@ -42,14 +43,15 @@ export class Player {
   /** Called once for each frame of the screen. */
   tick(seconds) {
     if (this.mode === "paused") return;
+    const speed = this.store.sweep ? RUNS_A_SECOND : this.speed;
     // A slow server lowers the speed instead of building up a debt.
-    this.owed = Math.min(this.owed + this.speed * seconds, Math.max(1, this.speed * LONGEST_GAP_S));
+    this.owed = Math.min(this.owed + speed * seconds, Math.max(1, speed * LONGEST_GAP_S));
     if (this.waiting) return;
-    if (this.mode === "rushing" || this.store.sweep) this.ask({ type: "play" });
+    if (this.mode === "rushing") this.ask({ type: "play" });
     else if (this.owed >= 1) {
       const count = Math.floor(this.owed);
       this.owed -= count;
-      this.ask(this.speed <= EXPLAINED_SPEED ? { type: "step" } : { type: "play", count });
+      this.ask(speed <= EXPLAINED_SPEED ? { type: "step" } : { type: "play", count });
     }
   }
 

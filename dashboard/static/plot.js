@@ -18,12 +18,12 @@ export function roundAxis(highest, steps = 3, smallestStep = 0.1) {
 }
 
 export function logAxis(lowest, highest) {
-  const low = Math.floor(Math.log10(Math.max(lowest, 1)));
-  const high = Math.max(low + 1, Math.ceil(Math.log10(Math.max(highest, 1))));
-  const ticks = Array.from({ length: high - low + 1 }, (_, i) => 10 ** (low + i));
+  const round = Array.from({ length: 24 }, (_, i) => (i % 2 ? 3 : 1) * 10 ** (i >> 1));
+  const low = round.findLast((tick) => tick <= lowest) ?? 1;
+  const high = round.find((tick) => tick >= highest && tick > low);
   return {
-    place: (value) => (Math.log10(Math.max(value, 1)) - low) / (high - low),
-    ticks: ticks.map((tick) => [tick, compact(tick)]),
+    place: (value) => Math.log(Math.max(value, 1) / low) / Math.log(high / low),
+    ticks: round.filter((tick) => low <= tick && tick <= high).map((tick) => [tick, compact(tick)]),
   };
 }
 
@@ -33,10 +33,18 @@ export function timeAxis(agents, now) {
   while (end < now) end *= 3;
   const place = (time) => Math.log1p(time / agents) / Math.log1p(end / agents);
   const ticks = [[0, "0"]];
-  for (let tick = 10; tick <= end; tick *= 10) {
-    if (place(tick) - place(ticks.at(-1)[0]) > 0.12) ticks.push([tick, compact(tick)]);
-  }
+  for (let tick = 10; tick <= end; tick *= 10) ticks.push([tick, compact(tick)]);
   return { place, ticks, end };
+}
+
+/** Leaves out each tick whose label would run into the one before. */
+function spaced(ticks, toPixels, gap) {
+  let last = Infinity;
+  return ticks.filter(([value]) => {
+    if (Math.abs(toPixels(value) - last) < gap) return false;
+    last = toPixels(value);
+    return true;
+  });
 }
 
 export class Plot {
@@ -52,9 +60,12 @@ export class Plot {
 
     context.fillStyle = theme.grid;
     for (const [value] of yAxis.ticks) context.fillRect(this.left, Math.round(this.y(value)), this.right - this.left, 1);
-    for (const [value] of xAxis.ticks) context.fillRect(Math.round(this.x(value)), this.bottom, 1, 4);
-    for (const [value, label] of yAxis.ticks) this.text(label, this.left - em / 2, this.y(value), "right");
-    for (const [value, label] of xAxis.ticks) this.text(label, this.x(value), this.bottom + em * 1.1, "center");
+    const across = spaced(xAxis.ticks, this.x, 2.6 * em);
+    for (const [value] of across) context.fillRect(Math.round(this.x(value)), this.bottom, 1, 4);
+    for (const [value, label] of across) this.text(label, this.x(value), this.bottom + em * 1.1, "center");
+    for (const [value, label] of spaced(yAxis.ticks, this.y, 1.3 * em)) {
+      this.text(label, this.left - em / 2, this.y(value), "right");
+    }
   }
 
   text(words, x, y, textAlign, fillStyle = this.theme.muted) {

@@ -19,13 +19,14 @@ function copy(field, button) {
 }
 
 export class Share {
-  constructor(dialog, stage, { store, theme, standalone }) {
+  constructor(dialog, stage, { store, theme, standalone, draw }) {
     Object.assign(this, { dialog, store, parts: parts(dialog) });
     const { link, linkRow, code, copyLink, copyCode, savePicture } = this.parts;
     linkRow.hidden = !standalone;
+    this.parts.localNote.hidden = !["127.0.0.1", "localhost", "[::1]"].includes(location.hostname);
     copyLink.onclick = () => copy(link, copyLink);
     copyCode.onclick = () => copy(code, copyCode);
-    savePicture.onclick = () => picture(stage, theme).toBlob((blob) => save(blob, this.named("picture.png")));
+    savePicture.onclick = () => picture(stage, theme, draw).toBlob((blob) => save(blob, this.named("picture.png")));
     for (const button of dialog.querySelectorAll("[data-download]")) {
       button.onclick = () => this.download(button.dataset.download);
     }

@@ -1,6 +1,7 @@
 // A canvas that follows its element's size, and is drawn on in CSS pixels.
 
 export class Surface {
+  static leastRatio = 1;
   width = 0;
   height = 0;
   ratio = 1;
@@ -22,7 +23,7 @@ export class Surface {
   /** Clear the canvas and return its context. */
   begin() {
     const { canvas, context } = this;
-    this.ratio = Math.min(devicePixelRatio, 2);
+    this.ratio = Math.max(Surface.leastRatio, Math.min(devicePixelRatio, 2));
     const [width, height] = [this.width, this.height].map((size) => Math.round(size * this.ratio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     context.setTransform(this.ratio, 0, 0, this.ratio, 0, 0);

@@ -2,6 +2,7 @@
 // The heavier its weight, the stronger the line.
 
 import { clamp } from "./dom.js";
+import { extent } from "./layout.js";
 
 const FEW = 700; // up to this many are stroked by the canvas, with a width each
 
@@ -10,7 +11,19 @@ export function drawTies(context, surface, theme, edges, points, run, effectiveO
   const count = edges.length / 2;
   const look = { edges, points, run, theme, effectiveOnly };
   if (count <= FEW) stroke(context, look, clamp(12 / Math.sqrt(count), 0.55, 2));
-  else rasterise(context, surface, look, clamp(24 / Math.sqrt(count), 0.3, 0.8));
+  else rasterise(context, surface, look, clamp(0.9 / overlap(edges, points), 0.36, 0.9));
+}
+
+/** How many lines cross an average pixel of the network. */
+function overlap(edges, points) {
+  let length = 0;
+  for (let end = 0; end < edges.length; end += 2) {
+    const x = points[2 * edges[end]] - points[2 * edges[end + 1]];
+    const y = points[2 * edges[end] + 1] - points[2 * edges[end + 1] + 1];
+    length += Math.sqrt(x * x + y * y);
+  }
+  const [width, height] = extent(points).map(([low, high]) => high - low);
+  return length / (width * height);
 }
 
 function stroke(context, { edges, points, run, theme, effectiveOnly }, boldness) {
@@ -20,8 +33,8 @@ function stroke(context, { edges, points, run, theme, effectiveOnly }, boldness)
       if (run.receptive[edge] !== receptive) continue;
       const [a, b, weight] = [edges[2 * edge], edges[2 * edge + 1], run.weights[edge] / 255];
       context.strokeStyle = receptive ? theme.colourOf((run.opinions[a] + run.opinions[b]) / 2) : theme.tie;
-      context.globalAlpha = 0.14 + 0.6 * Math.sqrt(weight);
-      context.lineWidth = Math.max(0.7, boldness * (0.8 + 2.2 * weight));
+      context.globalAlpha = 0.16 + 0.64 * weight ** 0.4;
+      context.lineWidth = Math.max(0.8, boldness * (0.8 + 2.2 * weight));
       context.beginPath();
       context.moveTo(points[2 * a], points[2 * a + 1]);
       context.lineTo(points[2 * b], points[2 * b + 1]);
@@ -52,7 +65,7 @@ function rasterise(context, { width, height }, { edges, points, run, theme, effe
       const a = edges[2 * edge];
       const b = edges[2 * edge + 1];
       const colour = receptive ? shades[theme.shadeOf((run.opinions[a] + run.opinions[b]) / 2)] : grey;
-      const alpha = 256 * boldness * (0.1 + 0.9 * Math.sqrt(run.weights[edge] / 255));
+      const alpha = 256 * boldness * (0.08 + 0.92 * (run.weights[edge] / 255) ** 0.85);
       line(pixels, width, height, points, a, b, colour, alpha | 0, !receptive);
     }
   }

@@ -98,6 +98,6 @@ export class Trajectories {
       context.fillStyle = theme.colourOf((bin + 0.5) / BINS);
       context.fillRect(left, plot.y((bin + 1) / BINS), count && Math.max(2, (room * count) / full), height - 0.5);
     });
-    plot.text("agents now", left - 2, plot.bottom + theme.textSize * 1.1, "left");
+    plot.text("now", left + room / 2, plot.bottom + theme.textSize * 1.1, "center");
   }
 }
