@@ -47,11 +47,11 @@ class Interaction(NamedTuple):
 
 
 class AdaptiveDWModel(Measured, NetworkModel):
-    """Agents on a network compromise when their opinions are close, and ties that bring agreement get used more.
+    """Agents on a network compromise when their opinions are close; ties that bring agreement get used more.
 
     The model is that of Thompsky, Wu, Porter and Luo; docs/model.md describes every argument. With
     ``reinforcement=0, decay=1`` it is the baseline Deffuant–Weisbuch model. An interaction takes constant
-    expected time, and the run stops at the exact first time that every cluster is narrower than ``tolerance``.
+    expected time. The run stops at the exact first time that every cluster is narrower than ``tolerance``.
 
     >>> model = AdaptiveDWModel("complete:50", confidence_bound=1, rng=1)
     >>> model.run_model()
@@ -154,7 +154,7 @@ class AdaptiveDWModel(Measured, NetworkModel):
         self.datacollector.collect(self)
 
     def advance(self, n: float = 1) -> int:
-        """Do up to ``n`` interactions, compiled if possible, recording nothing. Returns how many were done."""
+        """Do up to ``n`` interactions, compiled if possible, recording nothing. Returns how many it did."""
         start = self.interactions
         end = min(start + check_count("n", n), self.max_interactions)
         compiled = self._loop_may_stand_in()

@@ -53,8 +53,8 @@ def explore(
             if (parent[other] == UNSEEN) & is_receptive(abs(own - opinions[other]), bound):
                 parent[other], queue[size] = node, other
                 size += 1
-                lowest = np.int64(other) if opinions[other] < opinions[lowest] else lowest
-                highest = np.int64(other) if opinions[other] > opinions[highest] else highest
+                lowest = int(other) if opinions[other] < opinions[lowest] else lowest
+                highest = int(other) if opinions[other] > opinions[highest] else highest
         # On a dense graph most edges need no look. Reviews cost a pass over the nodes, so they thin out.
         work += len(neighbours)
         if work >= next_review:

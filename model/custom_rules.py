@@ -1,4 +1,4 @@
-"""Turn a rule's name, function or file into a ``Rule`` that both speeds can use and any worker can receive."""
+"""Turn a name, a function or a file into a ``Rule`` that both speeds can use and any worker can receive."""
 
 import hashlib
 import inspect
@@ -10,10 +10,10 @@ from collections.abc import Callable
 from functools import cached_property, lru_cache
 from numbers import Real
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from model.errors import InputError, RuleError
+from model.functions import describe, detached
 
 __all__ = ["Rule", "SlowRuleWarning", "load_rule"]
 
@@ -29,7 +29,7 @@ class SlowRuleWarning(UserWarning):
 
 
 class Rule:
-    """An opinion rule or a weight rule. Calling it applies it and checks the result. Make one with ``load_rule``.
+    """An opinion rule or a weight rule, made by ``load_rule``. Calling it applies it and checks the result.
 
     ``identity`` is the name of a built-in rule, or ``name@digest`` of a user's code; ``source`` is that code.
     """
@@ -103,7 +103,7 @@ class Rule:
         import cloudpickle
 
         # A copy that no module holds, so that its code travels with it instead of its module's name.
-        code = cloudpickle.dumps(_detached(self.function))
+        code = cloudpickle.dumps(detached(self.function))
         return _restore, (self.kind, self.name, self.identity, self.source, code)
 
 
@@ -165,7 +165,8 @@ def _from_source(kind: str, source: str, filename: str, name: str | None) -> Rul
     name = own[0] if name is None and len(own) == 1 else name
     if name is None or not callable(found.get(name)):
         raise InputError(
-            f"Name the {kind} rule as {filename}:FUNCTION. The functions in that file are: {', '.join(own) or 'none'}."
+            f"Name the {kind} rule as {filename}:FUNCTION. "
+            f"The functions in that file are: {', '.join(own) or 'none'}."
         )
     _check_arguments(kind, name, found[name])
     return Rule(kind, name, f"{name}@{_digest(source)}", source, found[name])
@@ -178,9 +179,7 @@ def _from_function(kind: str, function: Callable[..., Any]) -> Rule:
         source = inspect.getsource(function)
     except (OSError, TypeError):
         source = ""
-    return _shared(
-        Rule(kind, name, f"{name}@{_digest(_describe(function, ()))}", source, _detached(function))
-    )
+    return _shared(Rule(kind, name, f"{name}@{_digest(describe(function))}", source, detached(function)))
 
 
 def _check_arguments(kind: str, name: str, function: Callable[..., Any]) -> None:
@@ -194,60 +193,6 @@ def _check_arguments(kind: str, name: str, function: Callable[..., Any]) -> None
 
 def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:12]
-
-
-def _names_in(code: CodeType) -> list[str]:
-    inner = [name for part in code.co_consts if isinstance(part, CodeType) for name in _names_in(part)]
-    return [*code.co_names, *inner]
-
-
-def _describe(value: Any, parents: tuple[Any, ...]) -> str:
-    """Text that changes when a function's code changes, or any constant or helper that it reads."""
-    value = getattr(value, "py_func", value)
-    if isinstance(value, ModuleType):
-        return value.__name__
-    if isinstance(value, CodeType):
-        return repr((value.co_code, value.co_names, [_describe(part, parents) for part in value.co_consts]))
-    if value is None or isinstance(value, Real | str):
-        return repr(value)
-    if not isinstance(value, FunctionType):
-        import cloudpickle
-
-        try:
-            return hashlib.sha256(cloudpickle.dumps(value)).hexdigest()
-        except Exception:
-            return repr(value)
-    if value in parents or (parents and value.__module__ != parents[0].__module__):
-        return value.__qualname__
-    read = [value.__globals__[name] for name in _names_in(value.__code__) if name in value.__globals__]
-    read += [cell.cell_contents for cell in value.__closure__ or ()]
-    read += [*(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
-    return repr([_describe(part, (*parents, value)) for part in (value.__code__, *read)])
-
-
-def _detached(
-    function: Any, wrap: Callable[[Any], Any] = lambda copy: copy, parents: tuple[Any, ...] = ()
-) -> Any:
-    """A copy of a function and of its helpers from the same module, each passed through ``wrap``.
-
-    The copy keeps the values that its globals have now, as compiled code does.
-    """
-    if not isinstance(function, FunctionType) or function in parents:
-        return function
-    if parents and function.__module__ != parents[0].__module__:
-        return function
-    scope, path = function.__globals__, (*parents, function)
-    kept = {
-        name: _detached(scope[name], wrap, path) for name in _names_in(function.__code__) if name in scope
-    }
-    cells = tuple(
-        type(cell)(_detached(cell.cell_contents, wrap, path)) for cell in function.__closure__ or ()
-    )
-    copy = FunctionType(
-        function.__code__, {**kept, "__name__": "user_rule"}, None, function.__defaults__, cells
-    )
-    copy.__kwdefaults__ = function.__kwdefaults__
-    return wrap(copy)
 
 
 @lru_cache(maxsize=64)
@@ -271,22 +216,22 @@ def _compile(rule: Rule) -> Any:
     arguments = (numba.float64, numba.float64, numba.typeof(RuleParameters(0.0, 0.0, 0.0, 0.0, 0.0)))
 
     def guarded(first: float, second: float, p: RuleParameters) -> float:
-        # An exception would tear the loop down half way. NaN stops it cleanly, and Python then finds the cause.
+        # An exception would tear the loop down half way. NaN stops it cleanly; Python then finds the cause.
         try:
             return inner(first, second, p)
         except Exception:
             return math.nan
 
     try:
-        written = _detached(rule.function, numba.njit(boundscheck=True))
+        written = detached(rule.function, numba.njit(boundscheck=True))
         inner = numba.njit(numba.float64(*arguments))(lambda first, second, p: written(first, second, p))
         return numba.njit(numba.float64(*arguments))(guarded)
     except Exception as error:
         lines = [line for line in re.sub(r"\x1b\[\d+m", "", str(error)).splitlines() if line.strip()]
         reason = next((line for line in lines if not line.startswith("Failed in")), type(error).__name__)
         warnings.warn(
-            f"Numba cannot compile the {rule.kind} rule {rule.name}, so it runs in Python, thousands of times "
-            f"more slowly. Use only arithmetic and the math module for full speed. Numba said: {reason}",
+            f"Numba cannot compile the {rule.kind} rule {rule.name}, so it runs in Python, thousands of "
+            f"times more slowly. For full speed use only arithmetic and the math module. It said: {reason}",
             SlowRuleWarning,
             stacklevel=2,
         )

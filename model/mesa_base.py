@@ -37,7 +37,7 @@ class Checked(Generic[Value]):
 
 
 class RowCollector(mesa.DataCollector):
-    """A DataCollector whose columns all come from one call of the model's ``record``, so they share the work."""
+    """A DataCollector whose columns share their work: all come from one call of the model's ``record``."""
 
     def __init__(self, columns: Iterable[str]) -> None:
         self._row: dict[str, Any] = {}
@@ -110,10 +110,11 @@ class NetworkModel(mesa.Model):
 
     def _agents_are_standard(self) -> bool:
         """Whether every agent interacts as ``OpinionAgent`` was written to, so that the loop may stand in."""
-        made = self.__dict__.get("node_agents", ())
-        return all(
-            (kind.interact, kind.opinion) == _STANDARD_AGENT for kind in {self.agent_class, *map(type, made)}
-        ) and not any("interact" in agent.__dict__ for agent in made)
+        made: Any = self.__dict__.get("node_agents", ())
+        kinds: set[Any] = {self.agent_class, *map(type, made)}
+        return all((kind.interact, kind.opinion) == _STANDARD_AGENT for kind in kinds) and not any(
+            "interact" in agent.__dict__ for agent in made
+        )
 
     def __copy__(self) -> Self:
         """A shallow copy would share its arrays, and its ``step`` would move the original."""

@@ -78,7 +78,7 @@ def _set_activity(state: Activities, node: int, activity: float) -> None:
     if state.active_neighbours[node] > 0:
         set_weight(state.urn, np.uint64(state.urn.slot_of[node]), activity)
     if activity == 0:
-        _fall_silent(state, np.int64(node))
+        _fall_silent(state, node)
 
 
 @cold_kernel

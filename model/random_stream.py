@@ -56,8 +56,8 @@ def as_fraction(bits: np.uint64) -> float:
 
 
 @intrinsic
-def full_product(typing_context: Any, a: Any, b: Any) -> Any:
-    """The high and low words of a × b: one machine instruction, for which Numba has no name."""
+def _full_product(typing_context: Any, a: Any, b: Any) -> Any:
+    """One machine instruction, for which Numba has no name."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         word, double_word = ir.IntType(64), ir.IntType(128)
@@ -68,6 +68,12 @@ def full_product(typing_context: Any, a: Any, b: Any) -> Any:
         )
 
     return types.UniTuple(types.uint64, 2)(types.uint64, types.uint64), generate
+
+
+@kernel
+def full_product(a: np.uint64, b: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """The high and low words of a × b."""
+    return _full_product(a, b)  # type: ignore[call-arg]
 
 
 @kernel

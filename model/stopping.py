@@ -31,7 +31,7 @@ class Witness(NamedTuple):
 
 
 class StoppingRule:
-    """Answers "has it converged?" for opinions and parameters that anyone may have changed since last time."""
+    """Answers "has it converged?" for opinions and parameters that anyone may have changed meanwhile."""
 
     def __init__(self, search: Search) -> None:
         node_count = len(search.parent)
@@ -69,9 +69,9 @@ def has_converged(witness: Witness, opinions: np.ndarray, bound: float, toleranc
         witness.leashes[node].reach = np.inf
     if tolerance == 0:  # no cluster is narrower than that
         return False
-    if not _keep_widest_stretch(witness, opinions, bound, tolerance):
-        if not _find_path(witness, opinions, bound, tolerance):
-            return True
+    mended = _keep_widest_stretch(witness, opinions, bound, tolerance)
+    if not (mended or _find_path(witness, opinions, bound, tolerance)):
+        return True
     _fit_leashes(witness, opinions, bound, tolerance)
     return False
 

@@ -82,7 +82,7 @@ def draw_slot(urn: Urn, stream: Stream) -> tuple[Stream, np.uint64]:
     while True:
         stream, bits = random_bits(stream)
         whole, fraction = full_product(bits, np.uint64(gauge.area))
-        dart = np.int64(whole)
+        dart = int(np.int64(whole))
         if dart >> _TOP_BITS < urn.starts[1]:  # in a long run tier 0 gets nearly every dart
             slot, depth = _cell_under(dart, fraction, 0, 0)
         else:
@@ -117,7 +117,8 @@ def _tier(weight: float, ceiling: float) -> np.uint64:
     if weight == 0:
         return np.uint64(ZERO)
     # Positive doubles sort as their bit patterns do, and 2⁵² patterns make one halving.
-    return np.uint64(min((_BITS_OF_ONE - np.float64(weight / ceiling).view(np.int64)) >> 52, FAINT))
+    halvings = int(_BITS_OF_ONE - np.float64(weight / ceiling).view(np.int64)) >> 52
+    return np.uint64(min(halvings, FAINT))
 
 
 @kernel
@@ -127,7 +128,7 @@ def _tier_area(urn: Urn, tier: int) -> int:
 
 @kernel
 def _cell_under(dart: int, fraction: np.uint64, tier: int, start: int) -> tuple[np.uint64, float]:
-    """The slot at ``dart + fraction / 2⁶⁴`` from the start of a tier, and the share that would fill it that far."""
+    """The slot at ``dart + fraction / 2⁶⁴`` from a tier's start, and the share that fills it that far."""
     bits = np.uint64(_TOP_BITS - tier)
     within = (np.uint64(dart) << (np.uint64(64) - bits)) | (fraction >> bits)
     return np.uint64(start) + (np.uint64(dart) >> bits), as_fraction(within) * _SHARES[np.uint64(tier)]
