@@ -14,7 +14,8 @@ from model.networks.formats.detection import detect_format, refuse_foreign_binar
 from model.networks.formats.labels import tidy_label
 from model.networks.formats.layout import MAX_TITLE_ROWS, MISSING, chosen_columns
 from model.networks.formats.node_link import parse_json
-from model.networks.formats.tables import SPACES, Row, Table, text_table
+from model.networks.formats.rows import SPACES, Row
+from model.networks.formats.tables import Table, text_table
 from model.networks.formats.text import decode, shown
 from model.networks.formats.unpacking import Source, is_workbook, read_unpacked
 from model.networks.formats.workbooks import read_workbook

@@ -45,6 +45,8 @@ LETTERED = {
     "edge [ source 2 target 3 ] ]",
     "gml, igraph": 'Version 1\ngraph\n[\nnode [ id 0 name "a" ] node [ id 1 name "b" ] node [ id 2 name "c" ]\n'
     "edge [ source 0 target 1 weight NaN ] edge [ source 1 target 2 weight 1e-05 ] ]",
+    "gml, Gephi": 'graph [ Creator Gephi\nnode [ id a\nModularity Class "2"\n]\n'
+    "edge [ source a target b ] edge [ source b target c ] ]",
     "gexf 1.3": gexf("http://gexf.net/1.3"),
     "gexf 1.3, www": gexf("http://www.gexf.net/1.3"),
     "graphml, no namespace": '<graphml><graph><edge source="a" target="b" directed="true"/><node id="a"/>'

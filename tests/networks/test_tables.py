@@ -1,8 +1,11 @@
 """Edge lists and adjacency matrices, as different programs and people save them."""
 
 import pytest
+from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import strategies as st
 
 from model import InputError
+from model.networks.formats import rows
 from tests.networks.helpers import pairs, read, ties, workbook
 
 NUMBERED = {
@@ -99,6 +102,7 @@ def test_named_nodes(kind):
         ('"Li, A";"Ng, B"\n"Ng, B";"say ""hi"""\n', 'Li,_A-Ng,_B Ng,_B-say_"hi"'),
         ("Li, A\tNg, B\nNg, B\tWu, C\n", "Li,_A-Ng,_B Ng,_B-Wu,_C"),
         ("1 2\n", "1-2"),
+        ("V1,V2\nu,v\nv,w\n", "u-v v-w"),
         ("1 2\n2 3\n", "1-2 2-3"),
         ("0 1 5\n1 2 7\n2 0 9\n", "0-1 1-2 0-2"),
         ("from,to,weight\n0,1,1\n1,0,1\n1,2,0\n", "0-1 1-2"),
@@ -200,13 +204,13 @@ def test_a_first_line_of_sizes_is_not_an_edge():
 
 def test_a_matrix_larger_than_the_sample():
     size = 260
-    rows = [["0"] * size for _ in range(size)]
-    for node, row in enumerate(rows):
+    matrix = [["0"] * size for _ in range(size)]
+    for node, row in enumerate(matrix):
         row[(node + 1) % size] = "1"
-    plain = "\n".join(map(",".join, rows))
+    plain = "\n".join(map(",".join, matrix))
     names = [f"n{node}" for node in range(size)]
     labelled = "\n".join(
-        ",".join([name, *row]) for name, row in zip(["", *names], [names, *rows], strict=True)
+        ",".join([name, *row]) for name, row in zip(["", *names], [names, *matrix], strict=True)
     )
     assert read(plain).edge_count == size
     assert read(plain).fingerprint == read(labelled).fingerprint
@@ -222,3 +226,26 @@ def test_workbooks():
     with pytest.raises(InputError, match=r"'Spring', 'Autumn'.*option member"):
         read(waves)
     assert ties(read(waves, member="autumn")) == pairs("c-d")
+
+
+def test_a_symmetric_matrix_is_not_labelled_by_its_own_first_row():
+    network = read("0 4 1 2 5\n4 0 1 4 2\n1 1 0 4 4\n2 4 4 0 4\n5 2 4 4 0\n")
+    assert (network.node_count, network.edge_count) == (5, 10)
+
+
+CELLS = st.sampled_from(["a", "7", "b c", '"d"', '"e, f"', '"g""h"', '""', "", " i ", '"j\nk"'])
+
+
+@settings(max_examples=200, suppress_health_check=[HealthCheck.filter_too_much])
+@given(st.lists(st.tuples(CELLS, CELLS), min_size=1, max_size=5), st.sampled_from(",; \t"))
+def test_the_fast_way_to_split_lines_agrees_with_the_careful_one(table, delimiter):
+    lines = tuple("\n".join(map(delimiter.join, table)).split("\n"))
+    fast = rows._regular_rows(lines, delimiter)
+    assume(fast)
+    careful = rows._careful_rows(enumerate(lines), iter(()), delimiter, bool, True)
+    assert fast == [cells for _, cells in careful]
+
+
+def test_a_quoted_cell_may_span_two_batches(monkeypatch):
+    monkeypatch.setattr(rows, "BATCH", 2)
+    assert read('a,b\nb,"c\nd"\na,"c\nd"\n').labels == ("a", "b", "c\nd")

@@ -1,5 +1,6 @@
 """Readers of network files. Each gives a ``RawGraph``; none opens a file, evaluates or unpickles anything."""
 
+import re
 from dataclasses import replace
 
 from model.errors import InputError
@@ -43,13 +44,11 @@ def read_bytes(data: bytes, filename: str, options: ReadOptions, max_bytes: int 
 def _read(source: Source) -> Reading:
     data, options = source.data, source.options
     notes: list[str] = []
-    is_old_matlab = (
-        source.name.lower().endswith(".mat") and data[1:4].count(0) > 1 and data[:2] != b"\xff\xfe"
-    )
+    is_old_matlab = source.name.lower().endswith(".mat") and data[:4].count(0) > 1 and data[:2] != b"\xff\xfe"
     if is_workbook(data):
         raw, format = read_workbook(source, lambda table: _read_table(table, options), notes)
         format = f"xlsx {format}"
-    elif options.format == "mat" or data.startswith((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")) or is_old_matlab:
+    elif options.format == "mat" or re.match(rb"MATLAB \d\.\d MAT", data) or is_old_matlab:
         from model.networks.formats.matlab import read_matlab
 
         raw, format = read_matlab(source), "mat"

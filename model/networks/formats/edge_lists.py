@@ -1,11 +1,13 @@
 """Tables with one edge a row, and adjacency lists with one node a row."""
 
-import math
 import re
 from array import array
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from itertools import islice, takewhile
+from itertools import chain, count, cycle, islice, takewhile
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,8 @@ from model.errors import InputError
 from model.networks.formats.column_names import is_total
 from model.networks.formats.labels import INTEGER, tidy_label
 from model.networks.formats.layout import MISSING, Layout, find_layout
-from model.networks.formats.tables import SPACES, Row, Table, is_number
+from model.networks.formats.rows import BATCH, SPACES, Row
+from model.networks.formats.tables import Table, is_number
 from model.networks.formats.text import shown
 from model.networks.network import counted
 from model.networks.options import ReadOptions
@@ -30,57 +33,76 @@ DECLARED_EDGES = re.compile(r"Nodes: \d+,? Edges: (\d{1,12})|(\d{1,12}) \d+ \d+"
 def read_edge_list(table: Table, options: ReadOptions) -> RawGraph:
     """Read a row as an edge or, if it has one end only, as a node and its attributes."""
     layout = find_layout(table, options)
-    source, target, weight = layout.source, layout.target, layout.weight
-    two_mode = bool(table.comments) and table.comments[0].startswith(
-        "bip "
-    )  # KONECT numbers each side from 1
-    widths = _Widths(table, layout, options)
-    position: dict[str, int] = {}
-    pairs, weights = array("i"), array("d")
-    lone: dict[str, Row] = {}
-    usual_width = -1
-    for line, cells in islice(table.rows(), layout.header is not None, None):
-        if len(cells) != usual_width:
-            usual_width = widths.check(line, cells)
-        first, second = cells[source], cells[target]
-        if not (first and second):
-            if is_total(first or second) and pairs:
-                continue
-            if line == table.unfinished_line and pairs and not lone and not any(cells[target + 1 :]):
-                raise _one_end(line, cells)
-            if (name := first or second) and name not in "-–—":
-                position.setdefault(name, len(position))
-                lone[name] = line, cells
-            continue
-        if two_mode:
-            first, second = f"left {first}", f"right {second}"
-        elif layout.header and cells == layout.header:  # files joined end to end repeat it
-            continue
-        pairs.append(position.setdefault(first, len(position)))
-        pairs.append(position.setdefault(second, len(position)))
-        if weight is not None:
-            weights.append(as_weight(cells[weight]) if weight < len(cells) else math.nan)
-
-    names, ends = list(position), np.asarray(pairs, np.int32)
+    found = _Collector(table, layout, options)
+    rows = islice(table.rows(), layout.header is not None, None)
+    while batch := list(islice(rows, BATCH)):
+        found.add(batch)
+    names, ends, lone = list(found.position), np.asarray(found.pairs, np.int32), found.lone
     if not names:
         raise InputError(f"line {table.sample[0][0]} is a header with no edges below it. Get the whole file.")
-    if not pairs and "opinion" not in (layout.header or []):
+    if not len(ends) and "opinion" not in (layout.header or []):
         raise _one_end(*next(iter(lone.values())))
     notes = [*table.notes, *_layout_notes(table, layout), *_count_notes(table, len(ends) // 2)]
     if layout.header is None and options.header is None and not lone:
         if _opens_with_sizes(names, ends):
-            notes_from = replace(
-                table, notes=[*table.notes, "The first line gives the numbers of nodes and edges."]
-            )
-            return read_edge_list(notes_from, replace(options, header=True))
+            table.notes.append("The first line gives the numbers of nodes and edges.")
+            return read_edge_list(table, replace(options, header=True))
         notes += _doubts_about_first_row(table.sample[0][0], names, ends)
-    if two_mode:
+    if found.two_mode:
         notes.append("The file is two-mode, so its two columns number different nodes: left and right.")
-    raw = RawGraph(names, ends, None if weight is None else weights, notes=notes)
-    raw.directed = _says_directed(table)
+    weights = None if layout.weight is None else found.weights
+    raw = RawGraph(names, ends, weights, _says_directed(table), notes=notes)
     if lone:
         _add_lone_nodes(raw, names, lone, layout)
     return _with_final_labels(raw, keep_order=len(lone) == len(names))
+
+
+class _Collector:
+    """Numbers the nodes in order of appearance, and gathers the edges between them."""
+
+    def __init__(self, table: Table, layout: Layout, options: ReadOptions) -> None:
+        self.layout = layout
+        self.widths = _Widths(table, layout, options)
+        self.unfinished_line = table.unfinished_line
+        self.two_mode = any(comment.startswith("bip ") for comment in table.comments[:1])  # KONECT's mark
+        self.position: defaultdict[str, int] = defaultdict(count().__next__)
+        self.pairs, self.weights = array("i"), array("d")
+        self.lone: dict[str, Row] = {}
+
+    def add(self, batch: list[Row]) -> None:
+        rows = [cells for _, cells in batch]
+        is_even = len(set(map(len, rows))) == 1
+        if not (is_even and self.widths.check(*batch[0])):
+            for row in batch:
+                self.widths.check(*row)
+        get_ends = itemgetter(self.layout.source, self.layout.target)
+        names = list(chain.from_iterable(map(get_ends, rows)))
+        if all(names) and self.layout.header not in rows:
+            self._add_edges(names, rows)
+            return
+        for line, cells in batch:
+            if not all(ends := get_ends(cells)):
+                self._add_node("".join(ends), line, cells)
+            elif cells != self.layout.header:  # files joined end to end repeat it
+                self._add_edges(ends, [cells])
+
+    def _add_edges(self, names: Sequence[str], rows: list[list[str]]) -> None:
+        if self.two_mode:
+            names = [f"{side} {name}" for side, name in zip(cycle(("left", "right")), names)]
+        self.pairs.extend(map(self.position.__getitem__, names))
+        if (column := self.layout.weight) is not None:
+            texts = [cells[column] if column < len(cells) else "" for cells in rows]
+            values = {text: as_weight(text) for text in set(texts)}
+            self.weights.extend(map(values.__getitem__, texts))
+
+    def _add_node(self, name: str, line: int, cells: list[str]) -> None:
+        if name in ("", "-") or (is_total(name) and self.pairs):
+            return
+        is_cut_short = line == self.unfinished_line and not any(cells[self.layout.target + 1 :])
+        if is_cut_short and self.pairs and not self.lone:
+            raise _one_end(line, cells)
+        _ = self.position[name]  # looking a node up gives it a number
+        self.lone[name] = line, cells
 
 
 class _Widths:
@@ -94,15 +116,15 @@ class _Widths:
         self.trusted = options.format == "edgelist" or options.columns is not None or is_konect
         self.seen: dict[int, Row] = {}
 
-    def check(self, line: int, cells: list[str]) -> int:
-        """Return the width that needs no further check."""
+    def check(self, line: int, cells: list[str]) -> bool:
+        """Return whether other rows of this width need no check."""
         if len(cells) < self.needed:
             raise _one_end(line, cells)
         if self.trusted:
-            return len(cells)
+            return True
         if self.header is not None:
             if len(cells) <= len(self.header):
-                return len(cells)
+                return True
             extra = [cell for cell in cells[len(self.header) :] if cell]
             if extra and not (all(map(is_number, cells)) and len(self.header) == self.needed):
                 raise InputError(
@@ -110,7 +132,7 @@ class _Widths:
                     "Put names that contain the delimiter in double quotes, "
                     "or give format=edgelist to ignore extra columns."
                 )
-            return -1
+            return False
         while len(cells) > self.needed and not cells[-1] and len(cells) not in self.seen and self.seen:
             cells = cells[:-1]
         self.seen.setdefault(len(cells), (line, cells))
@@ -123,7 +145,7 @@ class _Widths:
                 "If names contain the delimiter, put them in double quotes. If a line lists a node and its "
                 "neighbours, give format=adjlist. To ignore the extra columns, give format=edgelist."
             )
-        return len(cells)
+        return True
 
 
 def _one_end(line: int, cells: list[str]) -> InputError:

@@ -24,6 +24,7 @@ def read_gml(text: str) -> RawGraph:
     record: dict[str, Any] = {}
     open_lists: list[tuple[str, int, dict[str, Any]]] = []
     key, line, graphs = None, 1, 0
+    previous = ("", 0)
     for match in TOKEN.finditer(text):
         token = match[0]
         if token == "\n":
@@ -39,6 +40,11 @@ def read_gml(text: str) -> RawGraph:
             _close(graph, path, record, f"line {start}")
             record = outer
         elif key is None:
+            if token not in "[]" and not KEY.fullmatch(token) and _is_split_key(record, previous, line):
+                start_of_key, rest = record.popitem()
+                record[f"{start_of_key} {rest}"] = _value(token)
+                line += token.count("\n")
+                continue
             if not KEY.fullmatch(token):
                 raise InputError(f"line {line} has {shown(token)} where GML needs a key. Correct that line.")
             key = token
@@ -52,7 +58,7 @@ def read_gml(text: str) -> RawGraph:
         elif token == "]" or (token[0] == '"' and (len(token) == 1 or token[-1] != '"')):
             raise InputError(f"line {line} has no complete value for {shown(key)}. Correct that line.")
         else:
-            record[key], key = _value(token), None
+            record[key], key, previous = _value(token), None, (token, line)
             line += token.count("\n")
     if open_lists or key:
         raise InputError(
@@ -61,6 +67,12 @@ def read_gml(text: str) -> RawGraph:
     if not graphs:
         raise InputError(f"it ends on line {line} without a 'graph [ … ]'. Check the option format.")
     return graph.finish(prefer_labels=True)
+
+
+def _is_split_key(record: dict[str, Any], previous: tuple[str, int], line: int) -> bool:
+    """Gephi can write ``Modularity Class 2``, whose second word has just been taken for a value."""
+    word, its_line = previous
+    return its_line == line and KEY.fullmatch(word) is not None and list(record.values())[-1:] == [word]
 
 
 def _close(graph: DeclaredGraph, path: list[str], record: dict[str, Any], where: str) -> None:

@@ -13,7 +13,8 @@ from model.networks.formats.column_names import (
     numbered_ends,
     plain_name,
 )
-from model.networks.formats.tables import SPACES, Table, is_number
+from model.networks.formats.rows import SPACES
+from model.networks.formats.tables import Table, is_number
 from model.networks.formats.text import shown
 from model.networks.options import ReadOptions
 from model.networks.simplify import as_weight
@@ -204,9 +205,9 @@ def _numbers_its_columns(first: list[str], seen: set[str]) -> bool:
     if ends is None:
         return False
     name = first[ends[0]]
-    stem = plain_name(name)[:-1]
-    has_kin = any(plain_name(cell).startswith(stem) and len(cell) <= len(name) + 3 for cell in seen)
-    return (len(stem) > 3 or not name.isalpha()) and not has_kin
+    kin = re.compile(re.escape(name[:-1]) + r"(?:\d+|.)")
+    has_kin = any(map(kin.fullmatch, seen))
+    return (len(name) > 4 or not name.isalpha()) and not has_kin
 
 
 def _looks_unlike(names: list[str], nodes: list[str]) -> bool:

@@ -32,7 +32,7 @@ Element = tuple[int, memoryview]
 
 def read_matlab(source: Source) -> RawGraph:
     """Read the file's adjacency matrix or, if it has none, a two- or three-column list of edges."""
-    if source.data.startswith(b"MATLAB 7.3"):
+    if source.data.startswith(b"MATLAB 7."):
         raise InputError("MATLAB 7.3 files are not read. In MATLAB, use save('network.mat', 'A', '-v7').")
     try:
         variables = _variables(source)

@@ -15,7 +15,8 @@ from model.networks.formats.column_names import is_total, named_ends, plain_name
 from model.networks.formats.labels import distinct_labels, tidy_label, typed_labels
 from model.networks.formats.layout import MISSING
 from model.networks.formats.matrices import from_entries
-from model.networks.formats.tables import Row, Table, is_number
+from model.networks.formats.rows import Row
+from model.networks.formats.tables import Table, is_number
 from model.networks.formats.text import shown
 from model.networks.options import ReadOptions
 from model.networks.simplify import RawGraph, as_weight
@@ -114,7 +115,11 @@ def _fully_labelled(rows: Cells, line: int, forced: bool) -> Frame | None:
             # Numbers as labels can be a coincidence, so more is asked of them.
             has_corner = side < len(header) and not is_number(header[side])
             is_exact = len(keys) == len(labels) and labels == [header[i] for i in columns[: len(labels)]]
-            if len(labels) > 3 and is_exact:
+            counts_up = labels[:3] in (
+                list("012"),
+                list("123"),
+            )  # a symmetric matrix repeats its first row too
+            if len(labels) > 3 and is_exact and (has_corner or counts_up):
                 return frame
             is_square = len(keys) == len(labels) == len(shared) or len(shared) > 5
             if has_corner and is_square and (forced or _holds_matrix(frame, rows, line)):
@@ -160,12 +165,15 @@ def _holds_matrix(frame: Frame, rows: Cells, line: int) -> bool:
     values = np.array([_value(cell) for cell in cells]).reshape(size, size)
     hollow, symmetric = not values.diagonal().any(), (values == values.T).all()
     one_side = (frame.names is None) != (frame.label_column is None)
-    if one_side and is_number(frame.names[0] if frame.names else rows[0][0]):
-        return size > 2 and hollow and (symmetric or size > 3)
+    by_numbers = one_side and is_number(frame.names[0] if frame.names else rows[0][0])
+    if by_numbers and (size == 2 or not hollow):
+        return False
     if np.isin(values, (0, 1)).all() or (hollow and symmetric):
         return True
     if size == 2 or not np.isfinite(values).all():
         return False
+    if hollow and not by_numbers and (frame.names or frame.label_column is not None):
+        return True
     is_sparse = size > 4 and (values == 0).mean() > 0.2
     if (values[:, :2] % 1).any() or is_sparse or (size > 3 and (hollow or symmetric)):
         return True

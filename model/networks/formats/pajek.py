@@ -10,7 +10,8 @@ import numpy as np
 from model.errors import InputError
 from model.networks.formats.labels import distinct_labels, typed_labels
 from model.networks.formats.matrices import from_entries
-from model.networks.formats.tables import is_number, split_words
+from model.networks.formats.rows import split_words
+from model.networks.formats.tables import is_number
 from model.networks.formats.text import numbered_lines, shown, whole_number
 from model.networks.formats.unpacking import read_one_of
 from model.networks.limits import check_size
@@ -24,6 +25,8 @@ Section = tuple[int, list[str], list[Line]]
 
 LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 NODE_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+MAX_UNLISTED = 1_000_000
+"""Each vertex of a labelled file costs a string, so a tiny file may not announce millions."""
 SHAPES = ("ellipse", "box", "diamond", "triangle", "cross", "empty")
 
 
@@ -109,7 +112,9 @@ class _Reader:
             node = self._node(id, line)
             if node in self.names:
                 raise InputError(f"line {line} declares vertex {id} a second time. Correct that line.")
-            if rest and rest[0].startswith('"'):
+            if text.count('"') > 2 and rest and rest[0].startswith('"'):  # quotes inside the label
+                rest = [text[text.index('"') + 1 : text.rindex('"')]]
+            elif rest and text.count('"') == 1 and rest[0].startswith('"'):
                 raise InputError(f"line {line} opens a quote that is never closed. Correct that line.")
             self.names[node] = rest[0] if rest and rest[0] else id
             shape = next((i for i, word in enumerate(rest) if i and word in SHAPES), len(rest))
@@ -172,6 +177,10 @@ class _Reader:
         ids = range(self.base, self.count + self.base)
         labels: Sequence[Hashable] = ids
         attributes = dict(self.vectors)
+        if self.count > MAX_UNLISTED + len(self.names) and self.names:
+            raise InputError(
+                f"it lists only {len(self.names):,} of {self.count:,} vertices. Check *Vertices."
+            )
         if self.names:
             names = [self.names.get(node) or str(id) for node, id in enumerate(ids)]
             labels = typed_labels(distinct_labels(names, ids, notes))

@@ -1,35 +1,30 @@
-"""Delimited text as rows of cells: finding the delimiter, and passing over comments and blank rows."""
+"""Delimited text as a table: finding the delimiter, and telling comments from rows."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, islice
+from itertools import islice
 
-from model.errors import InputError
 from model.networks.formats.column_names import named_ends
+from model.networks.formats.rows import (
+    ALIGNED,
+    SPACED_REMARK,
+    SPACES,
+    Row,
+    find_edge_data,
+    split_cells,
+    split_rows,
+)
 from model.networks.formats.text import NUMBER, numbered_lines, shown
 from model.networks.network import counted
 from model.networks.options import ReadOptions
 
-__all__ = ["Row", "Table", "is_number", "split_words", "text_table"]
-
-Row = tuple[int, list[str]]
-"""A line number and that line's cells, without surrounding spaces or quotes."""
+__all__ = ["Table", "is_number", "text_table"]
 
 SAMPLE_ROWS = 200
-SPACES, ALIGNED = " ", "  "
-"""Two delimiters that stand for runs: of any white space, and of two or more spaces."""
-
-WORD = re.compile(r'"((?:[^"\\]|\\.|"")*+)"(?!\S)|"([^"]*)"(?!\S)|(\([^()]{0,80}\)(?!\S)|\S+)')
 GROUPED = re.compile(r'"[^"]*"|\([^()]{0,80}\)')
-EDGE_DATA = re.compile(r"""[\s,;|]\{(?:\}|['"]\w+['"]: .*\})\s*$""")
-DATA_WEIGHT = re.compile(r"""['"]weight['"]: (?:np\.\w+\()?([-+.\deE]+)""")
-REMARK = re.compile(r"(?:(?<=\d)\s#|\s\s#|\t#)(?:\s.*|$)")
-SPACED_REMARK = re.compile(r'\s[#%](?:\s[^"]*|$)$')
-NUMBERED_REMARK = re.compile(r"^([-+.\d\s,;]*\d)\s+[#%]\D.*")
 
 
 @dataclass
@@ -79,30 +74,20 @@ def is_number(cell: str) -> bool:
     return NUMBER.fullmatch(cell) is not None
 
 
-def split_words(line: str) -> list[str]:
-    """Split at white space, keeping together what is in double quotes or in brackets."""
-    if '"' not in line and "(" not in line:
-        return line.split()
-    return [
-        (quoted.replace('\\"', '"').replace('""', '"') or plain or bare).strip()
-        for quoted, plain, bare in WORD.findall(line)
-    ]
-
-
 def text_table(text: str, options: ReadOptions, is_name: Callable[[str], bool] | None = None) -> Table:
     """Split text into a table. ``is_name`` recognises nodes, where they are known already."""
     delimiter = options.delimiter
     if declared := re.match(r'"?sep=(.)"?[,;]*\n', text, re.I):  # Excel's way to name the delimiter
         delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
     content = (line for _, line in numbered_lines(text) if line.strip())
-    head = [line[:20_000] for line in islice(content, 5 * SAMPLE_ROWS)]
-    plain = [line for line in head if line.lstrip()[0] not in "#%"]
+    head = [line.lstrip(" ")[:20_000] for line in islice(content, 5 * SAMPLE_ROWS)]
+    plain = [line for line in head if not line.lstrip().startswith(("#", "%"))]
     delimiter = delimiter or _find_delimiter(
         (plain if len(plain) > 1 else plain + _marked(head))[:SAMPLE_ROWS]
     )
     comments = []
     for line in head:
-        if line.lstrip()[0] not in "#%":
+        if not line.lstrip().startswith(("#", "%")):
             break
         comments.append(line.strip().lstrip("#%").strip())
 
@@ -110,81 +95,16 @@ def text_table(text: str, options: ReadOptions, is_name: Callable[[str], bool] |
     is_row = _marked_row_test(text, plain, delimiter, options.comments, is_name, notes)
     unfinished = None if text.endswith("\n") else text.count("\n") + 1
     remarks = options.comments is not False
-    return Table(lambda: _rows(text, delimiter, is_row, remarks), comments, delimiter, notes, unfinished)
+    return Table(lambda: split_rows(text, delimiter, is_row, remarks), comments, delimiter, notes, unfinished)
 
 
 def _marked(lines: list[str]) -> list[str]:
     return [line for line in lines if re.match(r"\s*[#%]\w", line)]
 
 
-def _rows(text: str, delimiter: str, is_row: Callable[[str], bool], remarks: bool) -> Iterator[Row]:
-    lines = numbered_lines(text)
-    for number, line in lines:
-        start = line.lstrip()[:1]
-        if not start or (start in "#%" and not is_row(line)) or line.startswith("```"):
-            continue
-        if remarks and ("#" in line or "%" in line):
-            line = NUMBERED_REMARK.sub(r"\1", line)
-            if delimiter == SPACES or '"' not in line:
-                line = (SPACED_REMARK if delimiter == SPACES else REMARK).sub("", line)
-        if "{" in line and (data := EDGE_DATA.search(line)):
-            yield number, _with_edge_data(line[: data.start()], data[0], delimiter, number)
-            continue
-        if delimiter == SPACES:
-            if line.count('"') % 2 and re.search(r'(?:^|\s)"[^"]*$', line):
-                raise _open_quote(number)
-            cells = split_words(line)
-        elif '"' in line and delimiter != ALIGNED:
-            cells = _quoted_cells(line, lines, delimiter, number)
-        else:
-            cells = _cells(line, delimiter)
-        if any(cells):
-            yield number, cells
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    if delimiter == SPACES or (delimiter == "\t" and "\t" not in line and NUMBER.match(line)):
-        return split_words(line)
-    if delimiter == ALIGNED:
-        return re.split(r"\s{2,}", line.strip())
-    return [cell.strip() for cell in line.split(delimiter)]
-
-
-def _quoted_cells(line: str, rest: Iterator[tuple[int, str]], delimiter: str, number: int) -> list[str]:
-    """One record, which goes on into the following lines while a quote is open."""
-
-    def lines() -> Iterator[str]:
-        for text in chain([line], (text for _, text in rest)):
-            yield text + "\n"
-        raise _open_quote(number)
-
-    # R's write.table puts a backslash before a quote, where everyone else doubles it.
-    escape = "\\" if re.search(r'\\"[^,;\t"]', line) else None
-    try:
-        cells = next(csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, escapechar=escape))
-    except (csv.Error, ValueError):
-        raise _open_quote(number) from None
-    return [cell.strip() for cell in cells]
-
-
-def _open_quote(line: int) -> InputError:
-    return InputError(f"line {line} opens a quote that is never closed. Close it, or get the whole file.")
-
-
-def _with_edge_data(ends: str, data: str, delimiter: str, number: int) -> list[str]:
-    """networkx writes an edge's attributes as a Python dictionary. Only a plain weight is taken from it."""
-    cells = _cells(ends, delimiter)
-    if len(cells) != 2 or not all(cells):
-        raise InputError(
-            f"line {number} has {shown(ends)} where two nodes should be. If names contain spaces, "
-            "write the file again with commas between the columns."
-        )
-    weight = DATA_WEIGHT.search(data)
-    return [*cells, weight[1] if weight else ""]
-
-
 def _find_delimiter(lines: list[str]) -> str:
-    lines = [SPACED_REMARK.sub("", EDGE_DATA.sub("", line)) for line in lines]
+    lines = [line[: data.start()] if (data := find_edge_data(line)) else line for line in lines]
+    lines = [SPACED_REMARK.sub("", line) for line in lines]
     lines = GROUPED.sub("x", "\n".join(lines)).split("\n")
     scores = {}
     for rank, delimiter in enumerate("\t;,|"):
@@ -240,12 +160,12 @@ def _marked_row_test(
     if comments is not None:
         return lambda line: not comments
     if is_name is not None:
-        return lambda line: is_name(_cells(line, delimiter)[0])
-    rows = [_cells(GROUPED.sub("x", line), delimiter) for line in plain]
+        return lambda line: is_name(split_cells(line, delimiter)[0])
+    rows = [split_cells(GROUPED.sub("x", line), delimiter) for line in plain]
     widths = {len(row) for row in rows}
 
     def could_be_row(line: str) -> bool:
-        cells = _cells(GROUPED.sub("x", line), delimiter)
+        cells = split_cells(GROUPED.sub("x", line), delimiter)
         fits = len(cells) in widths or (not widths and len(cells) > 1)
         return fits and re.match(r"[#%]\w", cells[0]) is not None
 
@@ -253,9 +173,9 @@ def _marked_row_test(
     doubtful = list(islice(marked, SAMPLE_ROWS))
     if not doubtful or (rows and all(map(is_number, rows[-1][:2]))):
         return lambda line: False
-    below_header = delimiter != SPACES and bool(plain) and bool(named_ends(_cells(plain[0], delimiter)))
+    below_header = delimiter != SPACES and bool(plain) and bool(named_ends(split_cells(plain[0], delimiter)))
     below_header = below_header and doubtful[-1].start() > text.find(plain[0])
-    second_cells = [row[1] for row in rows + [_cells(m[0], delimiter) for m in doubtful] if len(row) > 1]
+    second_cells = [row[1] for row in rows + [split_cells(m[0], delimiter) for m in doubtful] if len(row) > 1]
     example = shown(doubtful[-1][0])
     if below_header or any(re.match(r"[#%]\w", cell) for cell in second_cells):
         notes.append(f"Lines such as {example} are taken as rows. If they are comments, give comments=yes.")

@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 
 from model.errors import InputError
 from model.networks import limits
-from model.networks.formats.tables import Row, Table, text_table
+from model.networks.formats.rows import Row
+from model.networks.formats.tables import Table, text_table
 from model.networks.formats.unpacking import Source, read_one_of
 
 __all__ = ["read_workbook"]
