@@ -11,7 +11,8 @@ import pandas as pd
 
 from experiments.setting import CELL_COLUMNS, RUN_COLUMNS
 from experiments.store import Store
-from experiments.tables import SUMMARY_COLUMNS, cell_values, cells_with_runs, summarise
+from experiments.summary import SUMMARY_COLUMNS, Tally
+from experiments.tables import cell_values
 
 
 class SweepError(RuntimeError):
@@ -78,6 +79,12 @@ def load_results(folder: str | os.PathLike[str], *, timing: bool = False) -> pd.
 def load_summary(folder: str | os.PathLike[str]) -> pd.DataFrame:
     """One row for each network and parameter set, as in ``summary.csv``. Means cover converged runs only."""
     with Store(Path(folder).expanduser()) as store:
-        rows = [(*values, *summarise(runs)) for _, values, runs in cells_with_runs(store)]
+        rows = []
+        for cell, network, setting in store.cells():
+            tally = Tally()
+            for runs in store.runs(cell):
+                tally.add(runs)
+            if tally.runs:
+                rows.append((*cell_values(network, setting), *tally.row()))
     table = pd.DataFrame(rows, columns=list(SUMMARY_COLUMNS))
     return table.astype({name: float for name in SUMMARY_COLUMNS if name.endswith(("_mean", "_sd"))})

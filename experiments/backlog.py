@@ -5,10 +5,10 @@ every cell goes first, as a scout. The rest follow, longest first, so that no co
 means that an unfinished sweep already covers the whole table.
 """
 
+from bisect import bisect_left
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
 
 from experiments.inputs import rule_key
 from experiments.plan import Cell, Plan
@@ -62,10 +62,10 @@ class Backlog:
         self._overall = _Timing()
         for cell in plan.cells:
             name = cell_id(cell.network.label, cell.setting)
-            finished = store.finished(name)
-            waiting = list(_missing(cell.repeats, finished))
+            seconds, runs = store.effort(name)
+            waiting = list(_missing(cell.repeats, store.finished(name) if runs else ()))
             job = _Job(name, cell, waiting[::-1], sum(map(len, waiting)))
-            self._time(job, sum(finished.values()), len(finished))
+            self._time(job, seconds, runs)
             if waiting:
                 self._jobs[name] = job
         self.unfinished = sum(job.unfinished for job in self._jobs.values())
@@ -155,13 +155,14 @@ class Backlog:
         return Slice(job.id, self._plan.seed, job.cell.network.source, setting, rules, repeats[:most])
 
 
-def _missing(wanted: Sequence[int], finished: dict[int, float]) -> Iterator[Sequence[int]]:
+def _missing(wanted: Sequence[int], finished: Iterable[int]) -> Iterator[Sequence[int]]:
     """The stretches of ``wanted`` that are not finished. A range stays a range, so it takes no memory."""
-    start, last = 0, max(finished, default=-1)
-    for done, group in groupby(wanted[: last + 1], finished.__contains__):
-        end = start + sum(1 for _ in group)
-        if not done:
-            yield wanted[start:end]
-        start = end
+    start = 0
+    for repeat in finished:
+        at = bisect_left(wanted, repeat, start)
+        if at < len(wanted) and wanted[at] == repeat:
+            if at > start:
+                yield wanted[start:at]
+            start = at + 1
     if start < len(wanted):
         yield wanted[start:]

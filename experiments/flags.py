@@ -170,4 +170,4 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     for option in reading_options():
         choices = option.metadata["choices"]
         purpose = option.metadata["help"] + (f": {' | '.join(choices)}" if choices else "")
-        group.add_argument(_flag(option.name), help=purpose)
+        group.add_argument(_flag(option.name), help=purpose.replace("%", "%%"))

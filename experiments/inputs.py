@@ -156,9 +156,10 @@ def _looks_like_a_name(label: str) -> bool:
 def _effort(nodes: int, edges: float, name: NetworkName | None = None) -> float:
     """A rough count of interactions, used only until some runs have been timed."""
     degree = max(2 * edges / nodes, 1)
-    # Opinions diffuse round a ring, in a time that grows with the square of its length in hops.
-    hops = (nodes / degree) ** 2 if name and name.kind == "cycle" else 0
-    return nodes * (100 + 3000 / degree + 2 * hops) + edges
+    # Opinions are slow to travel round a ring, and to reach the least connected nodes of a real network.
+    ring = 40 * nodes / degree if name and name.kind == "cycle" else 0
+    uneven = 5 if name is None or name.is_dataset else 1
+    return uneven * nodes * (100 + 3000 / degree + ring) + edges
 
 
 def pack(value: Network | np.ndarray) -> bytes:

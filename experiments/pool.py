@@ -89,7 +89,10 @@ class LocalPool:
     def submit(self, task: Task) -> None:
         worker = next((worker for worker in self._workers if worker.task is None), None)
         if worker is None:
-            worker = _Worker(self._events)
+            try:
+                worker = _Worker(self._events)
+            except OSError as error:
+                raise PoolError(f"Cannot start a worker ({error}). Ask for fewer workers.") from None
             self._workers.append(worker)
         worker.give(task, self._parcels)
 

@@ -66,7 +66,7 @@ def _stored_run(store: Store, run_id: str, rules: Mapping[str, str | None]) -> t
     """The stored row, and the model's arguments that made it."""
     cell, repeat = split_run_id(run_id)
     found = store.cell(cell)
-    values = next((run for run in store.runs(cell) if run[0] == repeat), None)
+    values = store.run(cell, repeat)
     if found is None or values is None:
         raise InputError(
             f"{store.folder} has no finished run {run_id!r}. Copy a run_id from its results.csv."

@@ -15,6 +15,7 @@ from model.errors import InputError
 
 FORMAT_VERSION = 1
 STORE_NAME = "sweep.sqlite"
+BATCH_ROWS = 1000
 
 _SCHEMA = f"""
 BEGIN;
@@ -162,21 +163,32 @@ class Store:
     def all_runs(self) -> Iterator[list[tuple]]:
         """Every row of (cell id, *RUN_COLUMNS, CPU seconds), in batches."""
         cursor = self._db.execute(f"SELECT cell, {_RUN_FIELDS} FROM runs ORDER BY cell, repeat")
-        return iter(lambda: cursor.fetchmany(20_000), [])
+        return iter(lambda: cursor.fetchmany(20 * BATCH_ROWS), [])
 
     def has_runs_with(self, field: str, value: Any) -> bool:
         """Whether any finished run has this value in one of the fields of ``Setting``."""
         index = Setting._fields.index(field)
-        return any(setting[index] == value and self.finished(cell) for cell, _, setting in self.cells())
+        return any(setting[index] == value and self.effort(cell)[1] for cell, _, setting in self.cells())
 
-    def runs(self, cell: str) -> list[tuple]:
-        """One cell's rows of (*RUN_COLUMNS, CPU seconds), by repeat."""
-        query = f"SELECT {_RUN_FIELDS} FROM runs WHERE cell = ? ORDER BY repeat"
-        return self._db.execute(query, (cell,)).fetchall()
+    def runs(self, cell: str) -> Iterator[list[tuple]]:
+        """One cell's rows of (*RUN_COLUMNS, CPU seconds) by repeat, in batches."""
+        cursor = self._db.execute(f"SELECT {_RUN_FIELDS} FROM runs WHERE cell = ? ORDER BY repeat", (cell,))
+        return iter(lambda: cursor.fetchmany(BATCH_ROWS), [])
 
-    def finished(self, cell: str) -> dict[int, float]:
-        """The CPU seconds of each of a cell's finished repeats."""
-        return dict(self._db.execute("SELECT repeat, cpu_seconds FROM runs WHERE cell = ?", (cell,)))
+    def run(self, cell: str, repeat: int) -> tuple | None:
+        """One row of (*RUN_COLUMNS, CPU seconds)."""
+        query = f"SELECT {_RUN_FIELDS} FROM runs WHERE cell = ? AND repeat = ?"
+        return self._db.execute(query, (cell, repeat)).fetchone()
+
+    def finished(self, cell: str) -> Iterator[int]:
+        """A cell's finished repeats, in order."""
+        query = "SELECT repeat FROM runs WHERE cell = ? ORDER BY repeat"
+        return (repeat for (repeat,) in self._db.execute(query, (cell,)))
+
+    def effort(self, cell: str) -> tuple[float, int]:
+        """The CPU seconds and the number of a cell's finished runs."""
+        query = "SELECT total(cpu_seconds), count(*) FROM runs WHERE cell = ?"
+        return self._db.execute(query, (cell,)).fetchone()
 
     def status_counts(self) -> dict[str, int]:
         """How many stored runs ended in each way."""

@@ -29,7 +29,7 @@ MAX_REPEATS = 10**9
 MAX_PARAMETER_SETS = 2_000_000
 
 ALIASES = {parameter.alias: name for name, parameter in PARAMETERS.items()} | {"networks": "network"}
-_SWEEP_KEYS = ("version", "description", "seed", "block")
+_SWEEP_KEYS = ("version", "seed", "block")
 _BLOCK_KEYS = ("network", *Setting._fields, "repeats", "graphs", "baseline", "largest_component")
 
 

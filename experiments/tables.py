@@ -2,29 +2,20 @@
 
 import csv
 import json
-import math
 import os
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import TextIO
 
 from experiments.seeds import run_id
-from experiments.setting import CELL_COLUMNS, MEASURES, RESULT_COLUMNS, RUN_COLUMNS, Setting
+from experiments.setting import CELL_COLUMNS, RESULT_COLUMNS, Setting
 from experiments.store import FORMAT_VERSION, Store
+from experiments.summary import SUMMARY_COLUMNS, Tally
 from model.export import spreadsheet_text
 
 RESULTS, SUMMARY, FAILURES, PROVENANCE = "results.csv", "summary.csv", "failures.csv", "provenance.json"
-
-SUMMARY_COLUMNS = (
-    *CELL_COLUMNS,
-    *("runs", "n", "bailouts", "stalled"),
-    *(f"{name}_{statistic}" for name in (*MEASURES, "log10_interactions") for statistic in ("mean", "sd")),
-)
-_STATUS = RUN_COLUMNS.index("status")
-_MEASURES = slice(_STATUS + 1, len(RUN_COLUMNS))
 
 
 @contextmanager
@@ -46,42 +37,19 @@ def cell_values(network: str, setting: Setting) -> tuple:
     return (network, *setting, setting.is_baseline)
 
 
-def cells_with_runs(store: Store) -> Iterator[tuple[str, tuple, list[tuple]]]:
-    """Each parameter set that has results, as (id, values of CELL_COLUMNS, its rows in the store)."""
-    for cell, network, setting in store.cells():
-        if runs := store.runs(cell):
-            yield cell, cell_values(network, setting), runs
-
-
-def summarise(runs: Sequence[tuple]) -> list:
-    """One cell's counts, then each measure's mean and standard deviation over its converged runs."""
-    counts = Counter(run[_STATUS] for run in runs)
-    converged = [run[_MEASURES] for run in runs if run[_STATUS] == "converged"]
-    columns: list[Sequence] = list(zip(*converged, strict=True)) or [()] * len(MEASURES)
-    columns.append([math.log10(max(time, 1)) for time in columns[MEASURES.index("interactions")]])
-    row: list = [len(runs), len(converged), counts["bailed_out"], counts["stalled"]]
-    for column in columns:
-        row += _mean_and_deviation([value for value in column if value is not None])
-    return row
-
-
-def _mean_and_deviation(values: Sequence[float]) -> tuple[float | None, float | None]:
-    if len(values) < 2:
-        return (float(values[0]) if values else None), None
-    mean = math.fsum(values) / len(values)
-    return mean, math.dist(values, [mean] * len(values)) / math.sqrt(len(values) - 1)
-
-
 def write_tables(store: Store) -> None:
-    """Bring every file in the folder up to date with the store, holding one cell in memory at a time."""
+    """Bring every file in the folder up to date with the store, holding a few rows in memory at a time."""
     with replacing(store.folder / RESULTS) as results, replacing(store.folder / SUMMARY) as summary:
         result_writer, summary_writer = csv.writer(results), csv.writer(summary)
         result_writer.writerow(RESULT_COLUMNS)
         summary_writer.writerow(SUMMARY_COLUMNS)
-        for cell, values, runs in cells_with_runs(store):
-            shared = _as_text(values)
-            result_writer.writerows([run_id(cell, run[0]), *shared, *run[:-1]] for run in runs)
-            summary_writer.writerow([*shared, *summarise(runs)])
+        for cell, network, setting in store.cells():
+            shared, tally = _as_text(cell_values(network, setting)), Tally()
+            for runs in store.runs(cell):
+                result_writer.writerows([run_id(cell, run[0]), *shared, *run[:-1]] for run in runs)
+                tally.add(runs)
+            if tally.runs:
+                summary_writer.writerow([*shared, *tally.row()])
     _write_failures(store)
     with replacing(store.folder / PROVENANCE) as stream:
         json.dump(provenance(store), stream, indent=1)

@@ -65,6 +65,9 @@ def draw_chart(chart: Chart) -> Figure:
         shared.set_xticks(bounds)
     else:
         shared.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    low, high = shared.get_ylim()
+    if not high - low > 1e-6:  # flat curves, whose rounding errors Matplotlib would magnify
+        shared.set_ylim(round(low, 3) - 0.5, round(low, 3) + 0.5)
     shared.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     return figure
 

@@ -8,7 +8,6 @@ import time
 from contextlib import closing, contextmanager, suppress
 
 import pandas as pd
-import psutil
 
 from tests.conftest import ROOT
 
@@ -71,13 +70,6 @@ def wait_until(condition, seconds=120):
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.05)
     return value
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE or not process.is_running()
-    except psutil.NoSuchProcess:
-        return True
 
 
 @contextmanager

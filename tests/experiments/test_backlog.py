@@ -23,7 +23,10 @@ class Finished:
         self.repeats = repeats
 
     def finished(self, cell):
-        return dict.fromkeys(self.repeats, 0.01)
+        return sorted(self.repeats)
+
+    def effort(self, cell):
+        return 0.01 * len(self.repeats), len(self.repeats)
 
 
 def backlog_of(repeats, finished=()):

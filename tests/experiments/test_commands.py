@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 
 from experiments import load_results
+from experiments.commands import COMMANDS
 from model import load_network
 from tests.conftest import ROOT
 from tests.experiments.support import read_table, started
@@ -29,6 +30,13 @@ def test_help_loads_no_slow_library():
     with started("-c", code, cwd=ROOT) as process:
         output, _ = process.communicate(timeout=60)
     assert "replay" in output and output.endswith("set()\n")
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_has_help(command, capsys, name):
+    with pytest.raises(SystemExit, match="0"):
+        command(name, "--help")
+    assert f" {name} [-h]" in capsys.readouterr().out
 
 
 def test_a_dry_run_counts_and_neither_writes_nor_downloads(command, tmp_path, monkeypatch):

@@ -24,7 +24,8 @@ def test_the_paired_interval_is_scipys(small):
     assert len(table) == 32
     for row in table.itertuples():
         same = results.query(
-            "network == @row.network and confidence_bound == @row.confidence_bound and compromise == @row.compromise"
+            "network == @row.network and confidence_bound == @row.confidence_bound"
+            " and compromise == @row.compromise"
         )
         adaptive = same.query("reinforcement == @row.reinforcement and decay == @row.decay")
         test = stats.ttest_rel(

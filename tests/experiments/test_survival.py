@@ -1,7 +1,6 @@
 """Real processes, really killed. Every sweep must end with the rows of an unbroken one."""
 
 import os
-import resource
 import signal
 
 import psutil
@@ -9,7 +8,9 @@ import pytest
 
 from experiments import load_results
 from tests.conftest import ROOT
-from tests.experiments.support import batch, contents, is_gone, read_table, started, stored_runs, wait_until
+from tests.experiments.support import batch, contents, read_table, started, stored_runs, wait_until
+
+resource = pytest.importorskip("resource", reason="needs POSIX signals and limits")
 
 # Each run sleeps, so the sweep lasts a few seconds on any machine, and costs little CPU.
 SLOW_RULE = """
@@ -47,18 +48,30 @@ def slow(tmp_path_factory):
     return [*arguments, "--workers", 2], (folder / "out/results.csv").read_bytes()
 
 
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE or not process.is_running()
+    except psutil.NoSuchProcess:
+        return True
+
+
 def napping(seconds=0.004):
     return os.environ | {"NAP": str(seconds)}
+
+
+def as_in_a_terminal():
+    os.setsid()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job inherits it ignored
 
 
 def test_ctrl_c_then_kill_9_then_a_full_disk_lose_nothing(slow, tmp_path, command):
     arguments, expected = slow
     arguments = [*arguments, "--out", tmp_path]
 
-    with batch(*arguments, env=napping(), start_new_session=True) as process:
+    with batch(*arguments, env=napping(), preexec_fn=as_in_a_terminal) as process:
         wait_until(lambda: stored_runs(tmp_path))
         workers = psutil.Process(process.pid).children()
-        os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+        os.killpg(process.pid, signal.SIGINT)
         _, errors = process.communicate(timeout=60)
     assert (process.returncode, len(workers)) == (130, 2)
     assert "same command resumes" in errors and "Traceback" not in errors
