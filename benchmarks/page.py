@@ -67,7 +67,7 @@ def stock_rate(browser: Browser, seconds: float) -> float:
 
 
 async def student(client: LightClient, seconds: float, delay: float) -> tuple[float, list[float]]:
-    """Play as a browser does, and use a control once a second. Returns the frame rate and the controls' times."""
+    """Play as a browser does, using a control once a second. Returns the frame rate and the waits."""
     controls = itertools.cycle(
         [
             {"type": "set", "values": {"compromise": 0.25}},
@@ -119,7 +119,8 @@ def room(browser: Browser, server: Server, seconds: float, heavy: int) -> str:
         f"  frames a second: slowest {min(rates):.1f}, median {statistics.median(rates):.1f}, "
         f"the browser {browser_rate:.1f}\n"
         f"  controls answer in: median {1000 * statistics.median(waits):.0f} ms, "
-        f"95% within {1000 * statistics.quantiles(waits, n=20)[-1]:.0f} ms, slowest {1000 * max(waits):.0f} ms\n"
+        f"95% within {1000 * statistics.quantiles(waits, n=20)[-1]:.0f} ms, "
+        f"slowest {1000 * max(waits):.0f} ms\n"
         f"  server memory: {memory / 1e6:.0f} MB"
     )
 

@@ -28,7 +28,7 @@ def expired(deadline: float) -> bool:
 
 
 class Pacer:
-    """Cuts a run into slices of a few milliseconds, whether its rule is compiled or a thousand times slower."""
+    """Cuts a run into slices of a few milliseconds, whether its rule is compiled or far slower."""
 
     def __init__(self) -> None:
         self.size = _FIRST_SLICE

@@ -22,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     try:
         with listen(options.host, options.port) as listener:
-            print("Starting…", flush=True)
+            print("Starting. The first time takes longer, while the model is compiled.", flush=True)
             rules = _load_rules(options)
             from dashboard.hosting import serve
 

@@ -22,19 +22,22 @@ TITLE = "Adaptive opinion dynamics"
 def configure_solara() -> None:
     """Change the defaults of Solara that reach the internet. Call this before its server starts."""
     import solara.settings
-    from solara.server import settings
-    from solara.server.starlette import app
+    from solara.server import settings, starlette
 
+    from dashboard.sockets import QueuedWebsocket
+
+    starlette.WebsocketWrapper = QueuedWebsocket  # type: ignore[misc, assignment]
     settings.telemetry.mixpanel_enable = False
     settings.main.mode = "production"  # development mode loads a frame from solara.dev
-    settings.kernel.cull_timeout = CLOSED_TAB_LIFETIME
+    settings.kernel.cull_timeout = os.environ.get("SOLARA_KERNEL_CULL_TIMEOUT", CLOSED_TAB_LIFETIME)
     settings.theme.title, settings.theme.loader, settings.theme.show_banner = TITLE, "plain", False
     settings.assets.fontawesome_enabled = False
     settings.assets.extra_locations = [str(Path(__file__).parent / "static" / "icon")]
 
     # Solara's own route fetches a missing script from a CDN, and deletes a folder that is asked for by name.
     solara.settings.assets.proxy = True
-    app.router.routes.insert(0, Mount("/_solara/cdn", StaticFiles(directory=settings.assets.proxy_cache_dir)))
+    scripts = StaticFiles(directory=settings.assets.proxy_cache_dir)
+    starlette.app.router.routes.insert(0, Mount("/_solara/cdn", scripts))
     # Advice about https, repeated for a page that is served on plain http by design.
     warnings.filterwarnings("ignore", message="Cookies with samesite=none")
 
@@ -47,9 +50,7 @@ def serve(listener: socket.socket, rules: dict[str, Any], on_ready: Callable[[],
 
     from dashboard import page
     from dashboard.session import warm_up
-    from dashboard.sockets import QueuedWebsocket
 
-    starlette.WebsocketWrapper = QueuedWebsocket  # type: ignore[misc]
     page.RULES.update(rules)
     warm_up(rules)
     gc.freeze()  # the libraries never go away; leaving them out makes each later collection quick

@@ -27,7 +27,7 @@ class Lesson:
         return Settings(seed=seed).changed(self.settings)
 
 
-_RACE = {"view": "compare", "confidence_bound": 0.1, "reinforcement": 0.5, "decay": 0.1}
+_RACE = {"view": "compare", "confidence_bound": 0.07, "reinforcement": 0.5, "decay": 0.1}
 
 LESSONS = (
     Lesson(
@@ -81,12 +81,12 @@ LESSONS = (
     ),
     Lesson(
         title="Dense networks settle sooner",
-        setup="A complete network of narrow-minded agents, c = 0.1. Both sides start from the same opinions. "
-        "On one the ties adapt; on the other, the baseline, they never change.",
+        setup="A complete network of narrow-minded agents, c = 0.07. Both sides start from the same "
+        "opinions. On one the ties adapt; on the other, the baseline, they never change.",
         question="Which side settles in fewer interactions?",
         choices=("Adaptive ties", "The baseline", "It is a toss-up"),
         answer=0,
-        explanation="Adaptive ties win in about 9 runs of 10. The baseline spends most of its meetings on "
+        explanation="Adaptive ties win in over 8 runs of 10. The baseline spends most of its meetings on "
         "pairs who cannot agree. Adaptive ties learn to skip them, and in a dense network everyone has "
         "plenty of like-minded neighbours left. Press New seed to try again.",
         settings={"network": "complete:100", **_RACE},
@@ -94,14 +94,16 @@ LESSONS = (
     ),
     Lesson(
         title="Sparse networks settle later",
-        setup="The same rules as in the last lesson: c = 0.1, and one disagreement cuts a tie to a tenth of "
-        "its weight. But now each agent has only about eight neighbours.",
+        setup="The same rules as in the last lesson: c = 0.07, and one disagreement cuts a tie to a tenth of "
+        "its weight. But now each agent has only about eight neighbours. "
+        "If you tire of waiting, press Run to the end.",
         question="Which side settles in fewer interactions this time?",
         choices=("Adaptive ties", "The baseline", "It is a toss-up"),
         answer=1,
-        explanation="The baseline wins in about 9 runs of 10. In a sparse network a few ties may be the only "
+        explanation="The baseline wins in over 8 runs of 10. In a sparse network a few ties may be the only "
         "bridge between two groups. If they were weakened early on, they are seldom drawn once the groups "
-        "come within reach, and the whole run waits. (Run to the end saves you the wait.)",
+        "come within reach, and the whole run waits. This needs harsh decay: set δ to 0.9, and adaptive "
+        "ties nearly always win.",
         settings={"network": "er:200:0.04", **_RACE},
         speed=50_000,
     ),

@@ -37,7 +37,7 @@ class Session:
 
     @classmethod
     def from_python(cls, network: Any = None, **values: Any) -> "Session":
-        """Start from a notebook's arguments, which, unlike a browser's, may be paths, graphs and functions."""
+        """Start from a notebook's arguments. Unlike a browser's, they may be paths, graphs and rules."""
         rules = {
             name: load_rule(values.pop(name), name.split("_")[0]) for name in RULE_SETTINGS if name in values
         }

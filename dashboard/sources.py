@@ -1,5 +1,6 @@
 """Turn settings into a model, using only what is already in memory or installed with the server."""
 
+import gc
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,7 @@ from model.parameters import BASELINE, PARAMETERS
 
 MODEL_SETTINGS = (*PARAMETERS, "max_interactions", "weight_distribution", "selection")
 RULE_SETTINGS = ("weight_rule", "opinion_rule")
+_LARGE = 20_000
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,15 @@ class Sources:
         """A model at t = 0. The baseline has the same seeds, and so the same graph and opinions."""
         arguments = {name: getattr(settings, name) for name in MODEL_SETTINGS}
         arguments |= {name: self._rule(name, getattr(settings, name)) for name in RULE_SETTINGS}
-        return AdaptiveDWModel(
+        model = AdaptiveDWModel(
             network=self._network(settings.network),
             initial_opinions=self._opinions(settings.opinions),
             rng=settings.seed,
             **(arguments | BASELINE if baseline else arguments),
         )
+        if model.network.edge_count > _LARGE:
+            gc.collect()  # dropped models are reference cycles, and Python does not know how much they weigh
+        return model
 
     def _rule(self, name: str, choice: str) -> Any:
         if choice != OWN_RULE:

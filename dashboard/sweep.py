@@ -38,7 +38,7 @@ class Sweep:
         return len(self._plan)
 
     def advance(self, runs: int, deadline: float) -> None:
-        """Finish ``runs`` more, or work until the deadline. A long run is picked up again by the next call."""
+        """Finish ``runs`` more, or work until the deadline. The next call picks up a long run."""
         goal = min(self.size, len(self.rows) + runs)
         while len(self.rows) < goal:
             job = self._plan[len(self.rows)]

@@ -9,9 +9,8 @@ from tests.dashboard.harness import NO_BROWSER, PATIENCE, launch_browser, servin
 
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
-    with serving(
-        "server.py", "--no-browser", ADAPTIVE_DW_DATA=str(tmp_path_factory.mktemp("data"))
-    ) as running:
+    variables = {"ADAPTIVE_DW_DATA": str(tmp_path_factory.mktemp("data")), "SOLARA_KERNEL_CULL_TIMEOUT": "1s"}
+    with serving("server.py", "--no-browser", **variables) as running:
         yield running
         assert MARK not in running.output
         assert "Traceback" not in running.output
@@ -27,7 +26,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens tabs, paused. The test fails on any console error, or any request to another host (which is blocked)."""
+    """Opens tabs, paused. A console error fails the test, as does a request elsewhere, which is blocked."""
     contexts, problems = [], []
 
     def open_tab(server, query="", *, size=(1366, 768), **options):

@@ -1,4 +1,4 @@
-"""Run a script or ``-m module`` with every connection to another host refused, and noted on standard output."""
+"""Run a script or ``-m module`` with every connection to another host refused and printed."""
 
 import runpy
 import sys

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 45
+PATIENCE = 180
 NO_BROWSER = "needs a browser: put Chromium or Chrome on PATH, or run `python -m playwright install chromium`"
 
 

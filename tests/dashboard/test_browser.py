@@ -1,4 +1,4 @@
-"""Each flow in a real Chromium. The ``visit`` fixture fails a test on a console error or a request elsewhere."""
+"""Each flow in a real Chromium. ``visit`` fails a test on a console error or a request to another host."""
 
 import csv
 import io
@@ -124,9 +124,11 @@ def test_a_long_run_can_be_stopped_and_its_tab_is_forgotten_when_closed(tab, ser
     press(page, "Stop")
     press(page, "Step")
     expect(part(page, "caption")).to_contain_text("Pick a tie")
-    before = server.open_tabs
-    page.goto("about:blank")
-    wait_for(lambda: server.open_tabs < before, "the tab to be forgotten")
+    press(page, "Run to the end")
+    page.close()
+    wait_for(lambda: server.open_tabs == 1, "the tab to be forgotten")
+    press(other, "Step")
+    expect(part(other, "time")).to_have_text("2 interactions")
 
 
 def test_the_address_reproduces_a_comparison_changed_in_mid_run(tab):
@@ -193,7 +195,11 @@ def test_upload_by_browsing_and_dropping_then_save_everything(tab):
     expect(part(page, "result")).to_contain_text("now come from o.csv")
     press(page, "Close")
 
-    drop = """(text) => { const data = new DataTransfer(); data.items.add(new File([text], "d.gml")); return data; }"""
+    drop = """(text) => {
+        const data = new DataTransfer();
+        data.items.add(new File([text], "d.gml"));
+        return data;
+    }"""
     page.dispatch_event(
         ".dw-stage", "drop", {"dataTransfer": page.evaluate_handle(drop, "graph [ node [ id 1")}
     )

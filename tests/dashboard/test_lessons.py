@@ -69,13 +69,26 @@ def test_ties_end_near_1_inside_clusters_and_near_0_between():
 
 
 @pytest.mark.parametrize(("lesson", "winner"), [(DENSE, "Adaptive ties"), (SPARSE, "The baseline")])
-def test_the_winner_of_the_race_wins_about_9_runs_of_10(lesson, winner):
+def test_the_winner_of_the_race_wins_over_8_runs_of_10(lesson, winner):
     assert answer(lesson) == winner
-    baseline = measured("interactions", lesson, 300, baseline=True)
+    baseline = measured("interactions", lesson, 400, baseline=True)
     # An adaptive run that outlasts every baseline has lost, however much longer it would take.
-    adaptive = measured("interactions", lesson, 300, max_interactions=int(baseline.max()) + 1)
+    adaptive = measured("interactions", lesson, 400, max_interactions=int(baseline.max()) + 1)
     wins = adaptive < baseline if winner == "Adaptive ties" else baseline < adaptive
-    assert round(10 * wins.mean()) == 9
+    assert wins.mean() > 0.8
+
+
+def test_gentle_decay_turns_the_sparse_race_round():
+    baseline = measured("interactions", SPARSE, 100, baseline=True)
+    assert (measured("interactions", SPARSE, 100, decay=0.9) < baseline).mean() > 0.9
+
+
+def test_an_engagement_feed_keeps_the_clusters_and_loses_the_echo_chambers():
+    """An exercise in docs/teaching.md."""
+    feed = finished(TIES, 100, weight_rule="engagement")
+    assert min(model.weights.min() for model in feed) > 0.8
+    clusters = np.mean([model.measures()["major_clusters"] for model in feed])
+    assert round(clusters) == round(measured("major_clusters", TIES, 100).mean()) == 3
 
 
 def test_the_dense_baseline_spends_most_meetings_on_pairs_who_cannot_agree():

@@ -164,7 +164,7 @@ def test_compare_starts_alike_and_keeps_in_step():
     "extra", ["", "&view=compare", "&selection=node", "&weight_rule=engagement&weight_distribution=pareto"]
 )
 def test_the_link_and_the_python_reproduce_a_run_that_was_changed_on_the_way(extra):
-    session = opened(f"?network=er:60:0.2&seed=9{extra}")
+    session = opened(f"?network=er:60:0.2&seed=9&max_interactions=1e5{extra}")
     for time, values in [(50, {"confidence_bound": 0.3}), (50, {"decay": 0.8}), (200, {"compromise": 0.1})]:
         ask(session, "play", count=0)
         while session.runs[0].model.interactions < time:
