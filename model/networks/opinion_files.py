@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,8 @@ def _read(source: Source, network: Network) -> Opinions:
         return read_workbook(source, lambda table: _from_table(table, network, options), [])
     refuse_foreign_binary(source.data)
     text, _ = decode(source.data, options.encoding)
-    check_state_version(text)
+    if check_state_version(text):
+        options = replace(options, comments=False)
     format = detect_format(text, source.name)
     if format == "json" or re.match(r"\s*\[\s*[\d.]", text):
         document = parse_json(text)

@@ -42,8 +42,8 @@ def simplify(raw: RawGraph, name: str, format: str) -> Network:
     check_size("The network", count, len(pairs))
     proper = pairs[:, 0] != pairs[:, 1]
     keys = (np.minimum(*pairs.T) * count + np.maximum(*pairs.T))[proper]
-    order = np.argsort(keys, kind="stable")
-    keys = keys[order]
+    order = None if raw.weights is None else np.argsort(keys, kind="stable")
+    keys = np.sort(keys) if order is None else keys[order]
     firsts = np.flatnonzero(np.diff(keys, prepend=-1))
     edges = np.empty((len(firsts), 2), np.int32)
     edges[:, 0], edges[:, 1] = np.divmod(keys[firsts], count)
@@ -56,7 +56,7 @@ def simplify(raw: RawGraph, name: str, format: str) -> Network:
     if len(edges) < len(keys):
         notes.append(f"Merged {counted(len(keys) - len(edges), 'duplicate edge')} (repeated or reversed).")
     weights = None
-    if raw.weights is not None:
+    if order is not None:
         weights = _merged_weights(np.asarray(raw.weights, np.float64)[proper][order], firsts, notes)
     labels = raw.labels if isinstance(raw.labels, range) else tuple(raw.labels)
     return Network(name, labels, edges, weights, tuple(notes), format, raw.attributes)

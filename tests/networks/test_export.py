@@ -21,6 +21,7 @@ LABELS = [
     'Zoë, "Z" <&>',
     "two\nlines",
     "Total",
+    "x  # y",
     "-",
     "-3",
     "a\\b",

@@ -40,10 +40,12 @@ def gexf(namespace):
 
 
 LETTERED = {
-    "gml, repeated edge": 'Creator "x"\ngraph [ node [ id 1 label "a" graphics [ x 1 ] ] node [ id 2 label "b" ]\n'
+    "gml, repeated edge": 'Creator "x"\ngraph [ node [ id 1 label "a" graphics [ x 1 ] ]\n'
+    'node [ id 2 label "b" ]\n'
     'node [ id 3 label "&#99;" ] edge [ source 1 target 2 ] edge [ source 2 target 1 ] # again\n'
     "edge [ source 2 target 3 ] ]",
-    "gml, igraph": 'Version 1\ngraph\n[\nnode [ id 0 name "a" ] node [ id 1 name "b" ] node [ id 2 name "c" ]\n'
+    "gml, igraph": 'Version 1\ngraph\n[\nnode [ id 0 name "a" ] node [ id 1 name "b" ]\n'
+    'node [ id 2 name "c" ]\n'
     "edge [ source 0 target 1 weight NaN ] edge [ source 1 target 2 weight 1e-05 ] ]",
     "gml, Gephi": 'graph [ Creator Gephi\nnode [ id a\nModularity Class "2"\n]\n'
     "edge [ source a target b ] edge [ source b target c ] ]",
@@ -57,7 +59,8 @@ LETTERED = {
         for i, x in enumerate("abc")
     )
     + '<edge source="n0" target="n1"/><edge source="n1" target="n2"/></graph></graphml>',
-    "pajek, sections": '% note\n*Network x\n*vertices 3\n1 "a"\n2 b 0.1 0.2\n3 "c"\n*Arcs :1 "likes"\n1 2 1 c Red\n'
+    "pajek, sections": '% note\n*Network x\n*vertices 3\n1 "a"\n2 b 0.1 0.2\n3 "c"\n'
+    '*Arcs :1 "likes"\n1 2 1 c Red\n'
     "\n*Edges\n*EDGES\n2 3\n*Partition p\n*Vertices 3\n1\n1\n2\n",
     "pajek, lists": "*Vertices 3\n1 a\n2 b\n3 c\n*Arcslist\n2 1\n3\n*Edgeslist\n2 1 3\n",
     "pajek, matrix": "*Vertices 3\n1 a\n2 b\n3 c\n*Matrix\n0 1 0\n0 0\n1\n0 0 0\n",
@@ -208,6 +211,7 @@ def test_bombs_are_refused():
     for bomb in (
         gzip.compress(zeros),
         zipped({"a": zeros}),
+        zipped({"xl/workbook.xml": zeros}),
         matlab({"A": np.zeros((400, 400))}, do_compression=True),
     ):
         with pytest.raises(InputError, match="unpacks to more than 100,000 bytes"):

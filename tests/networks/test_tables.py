@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 from model import InputError
-from model.networks.formats import rows
+from model.networks.formats import rows, tables
 from tests.networks.helpers import pairs, read, ties, workbook
 
 NUMBERED = {
@@ -22,6 +22,9 @@ NUMBERED = {
     "unknown header": "lender borrower\n1 2\n2 3\n3 4\n4 2\n",
     "title in words": "The friends of class 4b\n1 2\n2 3\n3 4\n4 2\n",
     "title and header": "Friends, spring term\n\nfrom;to\n1;2\n2;3\n;\n3;4\n4;2\n",
+    "title with a year": "Friends, 2024\n1,2\n2,3\n3,4\n4,2\n",
+    "title over an unknown header": "Loans, spring\nlender,borrower\n1,2\n2,3\n3,4\n4,2\n",
+    "wide fixed columns": "".join(f"{i:40}{j:40}\n" for i, j in [(1, 2), (2, 3), (3, 4), (4, 2)] * 2),
     "node count": "4\n1 2\n2 3\n3 4\n4 2\n",
     "Excel's sep line": "sep=;\n1;2\n2;3\n3;4\n4;2\n",
     "decimal commas": "1;2;0,5\n2;3;1,5\n3;4;2\n4;2;0,25\n",
@@ -43,10 +46,12 @@ NAMED = {
     "spaces after commas": 'Ann, Bo\nBo, "Cy D"\n"Cy D" , Ann\n',
     "quotes and spaces": 'Ann Bo\nBo "Cy D"\n"Cy D" Ann\n',
     "aligned": "Ann    Bo\nBo     Cy D\nCy D   Ann\n",
-    "Gephi": "Source,Target,Type,Id,Label,Weight\nAnn,Bo,Directed,0,,1\nBo,Cy D,Directed,1,,1\nCy D,Ann,,2,,1\n",
+    "Gephi": "Source,Target,Type,Id,Label,Weight\n"
+    "Ann,Bo,Directed,0,,1\nBo,Cy D,Directed,1,,1\nCy D,Ann,,2,,1\n",
     "ends not first": "Id;Target;Source\n7;Bo;Ann\n8;Cy D;Bo\n9;Ann;Cy D\n",
     "commented header": "# weight, source, target\n1,Ann,Bo\n2,Bo,Cy D\n3,Cy D,Ann\n",
     "numbered header": "Person A\tPerson B\nAnn\tBo\nBo\tCy D\nCy D\tAnn\n",
+    "longer names": "day,FROM_CITY,TO_CITY\nMo,Ann,Bo\nTu,Bo,Cy D\nWe,Cy D,Ann\n",
     "common words": "Name,Friend\nAnn,Bo\nBo,Cy D\nCy D,Ann\n",
     "header by its look": "lender,borrower\nAnn,Bo\nBo,Cy D\nCy D,Ann\n",
     "header over numbers": "Lender,Borrower,Sum\nAnn,Bo,1\nBo,Cy D,2\nCy D,Ann,NA\n",
@@ -249,3 +254,12 @@ def test_the_fast_way_to_split_lines_agrees_with_the_careful_one(table, delimite
 def test_a_quoted_cell_may_span_two_batches(monkeypatch):
     monkeypatch.setattr(rows, "BATCH", 2)
     assert read('a,b\nb,"c\nd"\na,"c\nd"\n').labels == ("a", "b", "c\nd")
+
+
+@pytest.mark.parametrize("row", ["{} {}", "{}\t{}\t0.{}", "{}, {}, {}", "{} {} {{}}", "0{};{}", "{}.5 {}.5"])
+@pytest.mark.parametrize("head", ["", "# by hand\n\n"])
+def test_numpy_reads_a_long_table_as_python_does(head, row, monkeypatch):
+    text = head + "".join(row.format(7 * i % 101, i % 89, i) + "\n" for i in range(300))
+    quick = read(text)
+    monkeypatch.setattr(tables.Table, "numbers_from", lambda self, line: None)
+    assert (quick, quick.notes) == (read(text), read(text).notes)

@@ -55,7 +55,8 @@ def _read(source: Source) -> Reading:
     else:
         refuse_foreign_binary(data)
         text, notes = decode(data, options.encoding)
-        check_state_version(text)
+        if check_state_version(text):
+            source = replace(source, options=replace(options, comments=False))
         raw, format = _read_text(text, source)
     raw.notes[:0] = notes
     return raw, format

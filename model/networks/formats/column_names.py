@@ -22,6 +22,9 @@ NODE_WORDS = """
 """
 WEIGHT_WORDS = "weight weights edgeweight value strength count freq frequency w n gewicht peso poids v3 x3 2"
 END_NAMES = [pair.split("/") for pair in PAIRED_WORDS.split()]
+COMMON_PAIRS = END_NAMES.index(["start", "end"])
+"""The pairs before this one mean an edge's ends even within a longer name."""
+WORD_BREAK = re.compile(r"[\W_]|(?<=[a-z])(?=[A-Z])")
 HEADINGS = frozenset(NODE_WORDS.split()).union(name for pair in END_NAMES for name in pair if len(name) > 1)
 FILLER = re.compile(r"^(?:node|vertex|id|edge)(?=.)|(?<=.)(?:nodeid|node|vertex|id|name|label|index|user)$")
 NUMBERED = re.compile(r"(.*?)(0|1|2|a|b|x|y|i|j|one|two)")
@@ -38,11 +41,17 @@ def _core(cell: str) -> str:
 
 
 def named_ends(cells: list[str]) -> tuple[int, int] | None:
-    """The columns with a pair of names such as Source and Target, or FromNodeId and ToNodeId."""
+    """The columns with a pair of names such as Source and Target, FromNodeId and ToNodeId, or from_city and to_city."""
     for names in (list(map(plain_name, cells[:50])), list(map(_core, cells[:50]))):
         for first, second in END_NAMES:
             if first in names and second in names:
                 return names.index(first), names.index(second)
+    phrases = [WORD_BREAK.sub(" ", cell[:80]).lower().split() for cell in cells[:50]]
+    for first, second in END_NAMES[:COMMON_PAIRS]:
+        for index, words in enumerate(phrases):
+            partner = [second if word == first else word for word in words]
+            if first in words and partner in phrases:
+                return index, phrases.index(partner)
     return None
 
 

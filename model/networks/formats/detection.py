@@ -12,7 +12,7 @@ COMMENTS = re.compile(r"(?:\s*+[#%].*+)*+\s*+")
 SIGNATURES = {
     "graphml": r"<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?(?:graphml|gexf)\b|html\b)",
     "json": r"""(?:(?://|```).*\s*)?\{\s*(?:['"].*['"]\s*:|"[^"\n]*"?\s*\Z|\}|\Z)|\[\s*[\[{]|\[\s*\]""",
-    "pajek": r"(?:[^*\n].*\n\s*){0,5}\* ?(?:vertices|network)\b|\*(?:edges|arcs|matrix)",
+    "pajek": r"(?:[^*\n].*+\n\s*+){0,5}\* ?(?:vertices|network)\b|\*(?:edges|arcs|matrix)",
     "gml": r"(?:\w+\s+(?:\"[^\"]*\"|[\d.]+)\s+){0,9}graph\s*\[",
 }
 FOREIGN_TEXT = {

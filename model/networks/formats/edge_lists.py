@@ -17,7 +17,7 @@ from model.networks.formats.column_names import is_total
 from model.networks.formats.labels import INTEGER, tidy_label
 from model.networks.formats.layout import MISSING, Layout, find_layout
 from model.networks.formats.rows import BATCH, SPACES, Row
-from model.networks.formats.tables import Table, is_number
+from model.networks.formats.tables import SAMPLE_ROWS, Table, is_number
 from model.networks.formats.text import shown
 from model.networks.network import counted
 from model.networks.options import ReadOptions
@@ -34,9 +34,10 @@ def read_edge_list(table: Table, options: ReadOptions) -> RawGraph:
     """Read a row as an edge or, if it has one end only, as a node and its attributes."""
     layout = find_layout(table, options)
     found = _Collector(table, layout, options)
-    rows = islice(table.rows(), layout.header is not None, None)
-    while batch := list(islice(rows, BATCH)):
-        found.add(batch)
+    if not found.add_numbers(table):
+        rows = islice(table.rows(), layout.header is not None, None)
+        while batch := list(islice(rows, BATCH)):
+            found.add(batch)
     names, ends, lone = list(found.position), np.asarray(found.pairs, np.int32), found.lone
     if not names:
         raise InputError(f"line {table.sample[0][0]} is a header with no edges below it. Get the whole file.")
@@ -69,7 +70,29 @@ class _Collector:
         self.pairs, self.weights = array("i"), array("d")
         self.lone: dict[str, Row] = {}
 
+    def add_numbers(self, table: Table) -> bool:
+        """Take a long table of plain numbers all at once. Return False if it is anything else."""
+        if len(table.sample) < SAMPLE_ROWS or self.two_mode:
+            return False
+        line, cells = table.sample[self.layout.header is not None]
+        self.widths.check(line, cells)
+        numbers = table.numbers_from(line)
+        source, target, weight = self.layout.source, self.layout.target, self.layout.weight
+        if numbers is None or max(source, target, weight or 0) >= numbers.shape[1]:
+            return False
+        ends = numbers[:, [source, target]].ravel()
+        if ends.max() >= 2**53 or (ends != np.floor(ends)).any():
+            return False
+        nodes, firsts, places = np.unique(ends.astype(np.int64), return_index=True, return_inverse=True)
+        order = np.argsort(firsts)
+        self.position.update(zip(map(str, nodes[order].tolist()), count()))
+        self.pairs.frombytes(np.argsort(order).astype(np.int32)[places].tobytes())
+        if weight is not None:
+            self.weights.frombytes(numbers[:, weight].tobytes())
+        return True
+
     def add(self, batch: list[Row]) -> None:
+        """Take any rows."""
         rows = [cells for _, cells in batch]
         is_even = len(set(map(len, rows))) == 1
         if not (is_even and self.widths.check(*batch[0])):
@@ -214,7 +237,7 @@ def _add_lone_nodes(raw: RawGraph, names: list[str], lone: dict[str, Row], layou
 
 def _with_final_labels(raw: RawGraph, keep_order: bool = False) -> RawGraph:
     """Merge spellings of one name. Sort numbered nodes, so that the order of rows does not matter."""
-    names = [tidy_label(str(name)) for name in raw.labels]
+    names = list(map(tidy_label, map(str, raw.labels)))
     numbers = list(takewhile(lambda number: number is not None, map(_node_number, names)))
     keys: list[Any] = numbers if len(numbers) == len(names) else names
     labels = list(dict.fromkeys(keys))

@@ -15,7 +15,7 @@ from model.networks.simplify import RawGraph, as_weight, attribute_columns
 __all__ = ["DeclaredGraph", "distinct_labels", "tidy_label", "typed_labels"]
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
-GUARDED = re.compile(r"'+[=+\-@\t\r]")
+GUARDED = re.compile(r"'+(?:[=+\-@\t\r]|\s+[=+\-@])")
 SERIAL = re.compile(r"n?[0-9]+(?:::n[0-9]+)*")
 WEIGHT_KEYS = ("weight", "Weight", "value", "Edge Weight")
 
@@ -46,6 +46,12 @@ def distinct_labels(names: Sequence[str], ids: Sequence[object], notes: list[str
             f"{len(repeated):,} nodes share labels, and got their ids: {shown(labels[repeated[0]])}."
         )
     return labels
+
+
+def _label_text(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer():  # igraph stores every number as a double
+        value = int(value)
+    return "" if value is None else str(value)
 
 
 @dataclass
@@ -84,7 +90,7 @@ class DeclaredGraph:
         for key in (
             ("label", "name", "Label", "Name") if prefer_labels or all(map(SERIAL.fullmatch, ids)) else ()
         ):
-            given = ["" if value is None else str(value) for value in attributes.get(key, ())]
+            given = list(map(_label_text, attributes.get(key, ())))
             if any(given):
                 names = distinct_labels([name or id for name, id in zip(given, ids, strict=True)], ids, notes)
                 del attributes[key]

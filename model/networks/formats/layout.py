@@ -55,39 +55,39 @@ def _title_rows(table: Table, options: ReadOptions) -> int:
     width = Counter(map(len, rows[len(rows) // 2 :])).most_common(1)[0][0]
     top = range(min(MAX_TITLE_ROWS, len(rows) - 1))
     for index in top if options.header is not False else ():
-        ends = named_ends(rows[index])
-        if ends and (table.delimiter != SPACES or len(rows[index]) in (width, width - 1)):
-            others = {cell for row in rows[:index] + rows[index + 1 :] for cell in row}
-            above = {row[0] for row in rows[:index]} | {row[1] for row in rows[:index] if len(row) > 1}
-            if not others & {rows[index][end] for end in ends} and not above & _nodes(rows[index + 1 :]):
-                return index
+        fits = len(rows[index]) in (width, width - 1) or (
+            table.delimiter != SPACES and named_ends(rows[index])
+        )
+        if fits and _is_clear_header(rows[index], rows[:index], rows[index + 1 :]):
+            return index
     count = 0
     for index in top:
         row, below = rows[index], rows[index + 1 :]
-        is_prose = table.delimiter == SPACES and len(row) not in (width, width - 1)
-        gap = lines[index + 1] > lines[index] + 1 and lines[-1] - lines[index + 1] < 1.5 * len(below)
-        if len(row) == 1 and width > 1:
+        if len(row) == 1 < width:
             count = index + 1
-        elif is_number(row[0]) or set(row[:2]) & _nodes(below) or row[0] in {r[0] for r in below}:
+            continue
+        if is_number(row[0]) or set(row[:2]) & _nodes(below):
             break
-        elif (is_prose and (gap or all(map(is_number, rows[-1])))) or (gap and _heads(below, width)):
-            count = index + 1
-        elif (
-            len(row) < width == len(below[0])
-            and _heads(below, width)
-            and not set(below[0]) & _nodes(below[1:])
-        ):
+        is_prose = table.delimiter == SPACES and len(row) not in (width, width - 1)
+        stands_apart = lines[index + 1] > lines[index] + 1 and lines[-1] - lines[index + 1] < 1.5 * len(below)
+        if is_prose and (stands_apart or all(map(is_number, rows[-1]))):
             count = index + 1
     return count
 
 
+def _is_clear_header(row: list[str], above: Cells, below: Cells) -> bool:
+    """Whether a row heads a table so plainly that what is above it must be a title."""
+    nodes = _nodes(below)
+    if len(row) < 2 or nodes & _nodes(above) or any(is_number(cells[0]) for cells in above):
+        return False
+    if ends := named_ends(row):
+        return not nodes & {row[end] for end in ends} and (len(row[ends[0]]) > 1 or not above)
+    is_text = not any(map(is_number, row)) and not nodes & set(row[:2])
+    return is_text and (all(map(is_heading, row[:2])) or _is_text_over_numbers(row, below))
+
+
 def _nodes(rows: Cells) -> set[str]:
     return {cell for row in rows for cell in row[:2]}
-
-
-def _heads(rows: Cells, width: int) -> bool:
-    """Whether the first of these rows is text above a column of numbers."""
-    return len(rows) > 1 and width > 1 and is_number(rows[-1][-1]) and not is_number(rows[0][-1])
 
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
@@ -183,8 +183,10 @@ def _is_header(first: list[str], body: Cells) -> bool:
     if seen & set(first[:2]) or not all(first[:2]):
         return False
     nodes = _column(body, 0) + _column(body, 1)
-    if any(map(is_number, first[:2])):  # pandas numbers the columns that have no names
+    if all(map(is_number, first[:2])):  # pandas numbers the columns that have no names
         return first == [str(i) for i in range(len(first))] and not any(map(is_number, nodes))
+    if any(map(is_number, first[:2])):  # a title such as "Friends, 2024"
+        return _is_numeric(nodes)
     return (
         _is_text_over_numbers(first, body)
         or all(map(is_heading, first[:2]))
@@ -226,9 +228,9 @@ def _ends(names: list[str] | None, body: Cells, line: int, options: ReadOptions)
     first, second, *_ = values
     if values[first] & values[second]:
         return first, second
-    if names and (pair := numbered_ends(names)) and set(pair) <= values.keys():
-        if {first, second} & set(pair) or values[pair[0]] & values[pair[1]]:
-            return pair
+    i, j = numbered_ends(names or []) or (first, second)
+    if {i, j} <= values.keys() and (i, j) != (first, second) and (i == second or values[i] & values[j]):
+        return i, j
     # The first two columns share no node. That is right for a two-mode network, unless two others do share.
     for i, j in combinations(values, 2) if options.format is None else ():
         shared = values[i] & values[j]
@@ -252,8 +254,8 @@ def _node_columns(names: list[str], body: Cells, line: int) -> dict[int, set[str
         names[0] in ("", "unnamed0") or (names[0] in ROW_NUMBER_NAMES and _counts_rows(body))
     ):
         values.pop(0, None)
-    first, second, *_ = *values.values(), set(), set()
-    if first & second:
+    leading = list(values.values())[:2]
+    if len(leading) == 2 and leading[0] & leading[1]:
         return values
     kept = {
         i: cells

@@ -197,7 +197,8 @@ def _is_part_of_matrix(rows: Cells, width: int) -> bool:
     zeros_in_second = sum(_value(row[0]) == 0 for row in body)
     if has_labels and zeros_in_second and values.count(0) > len(values) / 4:
         return True
-    return set(values) <= {0, 1} or (zero_pairs > 1 and width > 5)
+    lists_nodes = len(rows) > 3 * width and is_number(rows[-1][0]) and as_weight(rows[-1][0]) > 1
+    return (set(values) <= {0, 1} and not lists_nodes) or (zero_pairs > 1 and width > 5)
 
 
 def _read(table: Table, frame: Frame, forced: bool) -> RawGraph:

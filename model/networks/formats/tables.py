@@ -1,11 +1,15 @@
 """Delimited text as a table: finding the delimiter, and telling comments from rows."""
 
+import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
 
 from model.networks.formats.column_names import named_ends
 from model.networks.formats.rows import (
@@ -38,6 +42,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     unfinished_line: int | None = None
     """The last line's number, if no line ending follows it."""
+    text: str = ""
+    """What the rows were split from, if they are still its lines cell for cell."""
 
     @cached_property
     def sample(self) -> list[Row]:
@@ -49,13 +55,7 @@ class Table:
             return self
         first = shown(" ".join(self.sample[0][1]))
         notes = [*self.notes, f"Skipped {counted(count, 'line')} above the table: {first}."]
-        return Table(
-            lambda: islice(self.rows(), count, None),
-            self.comments,
-            self.delimiter,
-            notes,
-            self.unfinished_line,
-        )
+        return replace(self, rows=lambda: islice(self.rows(), count, None), notes=notes)
 
     def without_margins(self) -> "Table":
         """The table without the empty columns to its left."""
@@ -66,7 +66,27 @@ class Table:
         def rows() -> Iterator[Row]:
             return ((line, cells if any(cells[:margin]) else cells[margin:]) for line, cells in self.rows())
 
-        return Table(rows, self.comments, self.delimiter, self.notes, self.unfinished_line)
+        return replace(self, rows=rows, text="")
+
+    def numbers_from(self, line: int) -> NDArray[np.float64] | None:
+        """The rows from this line on, read by NumPy; or None unless all are plain numbers, equally many."""
+        body = self.text.split("\n", line - 1)[-1].replace(" {}\n", "\n").encode()
+        separators = f"{self.delimiter}\n \t".encode()
+        if not body or self.delimiter not in (SPACES, "\t", ",", ";"):
+            return None
+        if body.translate(None, b"0123456789." + separators):
+            return None
+        codes = np.frombuffer(b"\n" + body, np.uint8)
+        zeros = np.flatnonzero(codes[:-1] == ord("0"))
+        if (
+            np.isin(codes[zeros - 1], list(separators)) & np.isin(codes[zeros + 1], list(b"0123456789"))
+        ).any():
+            return None  # 007 is a name
+        try:
+            delimiter = None if self.delimiter == SPACES else self.delimiter
+            return np.loadtxt(io.BytesIO(body), delimiter=delimiter, ndmin=2)
+        except ValueError:
+            return None
 
 
 def is_number(cell: str) -> bool:
@@ -95,7 +115,9 @@ def text_table(text: str, options: ReadOptions, is_name: Callable[[str], bool] |
     is_row = _marked_row_test(text, plain, delimiter, options.comments, is_name, notes)
     unfinished = None if text.endswith("\n") else text.count("\n") + 1
     remarks = options.comments is not False
-    return Table(lambda: split_rows(text, delimiter, is_row, remarks), comments, delimiter, notes, unfinished)
+    return Table(
+        lambda: split_rows(text, delimiter, is_row, remarks), comments, delimiter, notes, unfinished, text
+    )
 
 
 def _marked(lines: list[str]) -> list[str]:

@@ -18,7 +18,7 @@ from model.errors import InputError
 from model.networks import limits
 from model.networks.options import ReadOptions
 
-__all__ = ["Source", "is_workbook", "read_file", "read_one_of", "read_unpacked"]
+__all__ = ["Source", "check_zip", "is_workbook", "read_file", "read_one_of", "read_unpacked"]
 
 T = TypeVar("T")
 
@@ -169,6 +169,13 @@ def is_workbook(data: bytes) -> bool:
     return "xl/workbook.xml" in names
 
 
+def check_zip(source: Source) -> None:
+    """Make sure that a whole zip unpacks within the allowance, before a library opens it without one."""
+    with _intact():
+        for read in _zip_members(source).values():
+            read()
+
+
 def _zip_members(source: Source) -> dict[str, Callable[[], bytes]]:
     archive = zipfile.ZipFile(io.BytesIO(source.data))
 
@@ -176,6 +183,9 @@ def _zip_members(source: Source) -> dict[str, Callable[[], bytes]]:
         def read() -> bytes:
             if entry.flag_bits & 1:
                 raise InputError("it is protected by a password. Unpack it first.")
+            # zipfile puts no bound on what one block of bzip2 or LZMA unpacks to.
+            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise InputError("this kind of zip compression is not read. Unpack the file first.")
             source.allowance.spend(entry.file_size)
             with archive.open(entry) as file:
                 return b"".join(iter(lambda: file.read(2**16), b""))

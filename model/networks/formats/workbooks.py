@@ -2,7 +2,6 @@
 
 import io
 import warnings
-import zipfile
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -10,7 +9,7 @@ from model.errors import InputError
 from model.networks import limits
 from model.networks.formats.rows import Row
 from model.networks.formats.tables import Table, text_table
-from model.networks.formats.unpacking import Source, read_one_of
+from model.networks.formats.unpacking import Source, check_zip, read_one_of
 
 __all__ = ["read_workbook"]
 
@@ -19,9 +18,7 @@ T = TypeVar("T")
 
 def read_workbook(source: Source, read: Callable[[Table], T], notes: list[str]) -> T:
     """Apply ``read`` to the sheet that is wanted, or to the only one that makes sense."""
-    source.allowance.spend(
-        sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(source.data)).infolist())
-    )
+    check_zip(source)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
             sheets = _sheets(source)
