@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from agents.rules import RuleParameters, is_receptive
+from model import fast_lane
 from model.custom_rules import Rule
 from model.jit import entry, kernel
 from model.random_stream import load_stream, save_stream
@@ -36,8 +37,9 @@ def compiled_loop(scheduler: type[Scheduler], opinion_rule: Rule, weight_rule: R
     """The loop for one variant of the model."""
     draw, weight_of, reweigh, urn_of = scheduler.kernels
     new_opinion, new_weight = opinion_rule.kernel, weight_rule.kernel
-    # A constant to the compiler: the built-in rules stay in range, and their loops hold no check.
+    # Constants to the compiler, which drops the branches that they rule out.
     custom = opinion_rule.is_custom or weight_rule.is_custom
+    papers_model = (scheduler.name, opinion_rule.identity, weight_rule.identity) == ("edge", "paper", "paper")
 
     def run(
         state: Any,
@@ -52,6 +54,9 @@ def compiled_loop(scheduler: type[Scheduler], opinion_rule: Rule, weight_rule: R
         """Do up to ``limit`` interactions, and say how that ended."""
         stream, ending, done, compromises = load_stream(words), GOING, 0, 0
         while done < limit and not is_empty(urn_of(state)):
+            if papers_model and fast_lane.is_open(state, done, compromises):
+                stream, skipped = fast_lane.take(state, stream, opinions, witness, p, limit - done - 1)
+                done, compromises = done + skipped, compromises + skipped
             following, i, j, holders = draw(state, stream)
             x_i, x_j = opinions[i], opinions[j]
             gap = abs(x_i - x_j)

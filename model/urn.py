@@ -17,7 +17,16 @@ import numpy as np
 from model.jit import cold_kernel, entry, kernel
 from model.random_stream import Stream, as_fraction, full_product, random_bits
 
-__all__ = ["Urn", "draw_slot", "is_empty", "new_urn", "set_weight", "weights_by_item"]
+__all__ = [
+    "Urn",
+    "dart_at_top_tier",
+    "draw_slot",
+    "is_empty",
+    "is_top_heavy",
+    "new_urn",
+    "set_weight",
+    "weights_by_item",
+]
 
 # Tier t holds the shares in (2⁻ᵗ⁻¹, 2⁻ᵗ], with two exceptions:
 FAINT = 24  # every positive share up to 2⁻²⁴
@@ -93,6 +102,20 @@ def draw_slot(urn: Urn, stream: Stream) -> tuple[Stream, np.uint64]:
             slot, depth = _cell_under(dart, fraction, tier, urn.starts[np.uint64(tier)])
         if depth < urn.slots[slot].weight / gauge.ceiling:
             return stream, slot
+
+
+@kernel
+def is_top_heavy(urn: Urn) -> bool:
+    """Whether shares are plain weights, and tier 0 has at least 15/16 of the area."""
+    gauge = urn.gauge[0]
+    return gauge.ceiling == 1 and _tier_area(urn, 0) >= gauge.area - (gauge.area >> 4)
+
+
+@kernel
+def dart_at_top_tier(bits: np.uint64, area: int) -> tuple[np.uint64, float]:
+    """The slot and depth that ``draw_slot`` makes of these bits, provided that the slot is in tier 0."""
+    whole, fraction = full_product(bits, np.uint64(area))
+    return _cell_under(int(np.int64(whole)), fraction, 0, 0)
 
 
 @kernel

@@ -24,6 +24,9 @@ CASES = [
     {"initial_weight": 1e-9, "reinforcement": 0, "decay": 0.001},
     {"initial_weight": 1e-300, "decay": 1e-30},
     {"decay": 0, "reinforcement": 1},
+    # These two spend most of their time in the fast lane.
+    {"network": "cycle:16:2", "confidence_bound": 0.6, "initial_weight": 0.6, "reinforcement": 0.01},
+    {"confidence_bound": 0.45, "initial_weight": 1, "reinforcement": 0, "decay": 0.9, "tolerance": 1e-4},
     {"weight_distribution": "exponential"},
     {"weight_rule": "engagement", "engagement": 0.4},
     {"selection": "node", "decay": 0.9},
