@@ -107,6 +107,7 @@ def test_named_nodes(kind):
         ('"Li, A";"Ng, B"\n"Ng, B";"say ""hi"""\n', 'Li,_A-Ng,_B Ng,_B-say_"hi"'),
         ("Li, A\tNg, B\nNg, B\tWu, C\n", "Li,_A-Ng,_B Ng,_B-Wu,_C"),
         ("1 2\n", "1-2"),
+        ('a(,b\nb,5" c\nb,d)\nb,6" e\n', 'a(-b b-5"_c b-d) b-6"_e'),
         ("V1,V2\nu,v\nv,w\n", "u-v v-w"),
         ("1 2\n2 3\n", "1-2 2-3"),
         ("0 1 5\n1 2 7\n2 0 9\n", "0-1 1-2 0-2"),

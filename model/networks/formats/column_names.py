@@ -41,7 +41,7 @@ def _core(cell: str) -> str:
 
 
 def named_ends(cells: list[str]) -> tuple[int, int] | None:
-    """The columns with a pair of names such as Source and Target, FromNodeId and ToNodeId, or from_city and to_city."""
+    """The columns with a pair of names such as Source and Target, or from_city and to_city."""
     for names in (list(map(plain_name, cells[:50])), list(map(_core, cells[:50]))):
         for first, second in END_NAMES:
             if first in names and second in names:

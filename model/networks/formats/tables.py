@@ -28,7 +28,7 @@ from model.networks.options import ReadOptions
 __all__ = ["Table", "is_number", "text_table"]
 
 SAMPLE_ROWS = 200
-GROUPED = re.compile(r'"[^"]*"|\([^()]{0,80}\)')
+GROUPED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"|\([^()"\n]{0,80}\)')
 
 
 @dataclass
