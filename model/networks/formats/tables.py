@@ -101,13 +101,14 @@ def text_table(text: str, options: ReadOptions, is_name: Callable[[str], bool] |
         delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
     content = (line for _, line in numbered_lines(text) if line.strip())
     head = [line.lstrip(" ")[:20_000] for line in islice(content, 5 * SAMPLE_ROWS)]
-    plain = [line for line in head if not line.lstrip().startswith(("#", "%"))]
+    marks = () if options.comments is False else ("#", "%")
+    plain = [line for line in head if not line.lstrip().startswith(marks)]
     delimiter = delimiter or _find_delimiter(
         (plain if len(plain) > 1 else plain + _marked(head))[:SAMPLE_ROWS]
     )
     comments = []
     for line in head:
-        if not line.lstrip().startswith(("#", "%")):
+        if not line.lstrip().startswith(marks):
             break
         comments.append(line.strip().lstrip("#%").strip())
 
