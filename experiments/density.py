@@ -3,7 +3,7 @@
     python batch.py run density --out DIR
     python -m experiments.density DIR
 
-The second command prints a table and writes ``DIR/figures/density.png`` and ``.pdf``.
+The second command prints two tables and writes ``DIR/figures/density.png`` and ``.pdf``.
 """
 
 import argparse
@@ -21,7 +21,7 @@ from experiments.paired import pair_with_baseline
 from model import InputError
 from model.networks import parse_network_name
 
-__all__ = ["draw", "effects", "slopes"]
+__all__ = ["draw", "effects", "slopes", "turning_points"]
 
 FAMILIES = {"er": "Erdős–Rényi", "cycle": "Cycle-like", "sbm": "Two communities"}
 AXES = {"degree": "Mean degree", "density": "Edge density"}
@@ -59,7 +59,7 @@ def slopes(cells: pd.DataFrame) -> pd.DataFrame:
     """For each family and c, the effect of doubling one quantity while the other is held, with a 95% margin.
 
     These are least-squares slopes over the graphs, whose independent errors add in squares.
-    ``*_alone`` is the share of the variance between graphs that a parabola in that one quantity explains.
+    ``*_alone`` is the share of the variance between graphs that a parabola in that one logarithm explains.
     """
     rows = []
     for (family, bound), group in cells.groupby(["family", "confidence_bound"]):
@@ -73,6 +73,38 @@ def slopes(cells: pd.DataFrame) -> pd.DataFrame:
             row[f"{axis}_alone"] = 1 - (effect - fitted).var() / effect.var()
         rows.append(row)
     return pd.DataFrame(rows)
+
+
+def turning_points(cells: pd.DataFrame, draws: int = 4000) -> pd.DataFrame:
+    """The mean degree at which a slow-down turns into a speed-up, and the power of N that it grows with.
+
+    The power is 0 if degree alone decides, and 1 if density does. Its 95% interval comes from redrawing every
+    effect within its error. A family and c are left out unless each size turns in 95% of those draws.
+    """
+    rng, rows = np.random.default_rng(0), []
+    for (family, bound), group in cells.sort_values("degree").groupby(["family", "confidence_bound"]):
+        sizes, turns = sorted(set(group["nodes"])), []
+        for _, curve in group.groupby("nodes"):
+            redrawn = rng.normal(curve["effect"], curve["error"], (draws, len(curve)))
+            logs = np.log(curve["degree"].to_numpy())
+            turns.append([_first_zero(logs, effect) for effect in (curve["effect"].to_numpy(), *redrawn)])
+        found = np.isfinite(turns).all(axis=0)
+        if len(sizes) > 1 and found[0] and found.mean() >= 0.95:
+            powers = np.polyfit(np.log(sizes), np.array(turns)[:, found], 1)[0]
+            low, high = np.quantile(powers[1:], [0.025, 0.975])
+            degrees = {f"N={size}": np.exp(turn[0]) for size, turn in zip(sizes, turns, strict=True)}
+            rows.append({"family": family, "confidence_bound": bound, **degrees})
+            rows[-1] |= {"power": powers[0], "low": low, "high": high}
+    return pd.DataFrame(rows)
+
+
+def _first_zero(x: np.ndarray, y: np.ndarray) -> float:
+    """Where a line through the points first falls from above 0 to below; NaN if it never does."""
+    falls = np.flatnonzero((y[:-1] > 0) & (y[1:] <= 0))
+    if not len(falls):
+        return np.nan
+    at = falls[0]
+    return x[at] + (x[at + 1] - x[at]) * y[at] / (y[at] - y[at + 1])
 
 
 def draw(cells: pd.DataFrame) -> Figure:
@@ -115,10 +147,9 @@ def main() -> None:
         cells = effects(load_results(folder))
     except InputError as error:
         parser.exit(2, f"{error}\n")
-    print(slopes(cells).round(3).to_string(index=False))
-    print(
-        f"{cells['bailouts'].sum():,} of {cells['n'].sum():,} adaptive runs bailed out."
-    )
+    for table in (turning_points(cells), slopes(cells)):
+        print("No turning point." if table.empty else table.round(2).to_string(index=False), end="\n\n")
+    print(f"{cells['bailouts'].sum():,} of {cells['n'].sum():,} adaptive runs bailed out.")
     with figure_style():
         print("Wrote", *save_figure(draw(cells), folder / "figures" / "density"))
 

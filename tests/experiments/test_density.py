@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from experiments import run_sweep
-from experiments.density import effects, slopes
+from experiments.density import effects, slopes, turning_points
 from model import InputError, load_network
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -35,6 +35,22 @@ def test_a_planted_cause_is_found(small_sweep, by_degree, by_density):
     # This slope is the sum of those along degree and size, each over a design with Σ(x − x̄)² = 6.
     assert found["degree_margin"] == pytest.approx(1.96 * 0.1 * np.sqrt(2 / 6 / 30), rel=0.15)
     assert (found["degree_alone"] > found["density_alone"]) == (abs(by_degree) > abs(by_density))
+
+
+@pytest.mark.parametrize("power", [0, 0.5, 1, None])
+def test_a_planted_turning_point_is_found(power):
+    cells = pd.DataFrame(
+        [(n, k) for n in (100, 200, 400) for k in (6, 12, 24, 48)], columns=["nodes", "degree"]
+    )
+    effect = 1 if power is None else np.log(10 * (cells["nodes"] / 100) ** power / cells["degree"])
+    found = turning_points(
+        cells.assign(family="er", confidence_bound=0.1, effect=effect, error=0.05), draws=300
+    )
+    if power is None:
+        assert found.empty
+    else:
+        assert found.loc[0, ["N=100", "power"]].tolist() == pytest.approx([10, power])
+        assert power - 0.15 < found.loc[0, "low"] < power < found.loc[0, "high"] < power + 0.15
 
 
 def test_a_bailout_counts_at_its_limit(small_sweep):
