@@ -54,11 +54,11 @@ def our_rate(browser: Browser, server: Server, seconds: float) -> float:
         return page.evaluate(COUNT_FRAMES, [*OUR_STATE, seconds])
 
 
-def stock_rate(browser: Browser, seconds: float) -> float:
+def stock_rate(browser: Browser, seconds: float, layout: str) -> float:
     command = ("-m", "solara", "run", "benchmarks/stock_page.py", "--host", "127.0.0.1")
     quiet = ("--production", "--no-open", "--no-check-version")
     with (
-        serving(*command, *quiet, STOCK_NETWORK=LARGE, SOLARA_TELEMETRY_MIXPANEL_ENABLE="false") as server,
+        serving(*command, *quiet, STOCK_NETWORK=LARGE, STOCK_LAYOUT=layout) as server,
         open_page(browser, server.url, "img.widget-image") as page,
     ):
         page.get_by_role("button", name="▶").click()
@@ -127,15 +127,18 @@ def room(browser: Browser, server: Server, seconds: float, heavy: int) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=int, default=12, choices=range(3, 21), metavar="3..20")
+    parser.add_argument("--seconds", type=int, default=12, choices=range(3, 16), metavar="3..15")
     seconds = parser.parse_args().seconds
     with sync_playwright() as playwright:
         browser = launch_browser(playwright) or sys.exit(f"This benchmark {NO_BROWSER}")
-        stock = stock_rate(browser, seconds)
+        stock = {layout: stock_rate(browser, seconds, layout) for layout in ("default", "fixed")}
         with serving("server.py", "--no-browser") as server:
             ours = our_rate(browser, server, seconds)
             print(f"Frames a second on {LARGE} (1,000 nodes, about 5,000 edges), in headless Chromium")
-            print(f"  this page {ours:.1f}, SolaraViz with Matplotlib {stock:.2f}: {ours / stock:.0f} times")
+            print(f"  this page: {ours:.1f}")
+            for layout, rate in stock.items():
+                ratio = f"{ours / rate:.0f} times fewer" if rate else f"no frame in {seconds} s"
+                print(f"  SolaraViz with Matplotlib, {layout} layout: {rate:.2f} ({ratio})")
             print(
                 f"A room of {ROOM} on the default network: one Chromium and {ROOM - 1} light protocol clients"
             )

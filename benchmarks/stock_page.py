@@ -28,7 +28,9 @@ def portray(agent: Any) -> AgentPortrayalStyle:
 
 
 model = ModelWithSpace()
-# Left alone, the stock page lays the network out again for every frame. This gives it a fixed layout.
-layout = nx.spring_layout(model.grid.G, seed=0, iterations=10)
-space = make_space_component(portray, layout_alg=lambda graph, seed: layout)
+if os.environ["STOCK_LAYOUT"] == "fixed":
+    layout = nx.spring_layout(model.grid.G, seed=0, iterations=10)
+    space = make_space_component(portray, layout_alg=lambda graph, seed: layout)
+else:  # as it comes, the stock page lays the network out again for every frame
+    space = make_space_component(portray)
 page = SolaraViz(model, components=[space], play_interval=20)

@@ -105,8 +105,11 @@ def _url(host: str, port: int) -> str:
 
 
 def _announce(listener: socket.socket, open_browser: bool) -> None:
-    own, shared = addresses(*listener.getsockname()[:2])
-    lines = [f"The page is at {own}", *(f"Students open {url}" for url in shared), "Press Ctrl-C to stop."]
-    print("\n".join(lines), flush=True)
+    host, port = listener.getsockname()[:2]
+    own, shared = addresses(host, port)
+    lines = [f"The page is at {own}", *(f"Students open {url}" for url in shared)]
+    if not shared and ipaddress.ip_address(host).is_unspecified:
+        lines.append("This computer is on no network, so students cannot reach it. Join one and start again.")
+    print(*lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
     if open_browser:
         webbrowser.open(own)

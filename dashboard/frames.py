@@ -27,6 +27,16 @@ class Reply:
         return {"buffer": len(self.buffers) - 1, "kind": kind}
 
 
+def _sample(network: Network) -> np.ndarray:
+    """Random ties to draw, among them one for each agent, so that nobody seems isolated who is not."""
+    shuffled = np.random.default_rng(0).permutation(network.edge_count)
+    one_each = np.full(network.node_count, shuffled[0])
+    one_each[network.edges[shuffled].ravel()] = np.repeat(shuffled, 2)
+    needed = np.unique(one_each)
+    others = shuffled[~np.isin(shuffled, needed)]
+    return np.sort(np.concatenate([needed, others])[:MAX_DRAWN_EDGES])
+
+
 class Scene:
     """The part of the picture that lasts for a whole run: the agents, and the ties that are drawn."""
 
@@ -36,8 +46,7 @@ class Scene:
         self.is_ring = name.partition(":")[0] in _RINGS
         self.drawn: slice | np.ndarray = slice(None)
         if network.edge_count > MAX_DRAWN_EDGES:
-            sample = np.random.default_rng(0).choice(network.edge_count, MAX_DRAWN_EDGES, replace=False)
-            self.drawn = np.sort(sample)
+            self.drawn = _sample(network)
 
     def pack(self, reply: Reply) -> dict[str, Any]:
         network = self.network

@@ -116,7 +116,7 @@ LESSONS = (
         answer=2,
         explanation="At c = 0.05 the network shatters into splinters, nearly all too small to be major, so a "
         "low count hides extreme fragmentation. As c grows the splinters merge into clusters that do count. "
-        "Entropy falls all the way, which makes it the safer measure here.",
+        "Entropy falls as they merge, which makes it the safer measure here.",
         settings={"network": "cycle:300:4", "view": "experiment", "repeats": 5},
     ),
 )

@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from dashboard.limits import MAX_CHANGES
-from dashboard.settings import CHECKS, LIVE, Change, Settings
+from dashboard.settings import CHECKS, LIVE, Change, Settings, fresh_seed
 from model.errors import InputError
 from model.parameters import PARAMETERS, check_count, check_parameter
 
@@ -38,7 +38,9 @@ def read_link(query: str) -> tuple[Settings, list[str]]:
         )
     changes = _read_changes(values.pop("changes", ""))
     known = {_NAMES[key]: _number_or_text(text) for key, text in values.items() if key in _NAMES}
-    return replace(Settings().changed(known), changes=changes), [key for key in values if key not in _NAMES]
+    return replace(Settings(seed=fresh_seed()).changed(known), changes=changes), [
+        key for key in values if key not in _NAMES
+    ]
 
 
 def _read_changes(text: str) -> tuple[Change, ...]:

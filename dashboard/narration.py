@@ -33,7 +33,7 @@ def verdict(model: AdaptiveDWModel, measures: dict[str, Any]) -> str | None:
     if model.status == "stalled":
         return f"Stalled: every weight is 0, so nobody meets any more. It stopped {after}, with {clusters}."
     outcome = {0: "No major cluster", 1: "Consensus"}.get(major, "Fragmentation")
-    return f"{outcome}: {clusters if major else _count(minor, 'minor one')} {after}."
+    return f"{outcome}: {clusters if major else _count(minor, 'minor cluster')} {after}."
 
 
 def _pick(model: AdaptiveDWModel, interaction: Interaction, chance: float) -> tuple[str, str]:
@@ -66,7 +66,7 @@ def _opinions(model: AdaptiveDWModel, interaction: Interaction) -> tuple[str, st
     if _rule_name(model.opinion_rule) != "paper":
         return "Your opinion rule", f"{moves}."
     if interaction.compromised:
-        return "They compromise", f"By μ = {model.compromise:g} of the gap: {moves}."
+        return "They compromise", f"By μ = {model.compromise:g} × gap: {moves}."
     first, second = interaction.opinions_after
     return "Nobody moves", f"Their opinions stay at {first:.3f} and {second:.3f}."
 
@@ -81,20 +81,21 @@ def _weights(model: AdaptiveDWModel, interaction: Interaction, baseline: bool) -
     trend = (sum(after) > sum(before)) - (sum(after) < sum(before))
     if len(before) == 2:
         return f"Activities {('stay', 'rise', 'fall')[trend]}", f"{_moves(before, after, '.3g')}."
-    weight = f"{before[0]:.3g}"
+    style = ".4g" if before[0] > 0.9 else ".3g"  # near 1, a rise is small
+    weight = f"{before[0]:{style}}"
     if interaction.compromised:
         formula = f"z + γ(1 − z) = {weight} + {model.reinforcement:g} × (1 − {weight})"
     elif rule == "engagement":
         formula = f"z + η(1 − z) = {weight} + {model.engagement:g} × (1 − {weight})"
     else:
         formula = f"δz = {model.decay:g} × {weight}"
-    return f"The tie {('stays', 'strengthens', 'weakens')[trend]}", f"{formula} = {after[0]:.3g}."
+    return f"The tie {('stays', 'strengthens', 'weakens')[trend]}", f"{formula} = {after[0]:{style}}."
 
 
 def _digits(interaction: Interaction) -> int:
     """Enough decimals for a small gap to show."""
     first, second = interaction.opinions_before
-    return 3 + sum(abs(first - second) < small for small in (0.01, 0.001))
+    return 4 if abs(first - second) < 0.01 else 3
 
 
 def _rule_name(rule: Rule) -> str:

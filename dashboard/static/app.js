@@ -104,11 +104,16 @@ class App {
         for (const name of ["settings", "lessons"]) parts[name].hidden = name !== button.value;
       };
     }
-    for (const name of Object.keys(this.options)) parts[name].onchange = () => this.setOption(name, parts[name].checked);
+    for (const name of Object.keys(this.options))
+      parts[name].onchange = () => this.setOption(name, parts[name].checked);
     parts.theme.onclick = () => this.theme.toggle();
     parts.dismiss.onclick = () => (parts.message.hidden = true);
     const { signal } = this.listeners;
-    (this.standalone ? document : this.root).addEventListener("keydown", (event) => this.transport.onKey(event), { signal });
+    (this.standalone ? document : this.root).addEventListener(
+      "keydown",
+      (event) => this.transport.onKey(event),
+      { signal },
+    );
     addEventListener("resize", () => this.theme.apply(this.theme.name), { signal }); // text follows the window
   }
 

@@ -2,6 +2,7 @@
 
 const ARRAYS = { u1: Uint8Array, u2: Uint16Array, f4: Float32Array };
 const PATIENCE_MS = 90_000;
+const LOST = { lost: true, error: "The connection to the server was lost. Try again, or refresh the page." };
 
 /** Put a typed array wherever frames.py left a {buffer, kind} in its place. */
 function unpack(value, buffers) {
@@ -24,10 +25,19 @@ export class Channel {
     this.sent = 0;
     this.listener = (reply, buffers) => this.waiting.get(reply.id)?.(unpack(reply, buffers));
     model.on("msg:custom", this.listener);
+    this.kernel = model.widget_manager?.kernel;
+    this.onConnection = () => this.connected || this.waiting.forEach((finish) => finish(LOST));
+    this.kernel?.connectionStatusChanged.connect(this.onConnection);
+  }
+
+  get connected() {
+    return !this.kernel || (this.kernel.connectionStatus === "connected" && this.kernel.status !== "dead");
   }
 
   /** Resolves with the reply, or with an error if that was lost along with the connection. */
   request(message, buffers = []) {
+    // A message queued while offline would delay the reconnection so long that Solara gives up on the tab.
+    if (!this.connected) return Promise.resolve(LOST);
     const id = `${this.prefix}-${this.sent++}`;
     return new Promise((resolve) => {
       const finish = (reply) => {
@@ -43,5 +53,6 @@ export class Channel {
 
   close() {
     this.model.off("msg:custom", this.listener);
+    this.kernel?.connectionStatusChanged.disconnect(this.onConnection);
   }
 }

@@ -6,7 +6,12 @@ const NETWORK_UPLOADED = { kind: "upload", example: "upload", help: "Your own ne
 
 /** A number if the text is one, with a decimal point or comma; otherwise the text, for the server to refuse. */
 function typed(text) {
-  const number = Number(text.replace(/^(\d*),(\d{1,2})$/, "$1.$2").replace(/^0,/, "0.").replaceAll(",", ""));
+  const number = Number(
+    text
+      .replace(/^(\d*),(\d{1,2})$/, "$1.$2")
+      .replace(/^0,/, "0.")
+      .replaceAll(",", ""),
+  );
   return text.trim() && Number.isFinite(number) ? number : text;
 }
 
@@ -39,7 +44,9 @@ export class Controls {
     this.updates.push((settings) => {
       // A lesson or a link can change these while they are folded away.
       const { controls, defaults } = store.page;
-      const changed = controls.filter(({ name, group }) => group === "more" && settings[name] !== defaults[name]).length;
+      const changed = controls.filter(
+        ({ name, group }) => group === "more" && settings[name] !== defaults[name],
+      ).length;
       setText(slots.moreNote, changed ? `${changed} changed` : "also restart the run");
       slots.moreNote.classList.toggle("dw-changed", changed > 0);
     });
@@ -90,7 +97,9 @@ export class Controls {
       const value = settings[attributes.name];
       const all = { ...options, [value]: options[value] ?? value }; // a link may say pareto:1.5
       if (Object.keys(all).join() !== [...select.options].map((option) => option.value).join()) {
-        select.replaceChildren(...Object.entries(all).map(([key, text]) => h("option", { value: key }, text)));
+        select.replaceChildren(
+          ...Object.entries(all).map(([key, text]) => h("option", { value: key }, text)),
+        );
       }
       select.value = value;
     });
@@ -102,21 +111,39 @@ export class Controls {
     const find = (kind) => networks.find((network) => network.kind === kind);
     const id = `${this.prefix}-network`;
     const choices = networks.map(({ kind, label, available }) =>
-      h("option", { value: kind, disabled: available === false }, available === false ? `${label} (not installed)` : label),
+      h(
+        "option",
+        { value: kind, disabled: available === false },
+        available === false ? `${label} (not installed)` : label,
+      ),
     );
-    const select = h("select", { id, name: "network", onchange: () => this.set("network", find(select.value).example) }, choices);
+    const select = h(
+      "select",
+      { id, name: "network", onchange: () => this.set("network", find(select.value).example) },
+      choices,
+    );
     const [fields, help] = [h("div", { class: "dw-fields" }), h("small")];
     const inputs = () => [...fields.querySelectorAll("input")];
-    const commit = () => this.set("network", [select.value, ...inputs().map((input) => typed(input.value))].join(":"));
+    const commit = () =>
+      this.set("network", [select.value, ...inputs().map((input) => typed(input.value))].join(":"));
     this.updates.push((settings) => {
       const [kind, ...values] = settings.network.split(":");
-      Object.assign(choices.at(-1), { hidden: !settings.upload, disabled: !settings.upload, textContent: settings.upload });
+      Object.assign(choices.at(-1), {
+        hidden: !settings.upload,
+        disabled: !settings.upload,
+        textContent: settings.upload,
+      });
       select.value = kind;
       setText(help, find(kind).help);
       if (fields.dataset.kind !== kind) {
         fields.dataset.kind = kind;
         const field = ({ label, symbol }) =>
-          h("label", {}, h("span", {}, label, h("i", {}, symbol.split("_")[0])), editable(h("input", { name: symbol, inputmode: "decimal" }), commit));
+          h(
+            "label",
+            {},
+            h("span", {}, label, h("i", {}, symbol.split("_")[0])),
+            editable(h("input", { name: symbol, inputmode: "decimal" }), commit),
+          );
         fields.replaceChildren(...find(kind).fields.map(field));
       }
       inputs().forEach((input, i) => show(input, values[i]));

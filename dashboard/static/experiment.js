@@ -31,7 +31,10 @@ export class Experiment {
     MEASURES.forEach((measure, i) => this.drawMeasure(this.surfaces[i], measure, sweep.rows));
     const unsettled = sweep.rows.filter((row) => row.status !== "converged").length;
     const hollow = ` Hollow dots: ${counted(unsettled, "run")} not settled within ${whole(sweep.limit)} interactions, counted as they stood.`;
-    setText(this.parts.progress, `${whole(sweep.rows.length)} of ${whole(sweep.size)} runs · ${scene.title}, ${counted(scene.labels.length, "agent")}`);
+    setText(
+      this.parts.progress,
+      `${whole(sweep.rows.length)} of ${whole(sweep.size)} runs · ${scene.title}, ${counted(scene.labels.length, "agent")}`,
+    );
     setText(this.parts.unsettled, unsettled ? hollow : "");
     this.parts.bar.value = sweep.rows.length / sweep.size;
   }
@@ -40,14 +43,28 @@ export class Experiment {
     const { theme } = this;
     const isTime = measure === "interactions";
     const values = rows.map((row) => row[measure]);
-    const [lowest, highest] = rows.length ? [Math.min(...values), Math.max(...values)] : isTime ? [1e3, 1e6] : [0, 4];
+    const [lowest, highest] = rows.length
+      ? [Math.min(...values), Math.max(...values)]
+      : isTime
+        ? [1e3, 1e6]
+        : [0, 4];
     const axis = isTime ? logAxis(lowest, highest) : roundAxis(highest, 6, measure === "entropy" ? 0.1 : 1);
     const context = surface.begin();
     const plot = new Plot(context, surface, theme, BOUNDS, axis, { left: 3.4, bottom: 3.2 });
-    plot.text("confidence bound c", (plot.left + plot.right) / 2, surface.height - theme.textSize * 0.7, "center");
+    plot.text(
+      "confidence bound c",
+      (plot.left + plot.right) / 2,
+      surface.height - theme.textSize * 0.7,
+      "center",
+    );
     // Times differ by factors, so they are averaged as logarithms.
-    const [forth, back] = isTime ? [(v) => Math.log(Math.max(v, 1)), Math.exp] : [(v) => v, (v) => Math.max(v, 0)];
-    for (const [model, colour, side, dashes] of [["baseline", theme.second, 1, [6, 4]], ["adaptive", theme.accent, -1, []]]) {
+    const [forth, back] = isTime
+      ? [(v) => Math.log(Math.max(v, 1)), Math.exp]
+      : [(v) => v, (v) => Math.max(v, 0)];
+    for (const [model, colour, side, dashes] of [
+      ["baseline", theme.second, 1, [6, 4]],
+      ["adaptive", theme.accent, -1, []],
+    ]) {
       const own = rows.filter((row) => row.model === model);
       const means = summarise(own, (row) => forth(row[measure]));
       const edge = (errors) => means.map(([bound, mean, error]) => [bound, back(mean + errors * error)]);

@@ -57,8 +57,13 @@ export class Lessons {
   }
 
   list() {
-    const items = this.store.page.lessons.map(({ title }, i) => h("li", {}, h("button", { onclick: () => this.open(i) }, title)));
-    return [h("p", {}, "Each lesson sets up a run, asks for your prediction, and then shows what happens."), h("ol", {}, items)];
+    const items = this.store.page.lessons.map(({ title }, i) =>
+      h("li", {}, h("button", { onclick: () => this.open(i) }, title)),
+    );
+    return [
+      h("p", {}, "Each lesson sets up a run, asks for your prediction, and then shows what happens."),
+      h("ol", {}, items),
+    ];
   }
 
   card() {
@@ -66,7 +71,16 @@ export class Lessons {
     const count = this.store.page.lessons.length;
     const choices = lesson.choices.map((choice, i) => {
       const mark = stage === "explained" && i === lesson.answer ? "dw-right" : undefined;
-      return h("button", { class: mark, "aria-pressed": `${i === guess}`, disabled: guess !== null, onclick: () => this.predict(i) }, choice);
+      return h(
+        "button",
+        {
+          class: mark,
+          "aria-pressed": `${i === guess}`,
+          disabled: guess !== null,
+          onclick: () => this.predict(i),
+        },
+        choice,
+      );
     });
     const next = stage === "explained" && index + 1 < count;
     return [
@@ -79,7 +93,9 @@ export class Lessons {
         "nav",
         {},
         h("button", { onclick: () => this.show("list") }, "All lessons"),
-        next ? h("button", { class: "dw-primary", onclick: () => this.open(index + 1) }, "Next lesson") : null,
+        next
+          ? h("button", { class: "dw-primary", onclick: () => this.open(index + 1) }, "Next lesson")
+          : null,
       ),
     ];
   }
@@ -88,6 +104,9 @@ export class Lessons {
     if (this.stage === "watching") {
       return ["Watch the run. ", h("button", { onclick: () => this.show("explained") }, "Explain now")];
     }
-    return [h("b", {}, this.guess === this.lesson.answer ? "Right. " : "Not quite. "), this.lesson.explanation];
+    return [
+      h("b", {}, this.guess === this.lesson.answer ? "Right. " : "Not quite. "),
+      this.lesson.explanation,
+    ];
   }
 }

@@ -78,7 +78,9 @@ export class NetworkView {
     const margin = radius + (agents <= LABELLED ? 22 : 10);
     // A ring stays round; any other layout may stretch a little to use the room.
     const most = this.scene.is_ring && !this.springs ? side : 1.6 * side;
-    const reach = [surface.width, surface.height].map((size) => (Math.min(size, most) / 2 - margin) * camera.zoom);
+    const reach = [surface.width, surface.height].map(
+      (size) => (Math.min(size, most) / 2 - margin) * camera.zoom,
+    );
     const centre = [surface.width / 2 + camera.x, surface.height / 2 + camera.y];
     for (let i = 0; i < positions.length; i++) points[i] = centre[i & 1] + positions[i] * reach[i & 1];
   }
@@ -125,7 +127,11 @@ export class NetworkView {
 
   drawLabel(context, agent, bold, below) {
     const { theme } = this;
-    const [label, x, y] = [this.scene.labels[agent].slice(0, 24), this.points[2 * agent], this.points[2 * agent + 1]];
+    const [label, x, y] = [
+      this.scene.labels[agent].slice(0, 24),
+      this.points[2 * agent],
+      this.points[2 * agent + 1],
+    ];
     if (x < 0 || x > this.surface.width) return;
     Object.assign(context, { textAlign: "center", textBaseline: "middle", lineWidth: 3, lineJoin: "round" });
     context.font = `${bold ? "bold " : ""}${theme.textSize + (bold ? 2 : 0)}px ${theme.font}`;

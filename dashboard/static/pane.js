@@ -37,7 +37,7 @@ export class Pane {
     this.network.setScene(scene);
     const drawn = scene.drawn.length / 2;
     this.parts.sample.hidden = drawn === scene.edge_count;
-    setText(this.parts.sample, `a random ${whole(drawn)} of ${whole(scene.edge_count)} ties drawn`);
+    setText(this.parts.sample, `showing a sample of ${whole(drawn)} of the ${whole(scene.edge_count)} ties`);
     const titles = runs.length === 1 ? [scene.title] : ["Adaptive ties", "Baseline: fixed ties"];
     setText(this.parts.title, titles[this.index]);
     setText(this.parts.size, `${counted(scene.labels.length, "agent")}, ${counted(scene.edge_count, "tie")}`);
@@ -65,7 +65,10 @@ export class Pane {
     const { runs } = this.store;
     this.chartsDue = performance.now() + CHART_INTERVAL_MS;
     drawWeights(surfaces.weights, theme, run);
-    const clusters = [["minor_clusters", theme.second], ["major_clusters", theme.accent]];
+    const clusters = [
+      ["minor_clusters", theme.second],
+      ["major_clusters", theme.accent],
+    ];
     drawOverTime(surfaces.clusters, theme, run, runs, time, clusters, 1);
     drawOverTime(surfaces.entropy, theme, run, runs, time, [["entropy", theme.accent]], 0.1);
     setText(this.parts.major, `${whole(run.major_clusters)} major`);
@@ -79,13 +82,19 @@ export class Pane {
     this.words = key;
     const { caption } = this.parts;
     if (explanation && !verdict) {
-      const steps = explanation.parts.map(([heading, text]) => h("li", {}, h("b", {}, heading), h("span", {}, text)));
+      const steps = explanation.parts.map(([heading, text]) =>
+        h("li", {}, h("b", {}, heading), h("span", {}, text)),
+      );
       caption.replaceChildren(h("ol", { class: "dw-steps" }, steps));
     } else if (verdict) {
       const colon = verdict.indexOf(":") + 1;
-      caption.replaceChildren(h("p", { class: "dw-verdict" }, h("b", {}, verdict.slice(0, colon)), verdict.slice(colon)));
+      caption.replaceChildren(
+        h("p", { class: "dw-verdict" }, h("b", {}, verdict.slice(0, colon)), verdict.slice(colon)),
+      );
     } else {
-      const words = this.index ? "The same people, opinions and network, but every tie keeps its weight." : INVITATION;
+      const words = this.index
+        ? "The same people, opinions and network, but every tie keeps its weight."
+        : INVITATION;
       caption.replaceChildren(h("p", { class: "dw-invitation" }, words));
     }
   }
@@ -99,7 +108,11 @@ export class Pane {
     const cluster = run.clusters[agent];
     const size = run.clusters.reduce((sum, each) => sum + (each === cluster), 0);
     const kind = size * 100 > labels.length ? "major" : "minor";
-    const lines = [labels[agent], `Opinion ${run.opinions[agent].toFixed(3)}`, `Cluster ${cluster}: ${counted(size, "agent")}, ${kind}`];
+    const lines = [
+      labels[agent],
+      `Opinion ${run.opinions[agent].toFixed(3)}`,
+      `Cluster ${cluster}: ${counted(size, "agent")}, ${kind}`,
+    ];
     setText(tooltip, lines.join("\n"));
     tooltip.style.left = `${clamp(points[2 * agent] + radius + 10, 0, surface.width - tooltip.offsetWidth)}px`;
     tooltip.style.top = `${clamp(points[2 * agent + 1] + radius + 6, 0, surface.height - tooltip.offsetHeight)}px`;

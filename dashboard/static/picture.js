@@ -33,7 +33,8 @@ export function picture(stage, theme, draw) {
   }
   const texts = document.createTreeWalker(stage, NodeFilter.SHOW_TEXT);
   while (texts.nextNode()) {
-    if (!texts.currentNode.parentElement.closest("button, .dw-invitation")) paintWords(context, texts.currentNode);
+    if (!texts.currentNode.parentElement.closest("button, .dw-invitation"))
+      paintWords(context, texts.currentNode);
   }
   return canvas;
 }
@@ -41,13 +42,18 @@ export function picture(stage, theme, draw) {
 function paintKey(context, style, x, y, width) {
   context.fillStyle = style.borderTopColor;
   const dash = style.borderTopStyle === "dashed" ? 4 : width;
-  for (let at = 0; at < width; at += 1.5 * dash) context.fillRect(x + at, y, dash, parseFloat(style.borderTopWidth));
+  for (let at = 0; at < width; at += 1.5 * dash)
+    context.fillRect(x + at, y, dash, parseFloat(style.borderTopWidth));
 }
 
 /** Word by word, so that lines break where the browser broke them. */
 function paintWords(context, node) {
   const { fontStyle, fontWeight, fontSize, fontFamily, color } = getComputedStyle(node.parentElement);
-  Object.assign(context, { font: `${fontStyle} ${fontWeight} ${fontSize} ${fontFamily}`, fillStyle: color, textBaseline: "middle" });
+  Object.assign(context, {
+    font: `${fontStyle} ${fontWeight} ${fontSize} ${fontFamily}`,
+    fillStyle: color,
+    textBaseline: "middle",
+  });
   const range = document.createRange();
   for (const word of node.data.matchAll(/\S+/g)) {
     range.setStart(node, word.index);

@@ -13,11 +13,19 @@ export class Player {
   constructor(store, onChange) {
     this.store = store;
     this.onChange = onChange;
-    store.on("frame", () => store.finished && this.setMode("paused"));
+    // A run that played to its end was never paused, so the next one plays too.
+    store.on("scene", () => this.endedIn && this.setMode(this.endedIn));
+    store.on("frame", () => {
+      const { mode } = this;
+      if (!store.finished || mode === "paused") return;
+      this.setMode("paused");
+      this.endedIn = mode;
+    });
   }
 
   setMode(mode) {
     this.mode = mode;
+    this.endedIn = null;
     this.owed = 1;
     this.onChange();
   }
@@ -31,8 +39,13 @@ export class Player {
   /** Start in `mode`, from the beginning if the run is over; or pause, if already in it. */
   async toggle(mode) {
     if (this.mode === mode || (mode === "playing" && this.mode === "rushing")) return this.setMode("paused");
-    if (this.store.finished) await this.store.send({ type: "restart" });
+    if (this.store.finished) await this.restart();
     if (!this.store.finished) this.setMode(mode);
+  }
+
+  restart() {
+    this.endedIn = null;
+    return this.store.send({ type: "restart" });
   }
 
   step() {
@@ -57,8 +70,10 @@ export class Player {
 
   async ask(message) {
     this.waiting = true;
-    const reply = await this.store.send(message);
+    const reply = await this.store.send(message, { quiet: true });
     this.waiting = false;
-    if (reply.error) this.setMode("paused");
+    if (!reply.error || reply.lost) return; // play goes on by itself once the connection is back
+    this.setMode("paused");
+    this.store.emit("message", reply);
   }
 }

@@ -59,7 +59,8 @@ export class Plot {
     this.y = (value) => this.bottom - yAxis.place(value) * (this.bottom - this.top);
 
     context.fillStyle = theme.grid;
-    for (const [value] of yAxis.ticks) context.fillRect(this.left, Math.round(this.y(value)), this.right - this.left, 1);
+    for (const [value] of yAxis.ticks)
+      context.fillRect(this.left, Math.round(this.y(value)), this.right - this.left, 1);
     const across = spaced(xAxis.ticks, this.x, 2.6 * em);
     for (const [value] of across) context.fillRect(Math.round(this.x(value)), this.bottom, 1, 4);
     for (const [value, label] of across) this.text(label, this.x(value), this.bottom + em * 1.1, "center");

@@ -3,7 +3,13 @@
 import { h, parts } from "./dom.js";
 import { picture } from "./picture.js";
 
-const FILES = { history: "history.csv", csv: "network.csv", graphml: "network.graphml", gexf: "network.gexf", python: "run.py" };
+const FILES = {
+  history: "history.csv",
+  csv: "network.csv",
+  graphml: "network.graphml",
+  gexf: "network.gexf",
+  python: "run.py",
+};
 
 function save(blob, download) {
   const href = URL.createObjectURL(blob);
@@ -26,7 +32,8 @@ export class Share {
     this.parts.localNote.hidden = !["127.0.0.1", "localhost", "[::1]"].includes(location.hostname);
     copyLink.onclick = () => copy(link, copyLink);
     copyCode.onclick = () => copy(code, copyCode);
-    savePicture.onclick = () => picture(stage, theme, draw).toBlob((blob) => save(blob, this.named("picture.png")));
+    savePicture.onclick = () =>
+      picture(stage, theme, draw).toBlob((blob) => save(blob, this.named("picture.png")));
     for (const button of dialog.querySelectorAll("[data-download]")) {
       button.onclick = () => this.download(button.dataset.download);
     }
@@ -34,6 +41,7 @@ export class Share {
 
   async open() {
     const { file } = await this.store.send({ type: "download", what: "python" });
+    if (!file) return;
     this.parts.code.value = new TextDecoder().decode(file);
     this.parts.link.value = location.href;
     this.parts.problem.textContent = "";
@@ -47,6 +55,10 @@ export class Share {
   async download(what) {
     const { file, error } = await this.store.send({ type: "download", what }, { quiet: true });
     this.parts.problem.textContent = error ?? "";
-    if (file) save(new Blob([file]), this.named(this.store.sweep && what === "history" ? "experiment.csv" : FILES[what]));
+    if (file)
+      save(
+        new Blob([file]),
+        this.named(this.store.sweep && what === "history" ? "experiment.csv" : FILES[what]),
+      );
   }
 }

@@ -55,7 +55,9 @@ export class Store extends EventTarget {
 
   withHistory(frame, previous) {
     const agents = this.scene.labels.length;
-    frame.rows.forEach((row, i) => (row.opinions = frame.trajectories.subarray(i * agents, (i + 1) * agents)));
+    frame.rows.forEach(
+      (row, i) => (row.opinions = frame.trajectories.subarray(i * agents, (i + 1) * agents)),
+    );
     return { ...frame, rows: joined(previous, frame) };
   }
 }

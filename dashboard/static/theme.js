@@ -1,7 +1,19 @@
 // Light and dark, and the colours that the canvases draw with.
 
 // Stops of Matplotlib's "plasma" (CC0). It gets steadily lighter, so it reads with any colour vision.
-const PLASMA = ["0d0887", "41049d", "6a00a8", "8f0da4", "b12a90", "cc4778", "e16462", "f2844b", "fca636", "fcce25", "f0f921"];
+const PLASMA = [
+  "0d0887",
+  "41049d",
+  "6a00a8",
+  "8f0da4",
+  "b12a90",
+  "cc4778",
+  "e16462",
+  "f2844b",
+  "fca636",
+  "fcce25",
+  "f0f921",
+];
 // Each theme leaves out the end that would vanish into its background.
 const SPAN = { light: [0.03, 0.88], dark: [0.2, 1] };
 const SHADES = 64;

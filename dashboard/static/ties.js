@@ -4,13 +4,15 @@
 import { clamp } from "./dom.js";
 import { extent } from "./layout.js";
 
-const FEW = 700; // up to this many are stroked by the canvas, with a width each
+// Up to this many are stroked by the canvas, with a width each. A fine screen comes with a graphics card.
+const FEW = { coarse: 1000, fine: 2500 };
 
 /** `points` are in CSS pixels. */
 export function drawTies(context, surface, theme, edges, points, run, effectiveOnly) {
   const count = edges.length / 2;
   const look = { edges, points, run, theme, effectiveOnly };
-  if (count <= FEW) stroke(context, look, clamp(12 / Math.sqrt(count), 0.55, 2));
+  if (count <= FEW[surface.ratio > 1 ? "fine" : "coarse"])
+    stroke(context, look, clamp(12 / Math.sqrt(count), 0.55, 2));
   else rasterise(context, surface, look, clamp(0.9 / overlap(edges, points), 0.36, 0.9));
 }
 
@@ -75,7 +77,8 @@ function rasterise(context, { width, height }, { edges, points, run, theme, effe
 
 /** Wu's smooth line: one step along the longer axis shades the two pixels that the line passes between. */
 function line(pixels, width, height, points, a, b, colour, alpha, dashed) {
-  const steep = Math.abs(points[2 * b + 1] - points[2 * a + 1]) > Math.abs(points[2 * b] - points[2 * a]) ? 1 : 0;
+  const steep =
+    Math.abs(points[2 * b + 1] - points[2 * a + 1]) > Math.abs(points[2 * b] - points[2 * a]) ? 1 : 0;
   const u0 = points[2 * a + steep] - 0.5;
   const u1 = points[2 * b + steep] - 0.5;
   const v0 = points[2 * a + 1 - steep] - 0.5;

@@ -96,7 +96,12 @@ export class Trajectories {
     context.fillRect(left - 1, plot.top, 1, plot.bottom - plot.top);
     counts.forEach((count, bin) => {
       context.fillStyle = theme.colourOf((bin + 0.5) / BINS);
-      context.fillRect(left, plot.y((bin + 1) / BINS), count && Math.max(2, (room * count) / full), height - 0.5);
+      context.fillRect(
+        left,
+        plot.y((bin + 1) / BINS),
+        count && Math.max(2, (room * count) / full),
+        height - 0.5,
+      );
     });
     plot.text("now", left + room / 2, plot.bottom + theme.textSize * 1.1, "center");
   }

@@ -2,7 +2,9 @@
 
 import { compact, setText } from "./dom.js";
 
-const SPEEDS = [1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1e3, 2e3, 5e3, 1e4, 2e4, 5e4, 1e5, 2e5, 5e5, 1e6, 2e6, 5e6, 1e7];
+const SPEEDS = [
+  1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1e3, 2e3, 5e3, 1e4, 2e4, 5e4, 1e5, 2e5, 5e5, 1e6, 2e6, 5e6, 1e7,
+];
 
 export class Transport {
   constructor(parts, store, player) {
@@ -10,11 +12,12 @@ export class Transport {
     parts.play.onclick = () => player.toggle("playing");
     parts.step.onclick = () => player.step();
     parts.rush.onclick = () => player.toggle("rushing");
-    parts.restart.onclick = () => store.send({ type: "restart" });
+    parts.restart.onclick = () => player.restart();
     parts.reseed.onclick = () => store.send({ type: "restart", reseed: true });
     parts.speed.max = SPEEDS.length - 1;
     parts.speed.oninput = () => player.setSpeed(SPEEDS[parts.speed.value]);
-    parts.repeats.onchange = () => store.send({ type: "set", values: { repeats: Number(parts.repeats.value) } });
+    parts.repeats.onchange = () =>
+      store.send({ type: "set", values: { repeats: Number(parts.repeats.value) } });
     store.on("settings", () => (parts.repeats.value = store.settings.repeats));
     store.on("scene", () => this.update());
   }
@@ -35,7 +38,10 @@ export class Transport {
     const { mode, speed } = this.player;
     const start = store.sweep ? "Run" : "Play";
     parts.play.dataset.state = mode === "paused" ? "paused" : "playing";
-    setText(parts.playLabel, mode !== "paused" ? "Pause" : store.version && store.finished ? "Replay" : start);
+    setText(
+      parts.playLabel,
+      mode !== "paused" ? "Pause" : store.version && store.finished ? "Replay" : start,
+    );
     setText(parts.rush, mode === "rushing" ? "Stop" : "Run to the end");
     parts.speed.value = SPEEDS.findIndex((each) => each >= speed);
     parts.speed.style.setProperty("--filled", `${(100 * parts.speed.value) / parts.speed.max}%`);

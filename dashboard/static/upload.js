@@ -14,7 +14,10 @@ export class Upload {
     options.onchange = largest.onchange = () => this.readNetwork();
     opinionSource.onchange = () => this.chooseOpinions(opinionSource.value);
     store.on("settings", () => this.listOpinionSources());
-    root.addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+    root.addEventListener(
+      "dragover",
+      (event) => event.dataTransfer.types.includes("Files") && event.preventDefault(),
+    );
     root.addEventListener("drop", (event) => {
       if (!event.dataTransfer.files.length) return;
       event.preventDefault();
@@ -29,7 +32,12 @@ export class Upload {
 
   optionField({ name, help, choices }) {
     const field = choices
-      ? h("select", { name }, h("option", { value: "" }, "automatic"), choices.map((choice) => h("option", {}, choice)))
+      ? h(
+          "select",
+          { name },
+          h("option", { value: "" }, "automatic"),
+          choices.map((choice) => h("option", {}, choice)),
+        )
       : h("input", { name, placeholder: "automatic", autocomplete: "off" });
     return h("label", {}, h("b", {}, name), field, h("small", {}, help));
   }
@@ -48,7 +56,11 @@ export class Upload {
 
   async readNetwork() {
     const given = this.optionFields.filter((field) => field.value).map((field) => [field.name, field.value]);
-    const request = { type: "upload_network", options: Object.fromEntries(given), largest_component: this.parts.largest.checked };
+    const request = {
+      type: "upload_network",
+      options: Object.fromEntries(given),
+      largest_component: this.parts.largest.checked,
+    };
     const reply = await this.sendFile(this.file, request);
     if (reply?.error) this.parts.optionsPanel.open = true;
   }
@@ -58,11 +70,16 @@ export class Upload {
     const limit = this.store.page.max_upload_bytes;
     // Checked here as well as on the server, which would have to drop the connection to refuse a huge one.
     if (file.size > limit) {
-      return this.report({ error: `${file.name} is larger than the page's limit of ${limit / 1e6} MB. Zip it, or use it with batch.py.` });
+      return this.report({
+        error: `${file.name} is larger than the page's limit of ${limit / 1e6} MB. Zip it, or use it with batch.py.`,
+      });
     }
     this.report({ notices: [`Reading ${file.name}…`] });
     const data = await file.arrayBuffer().catch(() => null);
-    if (!data) return this.report({ error: `${file.name} cannot be opened. If it has changed, choose it again; if it is a folder, choose a file.` });
+    if (!data)
+      return this.report({
+        error: `${file.name} cannot be opened. If it has changed, choose it again; if it is a folder, choose a file.`,
+      });
     return this.send({ ...request, filename: file.name }, data.byteLength ? [data] : []);
   }
 
@@ -73,14 +90,18 @@ export class Upload {
   }
 
   chooseOpinions(choice) {
-    if (choice.startsWith("attribute:")) this.send({ type: "upload_opinions", attribute: choice.slice("attribute:".length) });
+    if (choice.startsWith("attribute:"))
+      this.send({ type: "upload_opinions", attribute: choice.slice("attribute:".length) });
     else this.send({ type: "set", values: { opinions: choice } });
   }
 
   listOpinionSources() {
     const { settings, scene } = this.store;
     const source = settings.opinions_source;
-    const sources = [["uniform", "Uniform at random"], ...scene.attributes.map((name) => [`attribute:${name}`, `The attribute “${name}”`])];
+    const sources = [
+      ["uniform", "Uniform at random"],
+      ...scene.attributes.map((name) => [`attribute:${name}`, `The attribute “${name}”`]),
+    ];
     const listed = sources.some(([value]) => value === source);
     if (source && !listed) sources.push(["upload", source]);
     const { opinionSource } = this.parts;

@@ -9,7 +9,7 @@ from tests.dashboard.harness import NO_BROWSER, PATIENCE, launch_browser, servin
 
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
-    variables = {"ADAPTIVE_DW_DATA": str(tmp_path_factory.mktemp("data")), "SOLARA_KERNEL_CULL_TIMEOUT": "1s"}
+    variables = {"ADAPTIVE_DW_DATA": str(tmp_path_factory.mktemp("data")), "SOLARA_KERNEL_CULL_TIMEOUT": "5s"}
     with serving("server.py", "--no-browser", **variables) as running:
         yield running
         assert MARK not in running.output
@@ -29,7 +29,7 @@ def visit(browser):
     """Opens tabs, paused. A console error fails the test, as does a request elsewhere, which is blocked."""
     contexts, problems = [], []
 
-    def open_tab(server, query="", *, size=(1366, 768), **options):
+    def open_tab(server, query="?", *, size=(1366, 768), **options):
         options = {"reduced_motion": "reduce", **options}
         context = browser.new_context(viewport=dict(zip(("width", "height"), size, strict=True)), **options)
         contexts.append(context)
@@ -45,7 +45,7 @@ def visit(browser):
         page.on("websocket", lambda socket: socket.url.startswith(own) or problems.append(socket.url))
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
         page.on("pageerror", lambda error: problems.append(str(error)))
-        page.goto(f"{server.url}/{query}")
+        page.goto(f"{server.url}/{query if 'seed' in query else query + '&seed=1'}")
         page.wait_for_selector(".dw[data-ready]")
         return page
 

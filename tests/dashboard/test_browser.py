@@ -66,6 +66,8 @@ def test_with_no_clicks_it_fits_the_screen_and_plays_to_the_models_own_end(tab):
     expect(part(page, "caption")).to_contain_text(f"after {model.interactions:,} interactions.")
     expect(part(page, "major")).to_have_text(f"{model.measures()['major_clusters']} major")
     assert all(redrawn(page, image, name) for name, image in before.items())
+    enter(page, "confidence_bound", "1")  # after the end, a change starts a new run by itself
+    expect(part(page, "caption")).to_contain_text("Consensus: 1 major cluster")
 
 
 def test_the_keyboard_steps_plays_and_names_agents(tab):
@@ -116,7 +118,7 @@ def test_hover_zoom_pan_and_the_two_switches(tab):
 def test_a_long_run_can_be_stopped_and_its_tab_is_forgotten_when_closed(tab, server):
     page = tab("?network=complete:300&tol=0&max_interactions=1e10")
     other = tab("?network=karate")
-    expect(part(page, "sample")).to_have_text("a random 5,000 of 44,850 ties drawn")
+    expect(part(page, "sample")).to_have_text("showing a sample of 5,000 of the 44,850 ties")
     press(page, "Run to the end")
     wait_for(lambda: time_shown(page) > 100_000, "the run to get going")
     press(other, "Step")
@@ -129,6 +131,22 @@ def test_a_long_run_can_be_stopped_and_its_tab_is_forgotten_when_closed(tab, ser
     wait_for(lambda: server.open_tabs == 1, "the tab to be forgotten")
     press(other, "Step")
     expect(part(other, "time")).to_have_text("2 interactions")
+
+
+def test_play_goes_on_after_the_connection_drops(tab):
+    page = tab("?tol=0")
+    press(page, "Play")
+    wait_for(lambda: time_shown(page) > 0, "play")
+    # Solara allows a reconnection 500 ms, which a busy machine can miss whatever the page does.
+    page.evaluate("""() => {
+        const schedule = window.setTimeout;
+        window.setTimeout = (action, ms, ...rest) => schedule(action, ms === 500 ? 2500 : ms, ...rest);
+        solara.debug.kernel().reconnect();
+    }""")
+    page.wait_for_function("solara.debug.reconnectCount > 0")
+    reconnected = time_shown(page)
+    wait_for(lambda: time_shown(page) > reconnected + 200, "play to go on")
+    expect(page.get_by_text("Please refresh the page").first).to_be_hidden()
 
 
 def test_the_address_reproduces_a_comparison_changed_in_mid_run(tab):

@@ -39,7 +39,7 @@ def test_a_version_1_link_opens():
 
 
 def test_what_a_version_1_link_leaves_out_keeps_its_meaning():
-    assert asdict(read_link("?v=1")[0]) == {
+    assert asdict(read_link("?v=1&seed=1")[0]) == {
         "network": "er:120:0.08",
         "confidence_bound": 0.2,
         "compromise": 0.3,
@@ -69,6 +69,10 @@ def test_every_digit_survives_a_link(start, moves):
     changes = tuple(Change(10 * (i + 1), *move) for i, move in enumerate(moves))
     settings = Settings(**start, changes=changes)
     assert read_link(write_link(settings)) == (settings, [])
+
+
+def test_a_link_without_a_seed_gives_each_student_their_own():
+    assert len({read_link("?c=0.3")[0].seed for _ in range(10)}) > 1
 
 
 def test_long_names_and_foreign_keys():

@@ -1,6 +1,7 @@
 """The server as a process: its flags, its tabs, and that it keeps to itself."""
 
 import asyncio
+import signal
 import socket
 import subprocess
 import sys
@@ -13,7 +14,7 @@ import pytest
 
 from dashboard import cli
 from tests.dashboard import guarded
-from tests.dashboard.harness import ROOT, serving, wait_for
+from tests.dashboard.harness import PATIENCE, ROOT, serving, wait_for
 from tests.dashboard.light_client import light_client
 
 ENDLESS = "?network=er:2000:0.02&view=compare&tol=0&max_interactions=1e10"
@@ -109,4 +110,8 @@ def test_a_server_with_its_own_rule_and_scripts_fetches_and_deletes_nothing(tmp_
                 server.get(f"/_solara/cdn/{path}")
         assert server.get("/_solara/cdn/library/dist/main.js") == b"kept"
         assert asyncio.run(one_step(server)) == ["Your weight rule", "0.1 → 0.05."]
+        if sys.platform != "win32":
+            server.process.send_signal(signal.SIGINT)
+            assert server.process.wait(PATIENCE) == 0
         assert guarded.MARK not in server.output
+        assert "Traceback" not in server.output

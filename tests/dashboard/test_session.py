@@ -20,7 +20,7 @@ TRIANGLE_AND_PAIR = b"Source,Target\nAda,Bo\nBo,Cy\nCy,Ada\nAda,Cy\nDi,Di\nDi,Ed
 
 def opened(link="?seed=5", rules=None):
     session = Session(rules)
-    ask(session, "open", link=link)
+    ask(session, "open", link=link if "seed" in link or not link else f"{link}&seed=1")
     return session
 
 
@@ -94,6 +94,8 @@ def test_only_what_is_new_is_sent():
 
 
 def test_a_dense_network_is_drawn_from_a_sample_but_counted_whole():
+    sparse = ask(opened("?network=scale-free:3000:5"), "step")
+    assert len(set(array(sparse, sparse.content["scene"]["drawn"]))) == 3000
     reply = ask(opened("?network=complete:200"), "step")
     assert len(set(map(tuple, array(reply, reply.content["scene"]["drawn"]).reshape(-1, 2)))) == 5000
     assert sum(reply.content["runs"][0]["weight_counts"]) == reply.content["scene"]["edge_count"] == 19_900
@@ -137,7 +139,7 @@ def test_a_step_is_explained_with_its_own_numbers():
     [
         ("network=complete:20&c=1", r"Consensus: 1 major cluster after [\d,]+ interactions\."),
         ("network=karate&c=0", r"Fragmentation: 34 major clusters after 0 interactions\."),
-        ("network=cycle:200:0", r"No major cluster: 200 minor ones after 0 interactions\."),
+        ("network=cycle:200:0", r"No major cluster: 200 minor clusters after 0 interactions\."),
         ("max_interactions=10", r"Not settled: the run reached its limit after 10 interactions, with .*"),
         ("max_interactions=10&tol=0", r"Time is up: .* after 10 interactions\."),
         ("network=karate&c=0&delta=0&tol=0", r"Stalled: .* after 78 interactions, with 34 major clusters\."),
