@@ -28,16 +28,19 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True)
 class Settings:
-    """Enough to reproduce a run: how it starts, and the changes made on the way."""
+    """Enough to reproduce a run: how it starts, and the changes made on the way.
+
+    The defaults are what a version 1 link means by leaving a setting out, so they must never change.
+    """
 
     network: str = "er:120:0.08"
-    confidence_bound: float = PARAMETERS["confidence_bound"].default
-    compromise: float = PARAMETERS["compromise"].default
-    initial_weight: float = PARAMETERS["initial_weight"].default
-    reinforcement: float = PARAMETERS["reinforcement"].default
-    decay: float = PARAMETERS["decay"].default
-    engagement: float = PARAMETERS["engagement"].default
-    tolerance: float = PARAMETERS["tolerance"].default
+    confidence_bound: float = 0.2
+    compromise: float = 0.3
+    initial_weight: float = 0.1
+    reinforcement: float = 0.1
+    decay: float = 0.5
+    engagement: float = 0.1
+    tolerance: float = 0.01
     max_interactions: int = 10**8
     weight_distribution: str = "equal"
     selection: str = "edge"
