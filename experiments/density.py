@@ -88,7 +88,7 @@ def turning_points(cells: pd.DataFrame, draws: int = 4000) -> pd.DataFrame:
             redrawn = rng.normal(curve["effect"], curve["error"], (draws, len(curve)))
             logs = np.log(curve["degree"].to_numpy())
             turns.append([_first_zero(logs, effect) for effect in (curve["effect"].to_numpy(), *redrawn)])
-        found = np.isfinite(turns).all(axis=0)
+        found = np.isfinite(np.sum(turns, axis=0))
         if len(sizes) > 1 and found[0] and found.mean() >= 0.95:
             powers = np.polyfit(np.log(sizes), np.array(turns)[:, found], 1)[0]
             low, high = np.quantile(powers[1:], [0.025, 0.975])
