@@ -117,22 +117,18 @@ export class Controls {
         available === false ? `${label} (not installed)` : label,
       ),
     );
-    const select = h(
-      "select",
-      { id, name: "network", onchange: () => this.set("network", find(select.value).example) },
-      choices,
-    );
+    const choose = () => {
+      const { example } = find(select.value);
+      showNetwork(example); // at once, so that nothing is typed into boxes that are about to go
+      this.set("network", example);
+    };
+    const select = h("select", { id, name: "network", onchange: choose }, choices);
     const [fields, help] = [h("div", { class: "dw-fields" }), h("small")];
     const inputs = () => [...fields.querySelectorAll("input")];
     const commit = () =>
       this.set("network", [select.value, ...inputs().map((input) => typed(input.value))].join(":"));
-    this.updates.push((settings) => {
-      const [kind, ...values] = settings.network.split(":");
-      Object.assign(choices.at(-1), {
-        hidden: !settings.upload,
-        disabled: !settings.upload,
-        textContent: settings.upload,
-      });
+    const showNetwork = (name) => {
+      const [kind, ...values] = name.split(":");
       select.value = kind;
       setText(help, find(kind).help);
       if (fields.dataset.kind !== kind) {
@@ -147,6 +143,10 @@ export class Controls {
         fields.replaceChildren(...find(kind).fields.map(field));
       }
       inputs().forEach((input, i) => show(input, values[i]));
+    };
+    this.updates.push(({ network, upload }) => {
+      Object.assign(choices.at(-1), { hidden: !upload, disabled: !upload, textContent: upload });
+      showNetwork(network);
     });
     return h("div", { class: "dw-control" }, h("label", { for: id }, "Network"), select, help, fields);
   }
