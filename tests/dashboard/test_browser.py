@@ -250,7 +250,7 @@ def test_the_experiment_draws_as_results_arrive(tab):
     empty = picture(page, "interactions")
     press(page, "Run")
     expect(part(page, "progress")).to_contain_text("40 of 40 runs")
-    assert picture(page, "interactions") != empty
+    assert redrawn(page, empty, "interactions")
     press(page, "Share and save")
     assert len(saved(page, "Results CSV").splitlines()) == 41
 
@@ -262,7 +262,7 @@ def test_each_lesson_sets_up_asks_and_explains(tab):
     for index, lesson in enumerate(LESSONS):
         expect(part(page, "lessons")).to_contain_text(lesson.question)
         expect(part(page, "lessons")).not_to_contain_text(lesson.explanation)
-        assert f"network={lesson.settings['network']}&" in page.url
+        expect(page).to_have_url(re.compile(re.escape(f"network={lesson.settings['network']}&")))
         press(page, lesson.choices[2])
         if index == 3:  # this one is watched to its end
             page.get_by_label("Speed").fill("19")
@@ -284,7 +284,7 @@ def test_a_tablet_in_dark_mode(tab):
 
     assert brightness() < 60
     page.get_by_label("Switch between light and dark").tap()
-    assert brightness() > 200
+    wait_for(lambda: brightness() > 200, "the light theme")
 
 
 def test_solara_run_serves_the_page_and_contacts_nobody(visit):
