@@ -9,7 +9,7 @@ import numpy as np
 
 from experiments.claims.claim import Choice, Claim, Contrast
 from experiments.claims.estimates import Estimate, Interval, combine, jackknife
-from experiments.claims.rule import Beyond, Measure, Outcome, Verdict, every, verdict
+from experiments.claims.rule import BAILOUTS, CONSENSUS, Beyond, Measure, Outcome, Verdict, every, verdict
 from experiments.claims.runs import Cell, NetworkRuns
 
 Runs = Mapping[str, NetworkRuns]
@@ -55,7 +55,9 @@ class Finding:
     def effect(self) -> Interval | None:
         """The mean of the checks' effects. It describes; only the checks decide."""
         estimates = [check.weakest.estimate for check in self.checks if check.weakest]
-        return combine([(1 / len(estimates), each) for each in estimates]).interval() if estimates else None
+        if not estimates:
+            return None
+        return _possible(self.claim, combine([(1 / len(estimates), each) for each in estimates]).interval())
 
 
 def examine(claim: Claim, runs: Runs) -> Finding:
@@ -98,7 +100,15 @@ def _compare(
     estimate = combine([(sign, term) for (sign, _), term in zip(contrast, terms, strict=True)])
     interval = estimate.interval()
     negligible = claim.measure.negligible(terms[-1].value[0])
-    return Comparison(contrast, estimate, interval, claim.expected.judge(interval, negligible))
+    outcome = claim.expected.judge(interval, negligible)
+    return Comparison(contrast, estimate, _possible(claim, interval), outcome)
+
+
+def _possible(claim: Claim, interval: Interval) -> Interval:
+    """A share of runs is shown within 0 to 100%."""
+    if claim.measure in (BAILOUTS, CONSENSUS) and len(claim.contrasts[0]) == 1:
+        return Interval(interval.value, max(interval.low, 0.0), min(interval.high, 100.0))
+    return interval
 
 
 def _estimates(measure: Measure, sides: Sequence[Sequence[Cell]], runs: Runs) -> list[Estimate] | None:

@@ -52,8 +52,8 @@ def _table(findings: Findings) -> Iterator[str]:
         for finding in found:
             claim = finding.claim
             verdict = finding.verdict + "*" * (finding.sets_run < finding.sets_covered)
-            effect = f"{format_interval(finding.effect)} {claim.measure.unit}"
-            yield line(claim.name, verdict, *finding.counts, str(claim.expected), effect)
+            effect = f"{format_interval(mean)} {claim.measure.unit}" if (mean := finding.effect) else ""
+            yield line(claim.name, verdict, *finding.counts, str(claim.expected), effect).rstrip()
     if any(each.sets_run < each.sets_covered for found in findings.values() for each in found):
         yield "* Only some of the claim's parameter sets were run."
 

@@ -215,11 +215,10 @@ def test_clusters_of_unconverged_runs_cannot_decide_a_check():
 
 
 def test_a_few_runs_that_agree_do_not_prove_a_share():
-    def counts(repeats):
-        table = made_up(repeats=repeats).assign(major_clusters=1)
-        return find(table, CONSENSUS, LEVEL, Beyond(1, 90)).counts
-
-    assert (counts(10), counts(30)) == ((0, 0, 4), (4, 0, 0))
+    tables = (made_up(repeats=repeats).assign(major_clusters=1) for repeats in (10, 30))
+    few, many = (find(table, CONSENSUS, LEVEL, Beyond(1, 90)) for table in tables)
+    assert (few.counts, many.counts) == ((0, 0, 4), (4, 0, 0))
+    assert few.effect.low < few.effect.high == 100
 
 
 @pytest.mark.parametrize(

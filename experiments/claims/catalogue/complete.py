@@ -22,7 +22,7 @@ CLAIMS = [
     ),
     Claim(
         "complete-mu-baseline",
-        "There the baseline has much the same number of major clusters for every μ.",
+        "With 100 or 200 nodes and c ≤ 0.2, the baseline has about as many major clusters for every μ.",
         MAJOR, SMALL_MU, SIMILAR,
         {"network": _SMALL, "model": "baseline", "c": SMALL_C}, each="network c",
     ),
@@ -35,7 +35,7 @@ CLAIMS = [
     ),
     Claim(
         "complete-no-gain",
-        "With z₀ = δ = 0.9 it takes about as long as the baseline there.",
+        "With 100 or 200 nodes, c = 0.1 and z₀ = δ = 0.9, adaptation takes about as long as the baseline.",
         TIME, ADAPTATION, SIMILAR,
         {"network": _SMALL, "c": 0.1, "z0": 0.9, "delta": 0.9}, each="network",
     ),

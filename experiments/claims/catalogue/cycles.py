@@ -87,7 +87,7 @@ CLAIMS = [
     ),
     Claim(
         "cycle-10-mu-baseline",
-        "There μ makes no noticeable difference to the baseline.",
+        "For k = 10 at c = 0.2, μ makes no noticeable difference to the baseline's major clusters.",
         MAJOR, SMALL_MU, SIMILAR,
         {"network": THIN_RING, "model": "baseline", "c": 0.2},
     ),

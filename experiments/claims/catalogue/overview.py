@@ -60,7 +60,7 @@ CLAIMS = [
     ),
     Claim(
         "sparse-mild-faster-small-c",
-        "The same at small c only, which is how the sections on single networks put it.",
+        "On sparse graphs at small c, δ = 0.9 converges sooner than the baseline.",
         TIME, ADAPTATION, LESS,
         {"network": SPARSE, "c": SMALL_C, "delta": 0.9}, each="network c",
     ),
@@ -79,7 +79,7 @@ CLAIMS = [
     ),
     Claim(
         "mu-needs-adaptation",
-        "Those two together: μ = 0.1 usually removes more major clusters with adaptation than without.",
+        "At small c, μ = 0.1 usually removes more major clusters with adaptation than without.",
         MAJOR, SMALL_MU_BEYOND_BASELINE, LESS,
         {"network": _NOT_NETSCIENCE, "c": SMALL_C}, each="network", hedged=True,
     ),

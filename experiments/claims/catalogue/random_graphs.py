@@ -146,14 +146,14 @@ CLAIMS = [
     ),
     Claim(
         "bailouts-where",
-        "Its bailouts come with δ = 0.1 and c ≤ 0.2: elsewhere under one run in 10,000 bails out.",
+        "On G(1000, 0.01), bailouts come with δ = 0.1 and c ≤ 0.2: elsewhere, under one run in 10,000.",
         BAILOUTS, LEVEL, Beyond(-1, 0.01),
         {"network": SPARSE_ER, "model": BOTH},
         only=lambda cell: cell.delta != 0.1 or cell.c > 0.2,
     ),
     Claim(
         "bailouts-most",
-        "No other network has as large a share of bailouts.",
+        "G(1000, 0.01) has a larger share of bailouts than any other network.",
         BAILOUTS, against("network", SPARSE_ER, *_OTHERS), MORE,
         {"model": BOTH},
     ),

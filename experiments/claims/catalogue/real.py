@@ -77,7 +77,7 @@ NETSCIENCE_CLAIMS = [
     ),
     Claim(
         "netscience-baseline-peak",
-        "So are baseline runs.",
+        "Baseline runs get slower up to c = 0.3 and are slowest near it (0.4 may tie).",
         TIME, peak(0.3, near=0.4), MORE,
         {"network": "netscience", "model": "baseline"},
     ),
@@ -107,7 +107,7 @@ FACEBOOK_CLAIMS = [
     ),
     Claim(
         "smith-cluster-spread",
-        "In the baseline on Smith, it varies most at c = 0.1.",
+        "In the baseline on Smith, the number of major clusters varies most at c = 0.1.",
         MAJOR_SPREAD, peak(0.1), MORE,
         {"network": "smith", "model": "baseline"},
     ),
