@@ -1,9 +1,8 @@
 """A shortcut through the uneventful stretches that make up most of a long run of the paper's model.
 
-Late in a run nearly every interaction is a compromise over a strong tie, which changes no tier (the weight
-can only grow, up to 1) and breaks no leash. This loop does only those, so it has little to decide. It stops
-*before* anything else, which the general loop then does with the same random number: taking the lane or not
-never changes a run.
+Late in a run nearly every interaction is a compromise over a strong tie, which changes no tier and breaks no
+leash. This loop does only those, so it has little to decide. It stops *before* anything else, which the
+general loop then does with the same random number: taking the lane or not never changes a run.
 """
 
 import numpy as np
@@ -42,9 +41,11 @@ def take(
             if not is_receptive(gap, p.confidence_bound):
                 break
             x_i, x_j = paper_opinion(x_i, x_j, p), paper_opinion(x_j, x_i, p)
-            if strays(witness, i, x_i) or strays(witness, j, x_j):
+            weight = paper_weight(edge.weight, gap, p)
+            # The paper's weights never fall here, but a reader may well try editing its rule.
+            if weight < edge.weight or strays(witness, i, x_i) or strays(witness, j, x_j):
                 break
-            opinions[i], opinions[j], edge.weight = x_i, x_j, paper_weight(edge.weight, gap, p)
+            opinions[i], opinions[j], edge.weight = x_i, x_j, weight
             done += 1
         stream = following
     return stream, done
