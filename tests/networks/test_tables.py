@@ -264,3 +264,18 @@ def test_numpy_reads_a_long_table_as_python_does(head, row, monkeypatch):
     quick = read(text)
     monkeypatch.setattr(tables.Table, "numbers_from", lambda self, line: None)
     assert (quick, quick.notes) == (read(text), read(text).notes)
+
+
+@pytest.mark.parametrize("units", ["(id),,kg", "id,id,kg", "[-],[-],[kg]", "<int>,<int>,", "(a),(b),(kg)"])
+@pytest.mark.parametrize("size", [3, 300])
+def test_a_row_of_units_is_not_a_node(units, size):
+    edges = "".join(f"{i},{i + 1},2\n" for i in range(size))
+    network = read(f"from,to,weight\n{units}\n{edges}")
+    assert list(network.labels) == list(range(size + 1))
+    assert network.edge_weights.tolist() == [2] * size
+    assert "Line 2 is skipped" in network.notes[0]
+
+
+@pytest.mark.parametrize("row", ["Di,,", "Di,Di,NA", "Di,Ed,strong", "(Di),(Ed),", "(Di),,1"])
+def test_a_first_row_of_nodes_is_not_taken_for_units(row):
+    assert row.split(",")[0] in read(f"from,to,weight\n{row}\nAnn,Bo,1\nBo,Cy,2\n").labels

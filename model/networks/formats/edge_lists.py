@@ -35,7 +35,7 @@ def read_edge_list(table: Table, options: ReadOptions) -> RawGraph:
     layout = find_layout(table, options)
     found = _Collector(table, layout, options)
     if not found.add_numbers(table):
-        rows = islice(table.rows(), layout.header is not None, None)
+        rows = islice(table.rows(), layout.first_row, None)
         while batch := list(islice(rows, BATCH)):
             found.add(batch)
     names, ends, lone = list(found.position), np.asarray(found.pairs, np.int32), found.lone
@@ -74,7 +74,7 @@ class _Collector:
         """Take a long table of plain numbers all at once. Return False if it is anything else."""
         if len(table.sample) < SAMPLE_ROWS or self.two_mode:
             return False
-        line, cells = table.sample[self.layout.header is not None]
+        line, cells = table.sample[self.layout.first_row]
         self.widths.check(line, cells)
         numbers = table.numbers_from(line)
         source, target, weight = self.layout.source, self.layout.target, self.layout.weight
@@ -186,7 +186,8 @@ def _layout_notes(table: Table, layout: Layout) -> list[str]:
         return []
     first, second = (shown(names[i]) if i < len(names) else i + 1 for i in (layout.source, layout.target))
     header = f"Line {table.sample[0][0]} is a header. " if names else ""
-    return [f"{header}Edges run between the columns {first} and {second}."]
+    units = f"Line {table.sample[1][0]} is skipped as a row of units. " if layout.first_row > 1 else ""
+    return [f"{header}{units}Edges run between the columns {first} and {second}."]
 
 
 def _count_notes(table: Table, rows: int) -> list[str]:

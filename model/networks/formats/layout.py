@@ -25,6 +25,7 @@ MISSING = frozenset(("", "na", "nan", "n/a", "#n/a", "null", "none", "-", "?", "
 MAX_TITLE_ROWS = 10
 ROW_NUMBER_NAMES = ("id", "index", "row", "edge", "edgeid", "no", "nr", "x", "1", "rowid")
 NODE_TABLE_HEADERS = (["id", "label"], ["id", "name"], ["index", "name"], ["index", "pos"])
+UNIT = re.compile(r"\(.*\)|\[.*\]|<.*>|-")
 MAX_COLUMNS_TRIED = 12
 Cells = list[list[str]]
 
@@ -38,6 +39,8 @@ class Layout:
     source: int
     target: int
     weight: int | None
+    first_row: int
+    """How many rows are above the edges: the header, and any row of units."""
 
 
 def below_title(table: Table, options: ReadOptions) -> Table:
@@ -105,12 +108,33 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         header = ["", *first]
     names = header or commented
     if options.columns is not None:
-        source, target, *weight = chosen_columns(options.columns, names, max(map(len, [first, *body])))
-        return Layout(header, source, target, weight[0] if weight else named_weight(names or []))
-    source, target = _ends(names, body, table.sample[0][0], options)
-    after = max(source, target) + 1
-    weight_column = named_weight(names) if names else after if _is_numeric(_column(body, after)) else None
-    return Layout(header, source, target, None if weight_column in (source, target) else weight_column)
+        source, target, *chosen = chosen_columns(options.columns, names, max(map(len, [first, *body])))
+        weight = chosen[0] if chosen else named_weight(names or [])
+    else:
+        source, target = _ends(names, body, table.sample[0][0], options)
+        after = max(source, target) + 1
+        weight = named_weight(names) if names else after if _is_numeric(_column(body, after)) else None
+        weight = None if weight in (source, target) else weight
+    first_row = 0 if header is None else 1 + _opens_with_units(body, (source, target), weight)
+    return Layout(header, source, target, weight, first_row)
+
+
+def _opens_with_units(body: Cells, ends: tuple[int, int], weight: int | None) -> bool:
+    """True for a first row such as ``(id), (id), (kg)`` or ``name, name, hours``."""
+    if len(body) < 2 or any(map(is_number, body[0])):
+        return False
+    top, below = body[:1], body[1:]
+    names, nodes = ({cell for end in ends for cell in _column(rows, end)} for rows in (top, below))
+    if not names or names & nodes:
+        return False
+    are_bracketed = all(map(UNIT.fullmatch, names)) and not any(map(UNIT.fullmatch, nodes))
+    names_weight_unit = (
+        weight is not None
+        and any(cell.lower() not in MISSING for cell in _column(top, weight))
+        and _is_numeric(_column(below, weight))
+    )
+    # Two different names may be an edge, so both signs are asked of them.
+    return (are_bracketed or names_weight_unit) if len(names) == 1 else (are_bracketed and names_weight_unit)
 
 
 def _wanted(columns: str) -> list[str]:
