@@ -176,6 +176,8 @@ def test_a_guess_is_noted_and_can_be_overruled(content, note, options, expected)
         ("", "empty"),
         ("# nothing\n", "only comments"),
         ("source,target\n", "no edges below"),
+        (",Ann,Bo,Cy\n", "no edges below.*header=no"),
+        ('"V1" "V2" "V3"\n', "no edges below.*header=no"),
         ("1 2\n2 3\n4\n5 6\n", "line 3 has '4'"),
         ("1,2\n2,3\n4,", "line 3"),
         ('a,b\nb,"c\nc,d\n', "line 2 opens a quote"),
@@ -279,3 +281,7 @@ def test_a_row_of_units_is_not_a_node(units, size):
 @pytest.mark.parametrize("row", ["Di,,", "Di,Di,NA", "Di,Ed,strong", "(Di),(Ed),", "(Di),,1"])
 def test_a_first_row_of_nodes_is_not_taken_for_units(row):
     assert row.split(",")[0] in read(f"from,to,weight\n{row}\nAnn,Bo,1\nBo,Cy,2\n").labels
+
+
+def test_a_lone_row_of_names_is_an_edge_if_the_user_says_so():
+    assert ties(read("Ann,Bo,friend\n", header="no")) == pairs("Ann-Bo")

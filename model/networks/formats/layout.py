@@ -101,6 +101,12 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     has_header = options.header
     if has_header is None:
         has_header = (by_name and not commented) or _is_header(first, body)
+        is_lone_row_of_names = not body and sum(bool(cell) and not is_number(cell) for cell in first) > 2
+        if is_lone_row_of_names and options.columns is None and options.format is None:
+            raise InputError(
+                f"line {table.sample[0][0]} looks like a header with no edges below it. "
+                "Get the whole file or, if that line is an edge, give header=no."
+            )
     header = first if has_header else None
     if not has_header:
         body = [first, *body]
