@@ -285,3 +285,9 @@ def test_a_first_row_of_nodes_is_not_taken_for_units(row):
 
 def test_a_lone_row_of_names_is_an_edge_if_the_user_says_so():
     assert ties(read("Ann,Bo,friend\n", header="no")) == pairs("Ann-Bo")
+
+
+def test_a_node_that_may_be_a_missing_value_is_kept_and_pointed_out():
+    network = read("from,to\n1,2\n2,NA\n3,NA\n")
+    assert ties(network) == pairs("1-2 2-NA 3-NA")
+    assert "'NA' is taken as a node's name" in " ".join(network.notes)

@@ -243,7 +243,7 @@ def _with_final_labels(raw: RawGraph, keep_order: bool = False) -> RawGraph:
     keys: list[Any] = numbers if len(numbers) == len(names) else names
     labels = list(dict.fromkeys(keys))
     if keys is names:
-        raw.notes += _lookalike_notes(labels)
+        raw.notes += _lookalike_notes(labels) + _missing_value_notes(labels)
     elif not keep_order:
         labels.sort()
     place = {label: index for index, label in enumerate(labels)}
@@ -271,6 +271,15 @@ def _lookalike_notes(labels: list[str]) -> list[str]:
                 f"Names that are nearly the same stay different nodes: {shown(other)} and {shown(label)}."
             ]
     return []
+
+
+def _missing_value_notes(labels: list[str]) -> list[str]:
+    """R writes a missing end as NA, which would silently join everyone who named nobody."""
+    return [
+        f"{shown(label)} is taken as a node's name. If it marks a missing value, empty those cells."
+        for label in ("NA", "NaN", "nan", "N/A", "#N/A", "NULL")
+        if label in labels
+    ]
 
 
 def read_adjacency_list(table: Table, options: ReadOptions) -> RawGraph:
