@@ -291,3 +291,13 @@ def test_a_node_that_may_be_a_missing_value_is_kept_and_pointed_out():
     network = read("from,to\n1,2\n2,NA\n3,NA\n")
     assert ties(network) == pairs("1-2 2-NA 3-NA")
     assert "'NA' is taken as a node's name" in " ".join(network.notes)
+
+
+@pytest.mark.parametrize(
+    "data", ["{}", "{'weight': 1e-05}", "{'weight': np.float64(0.5)}", "{'weight': 2, 'kind': 'a b'}"]
+)
+def test_the_default_edge_list_of_networkx_is_split_the_fast_way(data):
+    lines = (f"1 -2 {data}", f"Zoë a.b {data}")
+    careful = rows._careful_rows(enumerate(lines), iter(()), " ", bool, True)
+    assert rows._regular_rows(lines, " ") == [cells for _, cells in careful]
+    assert rows._regular_rows((f"#1 2 {data}", *lines), " ") is None

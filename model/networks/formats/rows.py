@@ -19,6 +19,9 @@ SPACES, ALIGNED = " ", "  "
 WORD = re.compile(r'"((?:[^"\\]|\\.|"")*+)"(?!\S)|"([^"]*)"(?!\S)|(\([^()]{0,80}\)(?!\S)|\S+)')
 EDGE_DATA = re.compile(r"""[\s,;|]\{(?:\}|['"]\w+['"]: .*\})\s*$""")
 DATA_WEIGHT = re.compile(r"""['"]weight['"]: (?:np\.\w+\()?([-+.\deE]+)""")
+PLAIN_EDGE_WITH_DATA = re.compile(
+    r"^([-\w.@]++) ([-\w.@]++) \{(?:'weight': (?:np\.\w+\()?([-+.\deE]++)[^#%\n]*)?\}$", re.M
+)
 REMARK = re.compile(r"(?:(?<=\d)\s#|\s\s#|\t#)(?:\s.*|$)")
 SPACED_REMARK = re.compile(r'\s[#%](?:\s[^"]*|$)$')
 NUMBERED_REMARK = re.compile(r"^([-+.\d\s,;]*\d)\s+[#%]\D.*")
@@ -38,6 +41,9 @@ def split_rows(text: str, delimiter: str, is_row: Callable[[str], bool], remarks
 def _regular_rows(lines: tuple[str, ...], delimiter: str) -> list[list[str]] | None:
     """What ``_careful_rows`` would give, several times faster; or None if any line needs care."""
     block = "\n".join(lines) + "\n"
+    if block.endswith("}\n") and delimiter == SPACES:
+        found = PLAIN_EDGE_WITH_DATA.findall(block)
+        return list(map(list, found)) if len(found) == len(lines) else None
     special = "#%{`\\(" if delimiter == SPACES else "#%{`\\"
     if delimiter == ALIGNED or any(character in block for character in special):
         return None
