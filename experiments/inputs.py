@@ -4,6 +4,7 @@ import io
 import json
 import os
 import pickle
+from contextlib import suppress
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
@@ -117,7 +118,7 @@ class Inputs:
 
                 starting_weights("network", network, "edge", 0)  # raises now what every run would raise
             if block.initial_opinions is not None:
-                opinions = entry.attachments["opinions"] = resolve_opinions(block.initial_opinions, network)
+                opinions = entry.attachments["opinions"] = _opinions(block, network)
                 digest = sha256(opinions.astype("<f8").tobytes()).hexdigest()[:16]
                 self.parcels[digest] = pickle.dumps(opinions)
                 entry.source = entry.source._replace(opinions=digest)
@@ -135,6 +136,23 @@ class Inputs:
             "initial_opinions": source.opinions,
         }
         return entry
+
+
+def _opinions(block: Block, network: Network) -> np.ndarray:
+    """The reading options are the network file's, but two files from one computer share a code page."""
+    try:
+        return resolve_opinions(block.initial_opinions, network)
+    except InputError as error:
+        problem = str(error)
+    if "encoding" in block.reading:
+        with suppress(InputError):
+            return resolve_opinions(block.initial_opinions, network, encoding=block.reading["encoding"])
+    if "the option " in problem:
+        problem += (
+            " A sweep's options are for its network files, so here save the opinions as a UTF-8 CSV file "
+            "of two columns."
+        )
+    raise InputError(problem)
 
 
 def rule_key(argument: str, identity: str) -> str:

@@ -225,3 +225,17 @@ def test_a_folder_from_a_newer_version_is_refused(version_1, statement, message)
         db.executescript(statement)
     with pytest.raises(InputError, match=message):
         run_sweep(out=version_1, c=0.3)
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "utf-8"])
+def test_opinions_may_share_the_networks_code_page(tmp_path, encoding):
+    (network := tmp_path / "ties.csv").write_text("from;to\nЮля;Женя\nЖеня;Лиля\n", "cp1251")
+    (opinions := tmp_path / "views.csv").write_text("Лиля;0,9\nЮля;0,1\nЖеня;0,2\n", encoding)
+    table = run_sweep(network=network, initial_opinions=opinions, encoding="cp1251", repeats=1)
+    assert_rows_are_the_models(table, network=nx.path_graph(3), initial_opinions=[0.1, 0.2, 0.9])
+
+
+def test_advice_on_a_file_of_opinions_can_be_followed_in_a_sweep(tmp_path):
+    (opinions := tmp_path / "views.csv").write_text("node,before,after\n0,0.1,0.2\n1,0.3,0.4\n")
+    with pytest.raises(InputError, match=r"options are for its network files.*two columns"):
+        run_sweep(network="complete:2", initial_opinions=opinions)
