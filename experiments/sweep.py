@@ -208,6 +208,11 @@ def _blocks_of(networks: list[Any], blocks: list[dict], shared: dict) -> list[di
 def _several(key: str, value: Any) -> list[Any]:
     """One value or a list of them, as a list. A graph can be iterated, but is one value."""
     single = isinstance(value, str | bytes | Mapping) or hasattr(value, "edges")
+    if key == "network" and getattr(value, "ndim", 1) > 1:
+        raise InputError(
+            f"network cannot be a matrix or a table ({type(value).__name__}). Make a graph of it first, "
+            "as with networkx.from_numpy_array or networkx.from_pandas_edgelist."
+        )
     if single or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
         return [value]
     if not (values := list(value)):

@@ -239,3 +239,9 @@ def test_advice_on_a_file_of_opinions_can_be_followed_in_a_sweep(tmp_path):
     (opinions := tmp_path / "views.csv").write_text("node,before,after\n0,0.1,0.2\n1,0.3,0.4\n")
     with pytest.raises(InputError, match=r"options are for its network files.*two columns"):
         run_sweep(network="complete:2", initial_opinions=opinions)
+
+
+@pytest.mark.parametrize("network", [np.ones((3, 3)), pd.DataFrame({"from": [1, 2], "to": [2, 3]})])
+def test_a_matrix_or_a_table_is_not_taken_for_a_list_of_networks(network):
+    with pytest.raises(InputError, match="Make a graph of it"):
+        run_sweep(network=network)
