@@ -3,6 +3,7 @@
 import difflib
 import math
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
@@ -93,6 +94,8 @@ def _find(source: Any) -> Path:
         return known[str(source)]
     if os.path.exists(path := Path(source).expanduser()):  # noqa: PTH110  (Path.exists can raise)
         return path
+    if re.fullmatch(r"[\d.,]+", str(source)):  # the rest of --c 0.1 0.2
+        raise InputError(f"Unexpected {source!r}. Write a list of values without spaces, such as 0.1,0.2.")
     raise InputError(
         f"{str(source)!r} is neither a preset nor a file.{_guess(str(source), known)} "
         f"The presets are {', '.join(known)}."

@@ -139,6 +139,8 @@ def _unknown(text: str) -> str:
     by_kind = {name.partition(":")[0]: name for name in NETWORK_NAMES}
     near = difflib.get_close_matches(text.lower().partition(":")[0], by_kind, n=1)
     guess = f" Did you mean {by_kind[near[0]]}?" if near else ""
+    if "," in text and text.lower().partition(",")[0].partition(":")[0] in by_kind:
+        guess = " Give several networks one by one, not joined by commas."
     return (
         f"The network {text!r} is neither a file nor a known name.{guess} "
         f"Give a file's path, or one of {', '.join(NETWORK_NAMES)}."

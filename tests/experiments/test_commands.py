@@ -63,6 +63,8 @@ def test_flags_reach_the_table(command, tmp_path):
         ("run", "--out"),
         ("run papr --out OUT", "Did you mean 'paper'"),
         ("run --c 2 --out OUT", "confidence_bound"),
+        ("run --c 0.1 0.2 --out OUT", "without spaces"),
+        ("run --network karate,lesmis --out OUT", "not joined by commas"),
         ("run --c 0.1,,0.2 --out OUT", "confidence_bound"),
         ("run --c -0.5 --out OUT", "confidence_bound"),
         ("run --mu abc --out OUT", "compromise"),
