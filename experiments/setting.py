@@ -9,6 +9,7 @@ BUILT_IN_RULES = {"weight_rule": (PAPER_RULE, "engagement"), "opinion_rule": (PA
 STOPPING = ("tolerance", "max_interactions")
 
 SEEDS = ("network_seed", "opinion_seed", "interaction_seed")
+# The store's own columns: part of its format, so they must not follow the model's list unnoticed.
 MEASURES = (
     "interactions",
     "major_clusters",

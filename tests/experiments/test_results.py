@@ -14,6 +14,7 @@ import pytest
 from experiments import SweepError, load_results, load_summary, run_sweep
 from experiments.setting import MEASURES, SEEDS, Setting
 from model import AdaptiveDWModel, InputError, load_network
+from model.measures import MEASURES as MODEL_MEASURES
 from tests.experiments.support import SMALL, contents, read_table
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -245,3 +246,7 @@ def test_advice_on_a_file_of_opinions_can_be_followed_in_a_sweep(tmp_path):
 def test_a_matrix_or_a_table_is_not_taken_for_a_list_of_networks(network):
     with pytest.raises(InputError, match="Make a graph of it"):
         run_sweep(network=network)
+
+
+def test_the_store_has_a_column_for_each_of_the_models_measures():
+    assert {"status", *MEASURES} == set(MODEL_MEASURES)
