@@ -85,14 +85,12 @@ def _file_names(charts: list[Chart]) -> Iterator[str]:
     taken: set[str] = set()
     for chart in charts:
         parts = (
-            chart.network[:60],
+            chart.network.encode(errors="ignore")[:60].decode(errors="ignore"),  # the limit is in bytes
             chart.measure,
             "paired" * chart.paired,
             chart.detail.translate(_SPELLED)[:100],
         )
-        name = stem = "_".join(
-            re.sub(r"[^a-z0-9._]+", "-", part.lower()).strip("-.") for part in parts if part
-        )
+        name = stem = "_".join(re.sub(r"[^\w.]+", "-", part.lower()).strip("-.") for part in parts if part)
         while name in taken:
             name = f"{stem}_{len(taken)}" if name == stem else name + "_"
         taken.add(name)

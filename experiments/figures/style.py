@@ -1,5 +1,6 @@
 """One look for every figure. Build and save a figure inside ``with figure_style():``."""
 
+import warnings
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -67,6 +68,9 @@ def save_figure(figure: Figure, stem: Path) -> tuple[Path, Path]:
     """Write ``stem`` as PNG and PDF, and return both paths."""
     stem.parent.mkdir(parents=True, exist_ok=True)
     png, pdf = (stem.with_name(stem.name + suffix) for suffix in (".png", ".pdf"))
-    figure.savefig(png)
-    figure.savefig(pdf, metadata={"CreationDate": None})  # so that the same data gives the same file
+    with warnings.catch_warnings():
+        # A file's name in a script that the font lacks would give a warning a letter, for every figure.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(png)
+        figure.savefig(pdf, metadata={"CreationDate": None})  # so that the same data gives the same file
     return png, pdf

@@ -10,6 +10,7 @@ from scipy import stats
 
 from experiments import load_results, load_summary, run_sweep
 from experiments.figures.charts import charts_of
+from experiments.figures.gallery import draw_gallery
 from experiments.figures.panels import caption_of, draw_chart
 from experiments.figures.style import figure_style
 from experiments.paired import SETTING_COLUMNS, paired_differences
@@ -124,3 +125,12 @@ def browse(folder, network):
         assert page.locator("figure:visible img").first.evaluate(
             "img => img.decode().then(() => img.naturalWidth)"
         )
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_figures_keep_a_networks_name_in_any_script(tmp_path):
+    graph = nx.path_graph(3)
+    graph.name = "友人"
+    run_sweep(out=tmp_path, network=graph, repeats=1, baseline=False)
+    index, figures = draw_gallery(tmp_path, workers=1)
+    assert len(list(index.parent.glob("友人_*.png"))) == figures == 4
