@@ -12,6 +12,7 @@ from dashboard.sources import Sources
 from model import AdaptiveDWModel
 
 BOUNDS = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5)
+_CHARTED = ("confidence_bound", "model", "repeat", "status", "interactions", "major_clusters", "entropy")
 
 
 class Sweep:
@@ -54,4 +55,6 @@ class Sweep:
 
     def pack(self, rows_seen: int) -> dict[str, Any]:
         """The finished runs that the browser lacks."""
-        return {"size": self.size, "limit": self.limit, "first_row": rows_seen, "rows": self.rows[rows_seen:]}
+        # Not every measure: a run that was over at t = 0 has a share of NaN, which JSON cannot carry.
+        rows = [{name: row[name] for name in _CHARTED} for row in self.rows[rows_seen:]]
+        return {"size": self.size, "limit": self.limit, "first_row": rows_seen, "rows": rows}

@@ -255,6 +255,12 @@ def test_the_experiment_draws_as_results_arrive(tab):
     assert len(saved(page, "Results CSV").splitlines()) == 41
 
 
+def test_an_experiment_whose_runs_are_over_at_once_still_ends(tab):
+    page = tab("?network=complete:1&view=experiment&repeats=1")
+    press(page, "Run")
+    expect(part(page, "progress")).to_contain_text("20 of 20 runs")
+
+
 def test_each_lesson_sets_up_asks_and_explains(tab):
     page = tab()
     press(page, "Lessons")

@@ -3,6 +3,7 @@
 import csv
 import gc
 import io
+import json
 import re
 import weakref
 import zipfile
@@ -27,6 +28,7 @@ def opened(link="?seed=5", rules=None):
 def ask(session, kind, *buffers, **request):
     reply = session.answer({"type": kind, **request}, buffers)
     assert "error" not in reply.content, reply.content["error"]
+    json.dumps(reply.content, allow_nan=False)  # a browser drops a message with a NaN in it
     return reply
 
 
@@ -194,7 +196,8 @@ def test_other_changes_restart_with_the_values_in_force():
 def test_an_experiment_matches_its_python_and_counts_unsettled_runs():
     session = opened("?view=experiment&network=er:30:0.3&repeats=2&max_interactions=800")
     assert len(ask(session, "play", count=1).content["sweep"]["rows"]) <= 1
-    rows = finish(session)["sweep"]["rows"]
+    finish(session)
+    rows = session.sweep.rows
     results = run_script(session)["results"]
     assert len(rows) == len(results) == 40
     assert all(result.items() <= row.items() for row, result in zip(rows, results, strict=True))
