@@ -115,6 +115,10 @@ class App {
       { signal },
     );
     addEventListener("resize", () => this.theme.apply(this.theme.name), { signal }); // text follows the window
+    // Back can bring the page out of the browser's cache, but its session ended when it was left.
+    addEventListener("pageshow", (event) => event.persisted && this.standalone && location.reload(), {
+      signal,
+    });
   }
 
   setOption(name, on) {

@@ -149,6 +149,17 @@ def test_play_goes_on_after_the_connection_drops(tab):
     expect(page.get_by_text("Please refresh the page").first).to_be_hidden()
 
 
+def test_the_page_works_after_going_away_and_back(tab, server):
+    page = tab("?network=karate")
+    press(page, "Step")
+    expect(part(page, "time")).to_have_text("1 interaction")
+    page.goto(f"{server.url}/static/assets/favicon.svg")
+    page.go_back(wait_until="commit")
+    expect(part(page, "time")).to_have_text("0 interactions")
+    press(page, "Step")
+    expect(part(page, "caption")).to_contain_text("meets")
+
+
 def test_the_address_reproduces_a_comparison_changed_in_mid_run(tab):
     page = tab("?seed=8")
     page.get_by_label("Network", exact=True).select_option("complete")
