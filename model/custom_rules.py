@@ -73,17 +73,17 @@ class Rule:
             if math.isnan(value):
                 value = self.function(first, second, p)
         except Exception as error:
-            raise self._error(first, second, f"raised {type(error).__name__}: {error}") from error
+            advice = f"Mend the rule. Its p has {', '.join(p._fields)}."
+            raise self._error(first, second, f"raised {type(error).__name__}: {error}", advice) from error
         if isinstance(value, Real) and 0 <= float(value) <= 1:
             return float(value)
-        raise self._error(first, second, f"returned {value!r}")
+        advice = "It must always return a number in [0, 1]; min(max(value, 0.0), 1.0) keeps one in range."
+        raise self._error(first, second, f"returned {value!r}", advice)
 
-    def _error(self, first: float, second: float, outcome: str) -> RuleError:
+    def _error(self, first: float, second: float, outcome: str, advice: str) -> RuleError:
         names = _ARGUMENTS[self.kind].split(", ")
-        return RuleError(
-            f"The {self.kind} rule {self.name} {outcome} for {names[0]}={first!r}, {names[1]}={second!r}. "
-            "It must always return a number in [0, 1]; min(max(value, 0.0), 1.0) keeps a value in range."
-        )
+        arguments = f"{names[0]}={first!r}, {names[1]}={second!r}"
+        return RuleError(f"The {self.kind} rule {self.name} {outcome} for {arguments}. {advice}")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Rule) and (self.kind, self.identity) == (other.kind, other.identity)

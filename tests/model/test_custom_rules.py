@@ -85,7 +85,7 @@ def sometimes_divides_by_zero(weight, gap, p):
     [
         ({"opinion_rule": overshoot}, r"opinion rule overshoot returned 1\.0\d* for own=.*\[0, 1\]"),
         ({"weight_rule": sometimes_nothing}, "returned None for weight=0.1, gap=0.0"),
-        ({"weight_rule": sometimes_divides_by_zero}, "raised ZeroDivisionError"),
+        ({"weight_rule": sometimes_divides_by_zero}, "raised ZeroDivisionError.*p has confidence_bound"),
     ],
 )
 def test_a_bad_value_stops_the_run_at_its_last_good_state(settings, message):
