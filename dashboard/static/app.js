@@ -92,10 +92,10 @@ class App {
   wireSwitches() {
     const { parts, store, player } = this;
     for (const button of parts.views.children) {
-      button.onclick = async () => {
-        if (button.value === store.settings.view) return;
+      button.onclick = () => {
+        if (button.value === store.chosen.view) return;
         player.setMode("paused");
-        await store.send({ type: "set", values: { view: button.value } });
+        store.set({ view: button.value });
       };
     }
     for (const button of parts.tabs.children) {

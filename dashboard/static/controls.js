@@ -50,11 +50,11 @@ export class Controls {
       setText(slots.moreNote, changed ? `${changed} changed` : "also restart the run");
       slots.moreNote.classList.toggle("dw-changed", changed > 0);
     });
-    store.on("settings", () => this.updates.forEach((update) => update(store.settings)));
+    store.on("settings", () => this.updates.forEach((update) => update(store.chosen)));
   }
 
   set(name, value) {
-    return this.store.send({ type: "set", values: { [name]: value } });
+    return this.store.set({ [name]: value });
   }
 
   control({ name, label, symbol, help, range, options }) {

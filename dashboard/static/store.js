@@ -7,6 +7,7 @@ export class Store extends EventTarget {
   scene = null;
   runs = [];
   sweep = null;
+  unanswered = [];
 
   constructor(channel) {
     super();
@@ -26,11 +27,22 @@ export class Store extends EventTarget {
     return this.sweep ? this.sweep.rows.length === this.sweep.size : this.runs.every((run) => run.verdict);
   }
 
+  /** The settings with the changes that are still on their way, so that no reply undoes a later choice. */
+  get chosen() {
+    return Object.assign({}, this.settings, ...this.unanswered);
+  }
+
+  set(values) {
+    return this.send({ type: "set", values });
+  }
+
   /** Send a request, take in its reply, and return the reply. A `quiet` caller shows messages itself. */
   async send(message, { buffers, quiet } = {}) {
     const rows = (this.sweep ? [this.sweep] : this.runs).map((each) => each.rows.length);
     const seen = this.version ? { version: this.version, rows } : {};
+    if (message.values) this.unanswered.push(message.values);
     const reply = await this.channel.request({ ...message, seen }, buffers);
+    this.unanswered = this.unanswered.filter((values) => values !== message.values);
     if (reply.page) {
       this.page = reply.page;
       this.emit("page");

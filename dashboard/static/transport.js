@@ -16,9 +16,8 @@ export class Transport {
     parts.reseed.onclick = () => store.send({ type: "restart", reseed: true });
     parts.speed.max = SPEEDS.length - 1;
     parts.speed.oninput = () => player.setSpeed(SPEEDS[parts.speed.value]);
-    parts.repeats.onchange = () =>
-      store.send({ type: "set", values: { repeats: Number(parts.repeats.value) } });
-    store.on("settings", () => (parts.repeats.value = store.settings.repeats));
+    parts.repeats.onchange = () => store.set({ repeats: Number(parts.repeats.value) });
+    store.on("settings", () => (parts.repeats.value = store.chosen.repeats));
     store.on("scene", () => this.update());
   }
 

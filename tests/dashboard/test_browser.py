@@ -179,6 +179,28 @@ def test_the_address_reproduces_a_comparison_changed_in_mid_run(tab):
     assert verdicts[0] == verdicts[1]
 
 
+def test_a_late_reply_undoes_no_later_choice(tab):
+    page = tab("?network=karate")
+    # Each round's clicks are made before any reply can arrive.
+    page.evaluate("""() => ["compare", "watch"].forEach(
+        (view) => document.querySelector(`button[value=${view}]`).click())""")
+    press(page, "Step")
+    expect(part(page, "time")).to_have_text(["1 interaction"])
+    shown_at_each_reply = """() => new Promise((resolve) => {
+        const slider = document.querySelector("[name=confidence_bound][type=range]");
+        const [shown, replaceState] = [[], history.replaceState.bind(history)];
+        history.replaceState = (...address) => {
+            replaceState(...address);
+            queueMicrotask(() => shown.push(slider.value) === 3 && resolve(shown));
+        };
+        for (const _ of "123") {
+            slider.stepUp();
+            for (const type of ["input", "change"]) slider.dispatchEvent(new Event(type));
+        }
+    })"""
+    assert page.evaluate(shown_at_each_reply) == ["0.23"] * 3
+
+
 def test_bad_links_and_values_get_a_message_and_the_run_stays(tab):
     page = tab(f"?network={MARKUP}")
     expect(page.get_by_role("alert")).to_contain_text(
