@@ -1,6 +1,8 @@
 """The widget that carries requests from the browser to a session, and its answers back."""
 
+import ctypes
 import gc
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,13 @@ STATIC = Path(__file__).parent / "static"
 def _read(*patterns: str) -> dict[str, str]:
     paths = [path for pattern in patterns for path in sorted(STATIC.glob(pattern))]
     return {path.name: path.read_text(encoding="utf-8") for path in paths}
+
+
+def _give_memory_back() -> None:
+    gc.collect()  # a model is a reference cycle, and an idle server would never collect it
+    # glibc keeps what each tab's thread has freed until it is asked for it.
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 class LiveView(anywidget.AnyWidget):
@@ -44,7 +53,7 @@ class LiveView(anywidget.AnyWidget):
         if getattr(self, "session", None) is not None:
             self.session = None
             if self.standalone:
-                gc.collect()  # a model is a reference cycle, and an idle server would never collect it
+                _give_memory_back()
 
 
 def live_view(network: Any = None, *, view: str = "watch", **settings: Any) -> LiveView:

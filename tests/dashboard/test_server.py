@@ -93,6 +93,23 @@ def test_thirty_tabs_play_while_one_runs_without_end(server):
     assert heavy_run["verdict"] is None
 
 
+def test_closed_tabs_give_their_memory_back(server):
+    def memory():
+        return psutil.Process(server.process.pid).memory_info().rss
+
+    async def room():
+        async with AsyncExitStack() as stack:
+            for _ in range(20):
+                await stack.enter_async_context(light_client(server, "?network=complete:600&view=compare"))
+            return memory()
+
+    wait_for(lambda: server.open_tabs == 0, "earlier tabs to be forgotten")
+    before = memory()
+    full = asyncio.run(room())
+    assert full > before + 100e6
+    wait_for(lambda: memory() < (before + full) / 2, "the memory to be given back")
+
+
 def test_a_server_with_its_own_rule_and_scripts_fetches_and_deletes_nothing(tmp_path):
     (tmp_path / "library" / "dist").mkdir(parents=True)
     (tmp_path / "library" / "dist" / "main.js").write_text("kept")
