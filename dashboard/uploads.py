@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dashboard.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, check_size
+from dashboard.limits import MAX_EDGES, MAX_NODES, MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, check_size
 from dashboard.sources import Opinions, Upload
 from model import InputError, Network
 from model.networks import (
@@ -25,6 +25,11 @@ def read_network(request: dict[str, Any]) -> Upload:
     if request.get("largest_component"):
         options["largest_component"] = True
     network = read_network_bytes(data, filename, max_bytes=MAX_UNPACKED_BYTES, **options)
+    if not _fits(network) and _fits(network.largest_component()):
+        raise InputError(
+            f"{filename} has {_size(network)}; the page takes up to {MAX_NODES:,} and {MAX_EDGES:,}. "
+            "Tick “Keep only the largest component”, which fits, or run all of it with batch.py."
+        )
     check_size(filename, network.node_count, network.edge_count)
     return Upload(network, filename, options)
 
@@ -39,8 +44,17 @@ def read_opinions(request: dict[str, Any], network: Network) -> Opinions:
 
 def summary(network: Network) -> list[str]:
     """How a file was understood, and what was changed."""
-    size = f"{network.node_count:,} agents and {network.edge_count:,} ties"
-    return [f"Read {network.name} as {network.format}: {size}.", *network.notes]
+    control = "Initial weights, under More settings, is “The network's own”"
+    notes = [note.replace("weight_distribution is 'network'", control) for note in network.notes]
+    return [f"Read {network.name} as {network.format}: {_size(network)}.", *notes]
+
+
+def _size(network: Network) -> str:
+    return f"{network.node_count:,} agents and {network.edge_count:,} ties"
+
+
+def _fits(network: Network) -> bool:
+    return network.node_count <= MAX_NODES and network.edge_count <= MAX_EDGES
 
 
 def _file(request: dict[str, Any]) -> tuple[bytes, str]:

@@ -264,6 +264,14 @@ def test_bad_uploads_leave_the_run_alone():
     assert "no opinion" in refusal(session, "upload_opinions", b"0,0.5\n1,0.5\n", filename="few.csv")
 
 
+def test_an_uploads_messages_name_the_pages_own_controls():
+    session = opened()
+    pairs = "".join(f"{i} {i + 1} 0.5\n" for i in range(0, limits.MAX_NODES + 1, 2)).encode()
+    assert "Keep only the largest" in refusal(session, "upload_network", pairs, filename="a.txt")
+    reply = ask(session, "upload_network", pairs, filename="a.txt", largest_component=True)
+    assert "unless Initial weights, under More settings" in " ".join(reply.content["notices"])
+
+
 def test_text_from_a_browser_is_never_a_path(tmp_path):
     (tmp_path / "edges.txt").write_text("1 2\n")
     (tmp_path / "rule.py").write_text("def rule(weight, gap, p):\n    return weight\n")
