@@ -25,7 +25,7 @@ export class NetworkView {
     canvas.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && this.hover(null));
     canvas.addEventListener("blur", () => this.hover(null));
     canvas.addEventListener("keydown", ({ key }) => {
-      const [step, agents] = [{ n: 1, p: -1 }[key], this.scene.labels.length];
+      const [step, agents] = [{ n: 1, p: -1 }[key.toLowerCase()], this.scene.labels.length];
       if (step) this.hover(this.hovered === null ? 0 : (this.hovered + step + agents) % agents);
     });
   }

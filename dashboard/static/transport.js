@@ -22,7 +22,7 @@ export class Transport {
   }
 
   onKey(event) {
-    const { key, target } = event;
+    const [key, target] = [event.key?.toLowerCase(), event.target]; // autofill sends no key
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (target.closest("dialog, select, textarea, input:not([type=range], [type=checkbox])")) return;
     if (key === " " && target.closest("button, summary, [type=checkbox]")) return;

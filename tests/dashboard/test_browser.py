@@ -87,7 +87,7 @@ def test_the_keyboard_steps_plays_and_names_agents(tab):
     wait_for(lambda: time_shown(page) > 10, "play")
     page.keyboard.press("Space")
     expect(part(page, "play")).to_have_text("Play")
-    page.keyboard.press("r")
+    page.keyboard.press("R")
     expect(part(page, "time")).to_have_text("0 interactions")
 
 
