@@ -6,6 +6,12 @@ from playwright.sync_api import expect, sync_playwright
 from tests.dashboard.guarded import MARK
 from tests.dashboard.harness import NO_BROWSER, PATIENCE, launch_browser, serving
 
+# A font that arrives late resizes the canvases, which are drawn again in the frame after.
+LAID_OUT = """async () => {
+    await document.fonts.ready;
+    for (const _ of "123") await new Promise(requestAnimationFrame);
+}"""
+
 
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
@@ -47,6 +53,7 @@ def visit(browser):
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.goto(f"{server.url}/{query if 'seed' in query else query + '&seed=1'}")
         page.wait_for_selector(".dw[data-ready]")
+        page.evaluate(LAID_OUT)
         return page
 
     yield open_tab

@@ -321,7 +321,7 @@ def test_a_tablet_in_dark_mode(tab):
     def brightness():
         return np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("L")).mean()
 
-    assert brightness() < 60
+    wait_for(lambda: brightness() < 60, "the dark theme")
     page.get_by_label("Switch between light and dark").tap()
     wait_for(lambda: brightness() > 200, "the light theme")
 

@@ -93,6 +93,7 @@ def test_thirty_tabs_play_while_one_runs_without_end(server):
     assert heavy_run["verdict"] is None
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems choose when to take freed memory back")
 def test_closed_tabs_give_their_memory_back(server):
     def memory():
         return psutil.Process(server.process.pid).memory_info().rss
