@@ -126,14 +126,14 @@ class AdaptiveDWModel(Measured, NetworkModel):
         """One time step, as the paper tells it. Returns None, and does nothing, once the run is over."""
         if not self.running:
             return None
-        meeting = self.scheduler.pick()
-        first, second = self.node_agents[meeting.first], self.node_agents[meeting.second]
-        opinions = first.opinion, second.opinion
-        gap = abs(first.opinion - second.opinion)
-        weights = self.scheduler.weights_of(meeting)
-        adapted = tuple(self.weight_rule(weight, gap, self.rule_parameters) for weight in weights)
-
-        first.interact(second)
+        with self.scheduler.rewinding_on_error():
+            meeting = self.scheduler.pick()
+            first, second = self.node_agents[meeting.first], self.node_agents[meeting.second]
+            opinions = first.opinion, second.opinion
+            gap = abs(first.opinion - second.opinion)
+            weights = self.scheduler.weights_of(meeting)
+            adapted = tuple(self.weight_rule(weight, gap, self.rule_parameters) for weight in weights)
+            first.interact(second)
         self.scheduler.reweigh(meeting, adapted)
 
         compromised = is_receptive(gap, self.confidence_bound)

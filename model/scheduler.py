@@ -1,7 +1,8 @@
 """What a scheduler is: it picks who meets, and holds the weights that the choice depends on."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, ClassVar, NamedTuple
 
@@ -64,6 +65,16 @@ class Scheduler(ABC):
             raise RuntimeError("Every weight is 0, so there is nobody to pick.")
         first, second, holders = _entries(self.name, self.kernels)[0](self.state, self.stream)
         return Meeting(self._edge_between(first, second, holders), first, second, holders)
+
+    @contextmanager
+    def rewinding_on_error(self) -> Iterator[None]:
+        """Take a pick back if its interaction fails, so that a run cannot slip past a faulty rule."""
+        before = self.stream.copy()
+        try:
+            yield
+        except Exception:
+            self.stream[:] = before
+            raise
 
     def weights_of(self, meeting: Meeting) -> tuple[float, ...]:
         """The weights that this meeting adapts."""

@@ -94,6 +94,8 @@ def test_a_bad_value_stops_the_run_at_its_last_good_state(settings, message):
         fast.advance(10**6)
     with pytest.raises(RuleError, match=message):
         all(iter(slow.interact, None))
+    with pytest.raises(RuleError, match=message):
+        fast.advance(1)
     assert state(fast) == state(slow)
     assert fast.interactions > 0
     assert fast.opinions.max() <= 1
