@@ -22,7 +22,7 @@ from tests.dashboard.harness import NO_BROWSER, Server, launch_browser, serving
 from tests.dashboard.light_client import LightClient, light_client
 
 LARGE = "er:1000:0.01"
-HEAVY = "?network=er:5000:0.015&view=compare&tol=0&max_interactions=1e10"
+HEAVY = "?network=er:10000:0.0039&view=compare&tol=0&max_interactions=1e10"
 ROOM = 30
 SCREEN_RATE = 60
 DEFAULT_SPEED = 500

@@ -34,7 +34,7 @@ def _sample(network: Network) -> np.ndarray:
     one_each[network.edges[shuffled].ravel()] = np.repeat(shuffled, 2)
     needed = np.unique(one_each)
     others = shuffled[~np.isin(shuffled, needed)]
-    return np.sort(np.concatenate([needed, others])[:MAX_DRAWN_EDGES])
+    return np.sort(np.concatenate([needed, others])[: max(MAX_DRAWN_EDGES, len(needed))])
 
 
 class Scene:

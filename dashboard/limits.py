@@ -2,7 +2,7 @@
 
 from model.errors import InputError
 
-MAX_NODES = 5_000
+MAX_NODES = 10_000
 MAX_EDGES = 200_000
 MAX_DRAWN_EDGES = 5_000
 MAX_UPLOAD_BYTES = 10_000_000

@@ -96,8 +96,8 @@ def test_only_what_is_new_is_sent():
 
 
 def test_a_dense_network_is_drawn_from_a_sample_but_counted_whole():
-    sparse = ask(opened("?network=scale-free:3000:5"), "step")
-    assert len(set(array(sparse, sparse.content["scene"]["drawn"]))) == 3000
+    sparse = ask(opened("?network=scale-free:10000:2"), "step")
+    assert len(set(array(sparse, sparse.content["scene"]["drawn"]))) == 10_000
     reply = ask(opened("?network=complete:200"), "step")
     assert len(set(map(tuple, array(reply, reply.content["scene"]["drawn"]).reshape(-1, 2)))) == 5000
     assert sum(reply.content["runs"][0]["weight_counts"]) == reply.content["scene"]["edge_count"] == 19_900
@@ -253,7 +253,7 @@ def test_bad_uploads_leave_the_run_alone():
     for data, words in [
         (b"", "empty"),
         (b"graph [ node [ id 1", "big.txt"),
-        (chain, "5,001 agents"),
+        (chain, "10,001 agents"),
         (bytes(limits.MAX_UPLOAD_BYTES + 1), "10 MB"),
         (packed.getvalue(), "limit"),
     ]:
