@@ -20,6 +20,7 @@ from model.parameters import (
     check_selection,
     check_weight_distribution,
 )
+from model.source_text import decode_source
 
 FILE_VERSION = 1
 PRESETS = Path(__file__).parent / "presets"
@@ -108,13 +109,8 @@ def read_toml(path: Path) -> dict[str, Any]:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read the sweep file {path}: {error.strerror}.") from None
-    wide = {b"\xff\xfe": "utf-16", b"\xfe\xff": "utf-16"}.get(data[:2])
     try:
-        text = data.decode(wide or "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    try:
-        document = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+        document = tomllib.loads(decode_source(data).rstrip("\x1a"))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Write lines such as confidence_bound = [0.1, 0.2], "

@@ -14,6 +14,7 @@ from typing import Any
 
 from model.errors import InputError, RuleError
 from model.functions import describe, detached
+from model.source_text import decode_source
 
 __all__ = ["Rule", "SlowRuleWarning", "load_rule"]
 
@@ -137,16 +138,8 @@ def _from_file(kind: str, path: Path, name: str | None) -> Rule:
         raise InputError(
             f"Cannot read the {kind} rule's file {path}: {error.strerror}. Check the path."
         ) from None
-    return _from_source(kind, _decode(data), path.name, name)
-
-
-def _decode(data: bytes) -> str:
-    """The text of a file however an editor saved it, so that its identity depends on the code alone."""
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    return re.sub(r"\r\n?", "\n", text).rstrip() + "\n"
+    # The identity is a digest of this text, so it depends on the code and not on how that was saved.
+    return _from_source(kind, decode_source(data).rstrip() + "\n", path.name, name)
 
 
 @lru_cache(maxsize=64)
