@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from experiments.progress import count
 from model import AdaptiveDWModel, Rule
 from model.adaptive_dw import Interaction
 
@@ -24,8 +25,8 @@ def verdict(model: AdaptiveDWModel, measures: dict[str, Any]) -> str | None:
     if model.running:
         return None
     major, minor = measures["major_clusters"], measures["minor_clusters"]
-    clusters = _count(major, "major cluster") + (f" and {_count(minor, 'minor one')}" if minor else "")
-    after = f"after {_count(model.interactions, 'interaction')}"
+    clusters = count(major, "major cluster") + (f" and {count(minor, 'minor one')}" if minor else "")
+    after = f"after {count(model.interactions, 'interaction')}"
     if model.status == "bailed_out" and model.tolerance == 0:
         return f"Time is up: {clusters} {after}."
     if model.status == "bailed_out":
@@ -33,7 +34,7 @@ def verdict(model: AdaptiveDWModel, measures: dict[str, Any]) -> str | None:
     if model.status == "stalled":
         return f"Stalled: every weight is 0, so nobody meets any more. It stopped {after}, with {clusters}."
     outcome = {0: "No major cluster", 1: "Consensus"}.get(major, "Fragmentation")
-    return f"{outcome}: {clusters if major else _count(minor, 'minor cluster')} {after}."
+    return f"{outcome}: {clusters if major else count(minor, 'minor cluster')} {after}."
 
 
 def _pick(model: AdaptiveDWModel, interaction: Interaction, chance: float) -> tuple[str, str]:
@@ -104,7 +105,3 @@ def _rule_name(rule: Rule) -> str:
 
 def _moves(before: tuple[float, ...], after: tuple[float, ...], style: str) -> str:
     return " and ".join(f"{old:{style}} → {new:{style}}" for old, new in zip(before, after, strict=True))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
