@@ -55,6 +55,6 @@ class Sweep:
 
     def pack(self, rows_seen: int) -> dict[str, Any]:
         """The finished runs that the browser lacks."""
-        # Not every measure: a run that was over at t = 0 has a share of NaN, which JSON cannot carry.
+        # Not every measure: a graph with no edges has a mean weight of NaN, which JSON cannot carry.
         rows = [{name: row[name] for name in _CHARTED} for row in self.rows[rows_seen:]]
         return {"size": self.size, "limit": self.limit, "first_row": rows_seen, "rows": rows}
