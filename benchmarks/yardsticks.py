@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from model import AdaptiveDWModel
-from model.jit import entry
-from model.random_stream import full_product, load_stream, new_stream, random_bits
+from model.engine.jit import entry
+from model.engine.random_stream import full_product, load_stream, new_stream, random_bits
 
 # The yardsticks that run in Python would need days for a whole run, so they are timed for this long.
 PATIENCE = 1.0

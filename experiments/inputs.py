@@ -44,7 +44,7 @@ class Inputs:
         """Load a rule, and return what the tables call it."""
         if isinstance(spec, str) and spec in BUILT_IN_RULES[argument]:
             return spec
-        from model.custom_rules import load_rule
+        from model.user_code.rules import load_rule
 
         rule = load_rule(spec, argument.removesuffix("_rule"))
         if rule.is_custom:

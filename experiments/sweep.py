@@ -20,7 +20,7 @@ from model.parameters import (
     check_selection,
     check_weight_distribution,
 )
-from model.source_text import decode_source
+from model.user_code.source_text import decode_source
 
 FILE_VERSION = 1
 PRESETS = Path(__file__).parent / "presets"

@@ -16,8 +16,8 @@ from experiments import seeds
 from experiments.setting import RUN_COLUMNS
 from experiments.tasks import Outcome, Slice, Source, Task
 from model import AdaptiveDWModel, InputError, Network, load_network
-from model.custom_rules import SlowRuleWarning
 from model.networks.cache import NetworkCache
+from model.user_code.rules import SlowRuleWarning
 
 HAND_BACK_SECONDS = 2.0
 """A task that takes longer than planned reports what it has, so that a kill cannot cost much."""

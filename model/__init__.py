@@ -7,13 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from model.errors import InputError, RuleError
+from model.moved import keep_old_names
 from model.version import STREAM_VERSION, __version__
 
 if TYPE_CHECKING:
     from model.adaptive_dw import AdaptiveDWModel
-    from model.custom_rules import Rule, load_rule
     from model.export import export_state
     from model.networks import Network, load_network
+    from model.user_code.rules import Rule, load_rule
 
 __all__ = [
     "STREAM_VERSION",
@@ -31,11 +32,29 @@ __all__ = [
 _HOMES = {
     "AdaptiveDWModel": "model.adaptive_dw",
     "Network": "model.networks",
-    "Rule": "model.custom_rules",
+    "Rule": "model.user_code.rules",
     "export_state": "model.export",
     "load_network": "model.networks",
-    "load_rule": "model.custom_rules",
+    "load_rule": "model.user_code.rules",
 }
+
+keep_old_names(
+    "model",
+    adjacency="engine.adjacency",
+    clusters="engine.clusters",
+    custom_rules="user_code.rules",
+    edge_scheduler="scheduling.by_edge",
+    functions="user_code.functions",
+    jit="engine.jit",
+    loop="engine.loop",
+    mesa_base="engine.mesa_base",
+    node_scheduler="scheduling.by_node",
+    random_stream="engine.random_stream",
+    scheduler="scheduling.scheduler",
+    source_text="user_code.source_text",
+    stopping="engine.stopping",
+    urn="scheduling.urn",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -6,21 +6,21 @@ import numpy as np
 
 from agents import OpinionAgent, RuleParameters
 from agents.rules import is_receptive
-from model import loop
-from model.adjacency import adjacency_of
-from model.clusters import new_search
-from model.custom_rules import load_rule
-from model.edge_scheduler import EdgeScheduler
+from model.engine import loop
+from model.engine.adjacency import adjacency_of
+from model.engine.clusters import new_search
+from model.engine.mesa_base import Checked, NetworkModel, RowCollector
+from model.engine.random_stream import new_stream
+from model.engine.stopping import StoppingRule
 from model.errors import InputError
 from model.initial import choose_seeds, interaction_sequence, starting_opinions, starting_weights
 from model.measures import MEASURES, Measured
-from model.mesa_base import Checked, NetworkModel, RowCollector
 from model.networks import load_network
-from model.node_scheduler import NodeScheduler
 from model.parameters import check_count, check_parameter, check_selection, check_weight_distribution
-from model.random_stream import new_stream
-from model.scheduler import Scheduler
-from model.stopping import StoppingRule
+from model.scheduling.by_edge import EdgeScheduler
+from model.scheduling.by_node import NodeScheduler
+from model.scheduling.scheduler import Scheduler
+from model.user_code.rules import load_rule
 
 __all__ = ["AdaptiveDWModel", "Interaction"]
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from agents.rules import is_receptive
-from model.clusters import label_clusters
-from model.jit import entry
+from model.engine.clusters import label_clusters
+from model.engine.jit import entry
 
 if TYPE_CHECKING:
     import networkx as nx

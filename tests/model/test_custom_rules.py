@@ -13,7 +13,7 @@ import pytest
 
 from agents.rules import paper_weight
 from model import AdaptiveDWModel, InputError, RuleError, load_rule
-from model.custom_rules import SlowRuleWarning
+from model.user_code.rules import SlowRuleWarning
 from tests.model.literal import model_converged, state
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -7,9 +7,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from model import AdaptiveDWModel, urn
-from model.jit import entry
-from model.random_stream import full_product, load_stream, new_stream, random_bits, save_stream, uniform
+from model import AdaptiveDWModel
+from model.engine.jit import entry
+from model.engine.random_stream import (
+    full_product,
+    load_stream,
+    new_stream,
+    random_bits,
+    save_stream,
+    uniform,
+)
+from model.scheduling import urn
 
 DRAWS = 400_000
 

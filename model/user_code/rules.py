@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from model.errors import InputError, RuleError
-from model.functions import describe, detached
-from model.source_text import decode_source
+from model.user_code.functions import describe, detached
+from model.user_code.source_text import decode_source
 
 __all__ = ["Rule", "SlowRuleWarning", "load_rule"]
 
@@ -49,6 +49,11 @@ class Rule:
     @property
     def is_custom(self) -> bool:
         return self._function is not None
+
+    @property
+    def cacheable(self) -> bool:
+        """Whether the identity covers all that is compiled, so that another process may reuse the code."""
+        return not self.is_custom
 
     @property
     def compiled(self) -> bool:
@@ -204,7 +209,7 @@ def _compile(rule: Rule) -> Any:
     import numba
 
     from agents.rules import RuleParameters
-    from model import jit  # noqa: F401  (lets a user's rule call the built-in ones)
+    from model.engine import jit  # noqa: F401  (lets a user's rule call the built-in ones)
 
     arguments = (numba.float64, numba.float64, numba.typeof(RuleParameters(0.0, 0.0, 0.0, 0.0, 0.0)))
 

@@ -8,10 +8,10 @@ general loop then does with the same random number: taking the lane or not never
 import numpy as np
 
 from agents.rules import RuleParameters, is_receptive, paper_opinion, paper_weight
-from model.jit import cold_kernel, kernel
-from model.random_stream import Stream, random_bits
-from model.stopping import Witness, strays
-from model.urn import Urn, dart_at_top_tier, is_top_heavy
+from model.engine.jit import cold_kernel, kernel
+from model.engine.random_stream import Stream, random_bits
+from model.engine.stopping import Witness, strays
+from model.scheduling.urn import Urn, dart_at_top_tier, is_top_heavy
 
 __all__ = ["is_open", "take"]
 

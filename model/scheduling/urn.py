@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from model.jit import cold_kernel, entry, kernel
-from model.random_stream import Stream, as_fraction, full_product, random_bits
+from model.engine.jit import cold_kernel, entry, kernel
+from model.engine.random_stream import Stream, as_fraction, full_product, random_bits
 
 __all__ = [
     "Urn",

@@ -8,10 +8,9 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from model.adjacency import Adjacency
-from model.jit import entry
-from model.random_stream import load_stream, save_stream
-from model.urn import Urn, is_empty
+from model.engine.adjacency import Adjacency
+from model.engine.jit import entry
+from model.engine.random_stream import load_stream, save_stream
 
 __all__ = ["Kernels", "Meeting", "Scheduler"]
 
@@ -25,7 +24,7 @@ class Kernels(NamedTuple):
     draw: Callable[..., Any]  # (state, stream) → stream, first, second, holders
     weight_of: Callable[..., float]  # (state, holder)
     reweigh: Callable[..., None]  # (state, holder, weight)
-    urn_of: Callable[..., Urn]  # (state); the run has stalled when this urn is empty
+    is_stalled: Callable[..., bool]  # (state): whether nobody can be picked
 
 
 class Meeting(NamedTuple):
@@ -57,7 +56,7 @@ class Scheduler(ABC):
     @property
     def stalled(self) -> bool:
         """Whether nobody can be picked any more."""
-        return bool(is_empty(self.kernels.urn_of(self.state)))
+        return bool(self.kernels.is_stalled(self.state))
 
     def pick(self) -> Meeting:
         """Draw the next two agents to meet."""

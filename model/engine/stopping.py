@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.rules import is_receptive
-from model.clusters import UNSEEN, Search, explore
-from model.jit import cold_kernel, entry, kernel
+from model.engine.clusters import UNSEEN, Search, explore
+from model.engine.jit import cold_kernel, entry, kernel
 
 __all__ = ["StoppingRule", "Witness", "has_converged", "strays"]
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.rules import is_receptive
-from model.adjacency import Adjacency, around
-from model.jit import cold_kernel, entry, kernel
+from model.engine.adjacency import Adjacency, around
+from model.engine.jit import cold_kernel, entry, kernel
 
 __all__ = ["UNSEEN", "Search", "explore", "label_clusters", "new_search"]
 

@@ -5,7 +5,7 @@ from weakref import finalize
 
 import numpy as np
 
-from model.jit import entry, kernel
+from model.engine.jit import entry, kernel
 
 __all__ = ["Adjacency", "adjacency_of", "around"]
 

@@ -11,6 +11,7 @@ from numba import njit
 from numba.extending import register_jitable
 
 from agents import rules
+from model.engine.code_cache import CodeCache
 
 __all__ = ["cold_kernel", "entry", "kernel"]
 
@@ -30,27 +31,31 @@ def cold_kernel(function: Function) -> Function:
     return register_jitable(**_OPTIONS)(function)
 
 
-def entry(function: Callable[..., Any], variant: str = "", *, cached: bool = True) -> Callable[..., Any]:
+def entry(
+    function: Callable[..., Any], variant: str = "", *, cached: bool = True, **options: Any
+) -> Callable[..., Any]:
     """Compile ``function`` on its first call from Python. It runs without the GIL.
 
-    Numba names a cache file after the function, and notices edits only to that function's own file. So the
-    name is extended by the ``variant`` of a closure and by a digest of everything that may be compiled in.
+    The code is cached under the function's name and a digest of every source file that may be compiled in.
+    ``variant`` must name all else that it depends on: what a closure holds, and any code of a user's.
     """
+    name = f"{function.__module__}.{function.__qualname__} {variant} {_source_digest()}"
     named = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
-    named.__qualname__ = f"{function.__name__}_{variant}_{_source_digest()}"
-    try:
-        return njit(named, cache=cached, nogil=True, **_OPTIONS)
-    except RuntimeError:  # Numba found no folder that it may write to
-        return njit(named, nogil=True, **_OPTIONS)
+    # Machine code from several processes meets in one, where equal names would be taken for equal code.
+    named.__qualname__ = f"{function.__name__}_{hashlib.sha256(name.encode()).hexdigest()[:12]}"
+    compiled: Any = njit(named, nogil=True, **_OPTIONS | options)
+    if cached:
+        compiled._cache = CodeCache(name)
+    return compiled
 
 
 @cache
 def _source_digest() -> str:
-    here = Path(__file__)
-    sources = [path.read_bytes() for path in sorted(here.parent.glob("*.py"))]
-    compiled = [source for source in sources if b"from model.jit import" in source]
-    digest = hashlib.sha256(b"".join([here.read_bytes(), Path(rules.__file__).read_bytes(), *compiled]))
-    return digest.hexdigest()[:10]
+    model, agents = Path(__file__).parent.parent, Path(rules.__file__).parent
+    ours = [path.read_bytes() for path in sorted(model.rglob("*.py"))]
+    equations = [path.read_bytes() for path in (Path(rules.__file__), *sorted(agents.glob("*/*.py")))]
+    compiled = [source for source in ours if b"from model.engine.jit import" in source]  # and this file
+    return hashlib.sha256(b"".join(equations + compiled)).hexdigest()[:16]
 
 
 for _rule in (rules.is_receptive, rules.paper_opinion, rules.paper_weight, rules.engagement_weight):

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from model.jit import kernel
-from model.random_stream import Stream
-from model.scheduler import Kernels, Scheduler
-from model.urn import Urn, draw_slot, new_urn, set_weight, weights_by_item
+from model.engine.jit import kernel
+from model.engine.random_stream import Stream
+from model.scheduling.scheduler import Kernels, Scheduler
+from model.scheduling.urn import Urn, draw_slot, is_empty, new_urn, set_weight, weights_by_item
 
 __all__ = ["EdgeScheduler"]
 
@@ -23,16 +23,11 @@ def _weight_of(urn: Urn, slot: int) -> float:
     return urn.slots[slot]["weight"]
 
 
-@kernel
-def _urn_of(urn: Urn) -> Urn:
-    return urn
-
-
 class EdgeScheduler(Scheduler):
     """Picks an edge by its weight."""
 
     name = "edge"
-    kernels = Kernels(_draw, _weight_of, set_weight, _urn_of)
+    kernels = Kernels(_draw, _weight_of, set_weight, is_empty)
     state: Urn
 
     def load(self, weights: np.ndarray | float, may_grow: bool) -> None:

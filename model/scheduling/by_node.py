@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from model.adjacency import Adjacency, around
-from model.jit import cold_kernel, kernel
-from model.random_stream import Stream, uniform
-from model.scheduler import Kernels, Scheduler
-from model.urn import Urn, draw_slot, new_urn, set_weight, weights_by_item
+from model.engine.adjacency import Adjacency, around
+from model.engine.jit import cold_kernel, kernel
+from model.engine.random_stream import Stream, uniform
+from model.scheduling.scheduler import Kernels, Scheduler
+from model.scheduling.urn import Urn, draw_slot, is_empty, new_urn, set_weight, weights_by_item
 
 __all__ = ["NodeScheduler"]
 
@@ -90,15 +90,15 @@ def _fall_silent(state: Activities, node: int) -> None:
 
 
 @kernel
-def _urn_of(state: Activities) -> Urn:
-    return state.urn
+def _is_stalled(state: Activities) -> bool:
+    return is_empty(state.urn)
 
 
 class NodeScheduler(Scheduler):
     """Picks an agent by its activity, then a neighbour by theirs."""
 
     name = "node"
-    kernels = Kernels(_draw, _activity_of, _set_activity, _urn_of)
+    kernels = Kernels(_draw, _activity_of, _set_activity, _is_stalled)
     state: Activities
 
     def load(self, weights: np.ndarray | float, may_grow: bool) -> None:

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from model.jit import kernel
+from model.engine.jit import kernel
 
 __all__ = [
     "Stream",

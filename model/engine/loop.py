@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from agents.rules import RuleParameters, is_receptive
-from model import fast_lane
-from model.custom_rules import Rule
-from model.jit import entry, kernel
-from model.random_stream import load_stream, save_stream
-from model.scheduler import Scheduler
-from model.stopping import Witness, has_converged, strays
-from model.urn import is_empty
+from model.engine import fast_lane
+from model.engine.jit import entry, kernel
+from model.engine.random_stream import load_stream, save_stream
+from model.engine.stopping import Witness, has_converged, strays
+from model.scheduling.scheduler import Scheduler
+from model.user_code.rules import Rule
 
 __all__ = ["COMPROMISES", "CONVERGED", "GOING", "INTERACTIONS", "REFUSED", "compiled_loop"]
 
@@ -35,7 +34,13 @@ def _in_range(value: float) -> bool:
 @lru_cache(maxsize=64)
 def compiled_loop(scheduler: type[Scheduler], opinion_rule: Rule, weight_rule: Rule) -> Callable[..., Any]:
     """The loop for one variant of the model."""
-    draw, weight_of, reweigh, urn_of = scheduler.kernels
+    kernels = scheduler.kernels
+    draw, weight_of, reweigh, is_stalled = (
+        kernels.draw,
+        kernels.weight_of,
+        kernels.reweigh,
+        kernels.is_stalled,
+    )
     new_opinion, new_weight = opinion_rule.kernel, weight_rule.kernel
     # Constants to the compiler, which drops the branches that they rule out.
     custom = opinion_rule.is_custom or weight_rule.is_custom
@@ -53,7 +58,7 @@ def compiled_loop(scheduler: type[Scheduler], opinion_rule: Rule, weight_rule: R
     ) -> int:
         """Do up to ``limit`` interactions, and say how that ended."""
         stream, ending, done, compromises = load_stream(words), GOING, 0, 0
-        while done < limit and not is_empty(urn_of(state)):
+        while done < limit and not is_stalled(state):
             if papers_model and fast_lane.is_open(state, done, compromises):
                 stream, skipped = fast_lane.take(state, stream, opinions, witness, p, limit - done - 1)
                 done, compromises = done + skipped, compromises + skipped
@@ -86,4 +91,5 @@ def compiled_loop(scheduler: type[Scheduler], opinion_rule: Rule, weight_rule: R
         tally[COMPROMISES] += compromises
         return ending
 
-    return entry(run, f"{scheduler.name}_{opinion_rule.name}_{weight_rule.name}", cached=not custom)
+    cached = opinion_rule.cacheable and weight_rule.cacheable
+    return entry(run, f"{scheduler.name} {opinion_rule.identity} {weight_rule.identity}", cached=cached)

@@ -1,0 +1,1 @@
+"""Who meets next, and the weights that the choice depends on."""
