@@ -6,7 +6,7 @@ import sqlite3
 import sys
 from collections.abc import Sequence
 
-from experiments.tasks import THREAD_LIMITS
+from experiments.running.tasks import THREAD_LIMITS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -17,8 +17,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
 
-    from experiments.commands import BAD_INPUT, COMMANDS, FAILED, INTERRUPTED
-    from experiments.flags import make_parser
+    from experiments.cli.commands import BAD_INPUT, COMMANDS, FAILED, INTERRUPTED
+    from experiments.cli.flags import make_parser
     from model.errors import InputError
 
     try:

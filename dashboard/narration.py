@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from experiments.progress import count
+from experiments.running.progress import count
 from model import AdaptiveDWModel, Rule
 from model.adaptive_dw import Interaction
 

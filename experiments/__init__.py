@@ -6,10 +6,36 @@ Names load on first use, so that a command line can print its help without impor
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from model.moved import keep_old_names
+
 if TYPE_CHECKING:
     from experiments.api import SweepError, load_results, load_summary, run_sweep
 
 __all__ = ["SweepError", "load_results", "load_summary", "run_sweep"]
+
+keep_old_names(
+    "experiments",
+    backlog="running.backlog",
+    cluster="running.cluster",
+    commands="cli.commands",
+    flags="cli.flags",
+    folder="storage.folder",
+    inputs="planning.inputs",
+    paired="storage.paired",
+    plan="planning.plan",
+    pool="running.pool",
+    progress="running.progress",
+    replay="running.replay",
+    runner="running.runner",
+    seeds="planning.seeds",
+    setting="planning.setting",
+    store="storage.store",
+    summary="storage.summary",
+    sweep="planning.sweep",
+    tables="storage.tables",
+    tasks="running.tasks",
+    worker="running.worker",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.setting import CELL_COLUMNS, RUN_COLUMNS
-from experiments.store import Store
-from experiments.summary import SUMMARY_COLUMNS, Tally
-from experiments.tables import cell_values
+from experiments.planning.setting import CELL_COLUMNS, RUN_COLUMNS
+from experiments.storage.store import Store
+from experiments.storage.summary import SUMMARY_COLUMNS, Tally
+from experiments.storage.tables import cell_values
 
 
 class SweepError(RuntimeError):
@@ -42,9 +42,9 @@ def run_sweep(
 
     Raises ``model.InputError`` before anything runs, and ``SweepError`` afterwards if a run is missing.
     """
-    from experiments.plan import make_plan
-    from experiments.runner import execute
-    from experiments.sweep import define_sweep
+    from experiments.planning.plan import make_plan
+    from experiments.planning.sweep import define_sweep
+    from experiments.running.runner import execute
 
     plan = make_plan(define_sweep(sweep, values), sample)
     with TemporaryDirectory(prefix="adaptive-dw-") if out is None else nullcontext(out) as folder:

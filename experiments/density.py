@@ -17,7 +17,7 @@ from scipy import stats
 
 from experiments.api import load_results
 from experiments.figures.style import GREY, figure_style, save_figure, series_style
-from experiments.paired import pair_with_baseline
+from experiments.storage.paired import pair_with_baseline
 from model import InputError
 from model.networks import parse_network_name
 

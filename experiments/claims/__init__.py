@@ -9,7 +9,7 @@ from experiments.claims.catalogue import CLAIMS
 from experiments.claims.findings import examine
 from experiments.claims.report import Findings, check_table, report
 from experiments.claims.runs import arrange, paper_runs
-from experiments.store import Store
+from experiments.storage.store import Store
 
 __all__ = ["check_claims", "command"]
 

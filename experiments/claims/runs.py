@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments.setting import PAPER_RULE
+from experiments.planning.setting import PAPER_RULE
 
 PAPER_MODEL = {
     "weight_distribution": "equal",

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from experiments.figures.style import MEASURE_LABELS, SYMBOLS
-from experiments.paired import SETTING_COLUMNS, baseline_keys, measure_of, paired_differences
-from experiments.setting import Setting
+from experiments.planning.setting import Setting
+from experiments.storage.paired import SETTING_COLUMNS, baseline_keys, measure_of, paired_differences
 
 MOST_PANELS_A_SIDE = 5
 

@@ -20,9 +20,9 @@ from experiments.api import load_results
 from experiments.figures.charts import Chart, charts_of
 from experiments.figures.panels import caption_of, draw_chart, title_of
 from experiments.figures.style import MEASURE_LABELS, figure_style, save_figure
-from experiments.progress import count
-from experiments.runner import check_workers
-from experiments.tables import replacing
+from experiments.running.progress import count
+from experiments.running.runner import check_workers
+from experiments.storage.tables import replacing
 from model.errors import InputError
 from model.networks import parse_network_name
 

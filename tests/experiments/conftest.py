@@ -15,7 +15,7 @@ def small(tmp_path_factory):
 @pytest.fixture
 def in_process(monkeypatch):
     """Run tasks in this process. For tests that are not about workers, it saves importing Mesa each time."""
-    from experiments import runner
+    from experiments.running import runner
     from tests.experiments.support import InlinePool
 
     monkeypatch.setattr(runner, "LocalPool", InlinePool)

@@ -39,7 +39,7 @@ class InlinePool:
         self.task = pickle.loads(pickle.dumps(task))
 
     def wait(self, seconds):
-        from experiments.worker import run_task
+        from experiments.running.worker import run_task
 
         task, self.task = self.task, None
         return run_task(task, self.parcels)

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from experiments import worker
-from experiments.backlog import TASK_SECONDS, Backlog
-from experiments.plan import make_plan
-from experiments.setting import Setting
-from experiments.sweep import define_sweep
-from experiments.tasks import Outcome, Slice, Source, Task
+from experiments.planning.plan import make_plan
+from experiments.planning.setting import Setting
+from experiments.planning.sweep import define_sweep
+from experiments.running import worker
+from experiments.running.backlog import TASK_SECONDS, Backlog
+from experiments.running.tasks import Outcome, Slice, Source, Task
 
 COSTS = {0.1: 0.001, 0.2: 3.0, 0.3: 0.05}
 

@@ -6,8 +6,8 @@ from experiments import load_results, run_sweep
 from experiments.claims import check_claims
 from experiments.claims.catalogue import CLAIMS
 from experiments.claims.runs import Cell, bailout_time
-from experiments.plan import make_plan
-from experiments.sweep import define_sweep
+from experiments.planning.plan import make_plan
+from experiments.planning.sweep import define_sweep
 from tests.experiments.support import contents
 
 EVERY_CLAIM = [claim for claims in CLAIMS.values() for claim in claims]

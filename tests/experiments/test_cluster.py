@@ -51,7 +51,7 @@ def test_a_cluster_gives_the_same_rows_as_it_loses_a_worker_and_then_its_schedul
             pd.testing.assert_frame_equal(run_sweep(SMALL, scheduler=client), load_results(small))
             assert client.status == "running"
             with pytest.MonkeyPatch.context() as patch, pytest.raises(SweepError, match="on every worker"):
-                patch.setattr("experiments.cluster.__version__", "0.1")
+                patch.setattr("experiments.running.cluster.__version__", "0.1")
                 run_sweep(SMALL, scheduler=client)
 
         inputs = tmp_path / "inputs"
@@ -82,7 +82,7 @@ def test_a_cluster_gives_the_same_rows_as_it_loses_a_worker_and_then_its_schedul
 
 
 def test_an_unreachable_scheduler_is_bad_input(tmp_path, monkeypatch):
-    monkeypatch.setattr("experiments.cluster.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("experiments.running.cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # ours, and never listening
         with pytest.raises(InputError, match="Cannot reach"):

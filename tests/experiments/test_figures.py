@@ -13,7 +13,7 @@ from experiments.figures.charts import charts_of
 from experiments.figures.gallery import draw_gallery
 from experiments.figures.panels import caption_of, draw_chart
 from experiments.figures.style import figure_style
-from experiments.paired import SETTING_COLUMNS, paired_differences
+from experiments.storage.paired import SETTING_COLUMNS, paired_differences
 from tests.dashboard.harness import NO_BROWSER, launch_browser
 
 pytestmark = pytest.mark.usefixtures("in_process")

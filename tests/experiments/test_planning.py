@@ -5,10 +5,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from experiments import seeds
-from experiments.plan import make_plan
-from experiments.setting import Setting
-from experiments.sweep import define_sweep, presets
+from experiments.planning import seeds
+from experiments.planning.plan import make_plan
+from experiments.planning.setting import Setting
+from experiments.planning.sweep import define_sweep, presets
 from model import InputError
 
 

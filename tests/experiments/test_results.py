@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from experiments import SweepError, load_results, load_summary, run_sweep
-from experiments.setting import MEASURES, SEEDS, Setting
+from experiments.planning.setting import MEASURES, SEEDS, Setting
 from model import AdaptiveDWModel, InputError, load_network
 from model.measures import MEASURES as MODEL_MEASURES
 from tests.experiments.support import SMALL, contents, read_table
@@ -79,7 +79,7 @@ def test_growing_a_sweep_runs_only_what_is_new_and_ends_with_the_same_files(smal
 
 
 def test_the_summary_counts_bailouts_and_averages_only_converged_runs(tmp_path, monkeypatch):
-    monkeypatch.setattr("experiments.store.BATCH_ROWS", 7)
+    monkeypatch.setattr("experiments.storage.store.BATCH_ROWS", 7)
     table = run_sweep(out=tmp_path, c=[0.3, 0.9], max_interactions=[10, 2500], repeats=20, baseline=False)
     summary = read_table(tmp_path / "summary.csv").set_index(["confidence_bound", "max_interactions"])
     assert ((summary["bailouts"] > 0) & (summary["n"] > 1)).any()

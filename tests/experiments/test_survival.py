@@ -161,7 +161,7 @@ def test_a_folder_in_use_is_refused_and_an_endless_run_dies_with_its_parent(tmp_
 
 
 def test_workers_that_cannot_start_end_the_sweep(tmp_path, command, monkeypatch):
-    monkeypatch.setattr("experiments.pool._BOOT", "raise SystemExit(3)")
+    monkeypatch.setattr("experiments.running.pool._BOOT", "raise SystemExit(3)")
     status, _, errors = command("run", "--out", tmp_path)
     assert status == 1 and "Workers die as they start" in errors
 

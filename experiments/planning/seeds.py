@@ -5,7 +5,7 @@ Users publish these numbers: the text that is hashed must never change.
 
 from hashlib import blake2b
 
-from experiments.setting import STOPPING, Setting
+from experiments.planning.setting import STOPPING, Setting
 from model.errors import InputError
 from model.parameters import SEED_LIMIT
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from model.errors import InputError
 
 if TYPE_CHECKING:
-    from experiments.plan import Plan
+    from experiments.planning.plan import Plan
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -28,9 +28,9 @@ def run(
     **values: Any,
 ) -> int:
     """Run a sweep, or with ``dry_run`` only count it."""
-    from experiments.plan import make_plan
-    from experiments.runner import check_workers, execute
-    from experiments.sweep import define_sweep
+    from experiments.planning.plan import make_plan
+    from experiments.planning.sweep import define_sweep
+    from experiments.running.runner import check_workers, execute
 
     definition = define_sweep(sweep, values)
     check_workers(workers, scheduler)
@@ -51,10 +51,10 @@ def run(
 
 
 def _describe(plan: "Plan", out: Path | None) -> None:
-    from experiments.backlog import Backlog
-    from experiments.folder import check_folder
-    from experiments.progress import count
-    from experiments.store import Store
+    from experiments.running.backlog import Backlog
+    from experiments.running.progress import count
+    from experiments.storage.folder import check_folder
+    from experiments.storage.store import Store
     from model.networks import dataset_is_local
 
     started = out is not None and check_folder(out, plan)
@@ -91,7 +91,7 @@ def claims(folder: Path) -> int:
 
 def replay(folder: Path, run_id: str, **rules: str | None) -> int:
     """Rerun one row."""
-    from experiments.replay import replay_run
+    from experiments.running.replay import replay_run
 
     result = replay_run(folder, run_id, rules)
     print(f"{run_id}: " + ", ".join(f"{name} {value}" for name, value in result.measures.items()))

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from experiments.setting import CELL_COLUMNS, MEASURES, RUN_COLUMNS
+from experiments.planning.setting import CELL_COLUMNS, MEASURES, RUN_COLUMNS
 
 _AVERAGED = (*MEASURES, "log10_interactions")
 SUMMARY_COLUMNS = (

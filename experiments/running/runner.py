@@ -10,15 +10,15 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 
-from experiments.backlog import Backlog
-from experiments.folder import claim
-from experiments.plan import Plan
-from experiments.pool import LocalPool, available_cores
-from experiments.progress import Forecast, Progress, count, duration
-from experiments.seeds import run_id
-from experiments.store import Store
-from experiments.tables import FAILURES, RESULTS, write_tables
-from experiments.tasks import Death, Outcome, Pool, PoolError
+from experiments.planning.plan import Plan
+from experiments.planning.seeds import run_id
+from experiments.running.backlog import Backlog
+from experiments.running.pool import LocalPool, available_cores
+from experiments.running.progress import Forecast, Progress, count, duration
+from experiments.running.tasks import Death, Outcome, Pool, PoolError
+from experiments.storage.folder import claim
+from experiments.storage.store import Store
+from experiments.storage.tables import FAILURES, RESULTS, write_tables
 from model.errors import InputError
 from model.parameters import check_count
 from model.version import STREAM_VERSION, __version__
@@ -90,7 +90,7 @@ def execute(
     if scheduler is None:
         pool: Pool = LocalPool(size, plan.inputs.parcels)
     else:
-        from experiments.cluster import ClusterPool
+        from experiments.running.cluster import ClusterPool
 
         pool = ClusterPool(scheduler, plan.inputs.parcels)
     try:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Self
 
-from experiments.setting import RUN_COLUMNS, Setting
+from experiments.planning.setting import RUN_COLUMNS, Setting
 from model.errors import InputError
 
 FORMAT_VERSION = 1

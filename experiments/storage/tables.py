@@ -9,10 +9,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TextIO
 
-from experiments.seeds import run_id
-from experiments.setting import CELL_COLUMNS, RESULT_COLUMNS, Setting
-from experiments.store import FORMAT_VERSION, Store
-from experiments.summary import SUMMARY_COLUMNS, Tally
+from experiments.planning.seeds import run_id
+from experiments.planning.setting import CELL_COLUMNS, RESULT_COLUMNS, Setting
+from experiments.storage.store import FORMAT_VERSION, Store
+from experiments.storage.summary import SUMMARY_COLUMNS, Tally
 from model.export import spreadsheet_text
 
 RESULTS, SUMMARY, FAILURES, PROVENANCE = "results.csv", "summary.csv", "failures.csv", "provenance.json"

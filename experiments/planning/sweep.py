@@ -11,7 +11,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from experiments.setting import BUILT_IN_RULES, Setting
+from experiments.planning.setting import BUILT_IN_RULES, Setting
 from model.errors import InputError
 from model.parameters import (
     PARAMETERS,
@@ -23,7 +23,7 @@ from model.parameters import (
 from model.user_code.source_text import decode_source
 
 FILE_VERSION = 1
-PRESETS = Path(__file__).parent / "presets"
+PRESETS = Path(__file__).parents[1] / "presets"
 DEFAULT_PRESET = "quick"
 DEFAULT_NETWORK = "karate"
 DEFAULT_REPEATS = 10

@@ -10,12 +10,12 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from experiments.inputs import rule_key
-from experiments.plan import Cell, Plan
-from experiments.seeds import cell_id
-from experiments.setting import BUILT_IN_RULES
-from experiments.store import Store
-from experiments.tasks import Outcome, Slice, Task
+from experiments.planning.inputs import rule_key
+from experiments.planning.plan import Cell, Plan
+from experiments.planning.seeds import cell_id
+from experiments.planning.setting import BUILT_IN_RULES
+from experiments.running.tasks import Outcome, Slice, Task
+from experiments.storage.store import Store
 
 TASK_SECONDS = 1.0
 SLICE_SECONDS = 0.25

@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 from typing import Any, NoReturn
 
-from experiments.setting import BUILT_IN_RULES
-from experiments.sweep import DEFAULT_REPEATS, presets, reading_options
+from experiments.planning.setting import BUILT_IN_RULES
+from experiments.planning.sweep import DEFAULT_REPEATS, presets, reading_options
 from model.errors import InputError
 from model.parameters import PARAMETERS, SELECTIONS, WEIGHT_DISTRIBUTIONS
 from model.version import __version__

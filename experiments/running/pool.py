@@ -16,11 +16,11 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
-from experiments.tasks import THREAD_LIMITS, Death, Outcome, PoolError, Task
+from experiments.running.tasks import THREAD_LIMITS, Death, Outcome, PoolError, Task
 
 _BOOT = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN);"  # Ctrl-C is for the parent to handle
-    "from experiments.pool import serve; serve()"
+    "from experiments.running.pool import serve; serve()"
 )
 _READY = "ready"
 _FAILED_STARTS_ALLOWED = 3
@@ -152,7 +152,7 @@ def _work(inbox: SimpleQueue, replies: IO[bytes]) -> None:
     gc.disable()  # importing makes many objects and no garbage
     from tqdm import tqdm
 
-    from experiments.worker import run_task, warm_up
+    from experiments.running.worker import run_task, warm_up
 
     # Even batch_run's hidden progress bar would make a semaphore, which a killed process leaks.
     tqdm.set_lock(threading.RLock())

@@ -9,7 +9,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 from uuid import uuid4
 
-from experiments.tasks import Death, Outcome, PoolError, Task
+from experiments.running.tasks import Death, Outcome, PoolError, Task
 from model.errors import InputError
 from model.version import STREAM_VERSION, __version__
 
@@ -27,7 +27,7 @@ def _remote_function() -> Callable[..., bytes]:
 
         if (found := (version.__version__, version.STREAM_VERSION)) != expected:
             raise RuntimeError(f"it has adaptive-dw {found[0]} with random stream {found[1]}")
-        from experiments.worker import run_task
+        from experiments.running.worker import run_task
 
         opened = pickle.loads(task)
         return pickle.dumps(run_task(opened, dict(zip(sorted(opened.parcels), contents, strict=True))))

@@ -12,9 +12,9 @@ from typing import Any
 
 from mesa import batch_run
 
-from experiments import seeds
-from experiments.setting import RUN_COLUMNS
-from experiments.tasks import Outcome, Slice, Source, Task
+from experiments.planning import seeds
+from experiments.planning.setting import RUN_COLUMNS
+from experiments.running.tasks import Outcome, Slice, Source, Task
 from model import AdaptiveDWModel, InputError, Network, load_network
 from model.networks.cache import NetworkCache
 from model.user_code.rules import SlowRuleWarning

@@ -7,11 +7,11 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from experiments.inputs import pack
-from experiments.plan import Plan
-from experiments.setting import STOPPING
-from experiments.store import STORE_NAME, Store
-from experiments.tables import RESULTS, SUMMARY
+from experiments.planning.inputs import pack
+from experiments.planning.plan import Plan
+from experiments.planning.setting import STOPPING
+from experiments.storage.store import STORE_NAME, Store
+from experiments.storage.tables import RESULTS, SUMMARY
 from model.errors import InputError
 from model.version import STREAM_VERSION
 

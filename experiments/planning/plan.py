@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from experiments.inputs import Inputs, NetworkInput
-from experiments.setting import BUILT_IN_RULES, Setting
-from experiments.sweep import Sweep
+from experiments.planning.inputs import Inputs, NetworkInput
+from experiments.planning.setting import BUILT_IN_RULES, Setting
+from experiments.planning.sweep import Sweep
 from model.parameters import check_count
 
 

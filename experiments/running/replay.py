@@ -9,11 +9,11 @@ import pandas as pd
 
 from experiments.figures.style import figure_style, save_figure
 from experiments.figures.trajectory import draw_trajectory
-from experiments.inputs import rule_key, unpack
-from experiments.seeds import split_run_id
-from experiments.setting import BUILT_IN_RULES, MEASURES, RUN_COLUMNS, SEEDS
-from experiments.store import Store
-from experiments.tables import replacing
+from experiments.planning.inputs import rule_key, unpack
+from experiments.planning.seeds import split_run_id
+from experiments.planning.setting import BUILT_IN_RULES, MEASURES, RUN_COLUMNS, SEEDS
+from experiments.storage.store import Store
+from experiments.storage.tables import replacing
 from model import STREAM_VERSION, AdaptiveDWModel, InputError, export_state, load_network, load_rule
 
 REPLAYS = "replays"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from experiments.setting import PAPER_RULE, Setting
+from experiments.planning.setting import PAPER_RULE, Setting
 from model.parameters import BASELINE
 
 __all__ = ["SETTING_COLUMNS", "baseline_keys", "measure_of", "pair_with_baseline", "paired_differences"]

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from experiments.setting import BUILT_IN_RULES
-from experiments.sweep import Block
-from experiments.tasks import Source
+from experiments.planning.setting import BUILT_IN_RULES
+from experiments.planning.sweep import Block
+from experiments.running.tasks import Source
 from model.errors import InputError
 from model.networks import Network, NetworkName, load_network, parse_network_name, resolve_opinions
 

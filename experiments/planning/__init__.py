@@ -1,0 +1,1 @@
+"""Turn a sweep's definition into a table of runs, each with its id and seeds."""

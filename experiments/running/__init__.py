@@ -1,0 +1,1 @@
+"""Run a plan on this machine's cores or on a Dask cluster, and rerun one row of it."""

@@ -1,0 +1,1 @@
+"""Keep finished runs in a folder, and read them back as tables."""
