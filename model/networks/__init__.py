@@ -3,24 +3,40 @@
 Importing this loads NumPy only; pandas, SciPy and networkx wait until a network needs them.
 """
 
+from model.networks.choices import Candidate, ChoiceNeeded, Preview
 from model.networks.datasets import dataset_is_local
 from model.networks.loading import load_network, read_network_bytes
 from model.networks.names import NETWORK_NAMES, NetworkName, parse_network_name
 from model.networks.network import Network, describe_network
-from model.networks.opinions import opinion_attributes, read_opinion_bytes, resolve_opinions
+from model.networks.opinions import (
+    explain_opinion_bytes,
+    explain_opinions,
+    opinion_attributes,
+    read_opinion_bytes,
+    resolve_opinions,
+    scalable_attributes,
+)
 from model.networks.options import ReadOptions
+from model.networks.scales import parse_scale
 
 __all__ = [
     "NETWORK_NAMES",
+    "Candidate",
+    "ChoiceNeeded",
     "Network",
     "NetworkName",
+    "Preview",
     "ReadOptions",
     "dataset_is_local",
     "describe_network",
+    "explain_opinion_bytes",
+    "explain_opinions",
     "load_network",
     "opinion_attributes",
     "parse_network_name",
+    "parse_scale",
     "read_network_bytes",
     "read_opinion_bytes",
     "resolve_opinions",
+    "scalable_attributes",
 ]

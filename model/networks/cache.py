@@ -38,5 +38,8 @@ class NetworkCache:
 
 def _size(network: Network) -> int:
     columns = len(network.attributes) + (not isinstance(network.labels, range))
-    weights = 0 if network.edge_weights is None else network.edge_weights.nbytes
-    return network.edges.nbytes + weights + columns * network.node_count * BYTES_PER_OBJECT
+    arrays = (network.edges, network.edge_weights, network.follows)
+    return (
+        sum(array.nbytes for array in arrays if array is not None)
+        + columns * network.node_count * BYTES_PER_OBJECT
+    )

@@ -14,7 +14,7 @@ from model.networks.generators import generate
 from model.networks.names import BUILT_IN, NETWORK_NAMES, NetworkName, parse_network_name
 from model.networks.network import Network
 from model.networks.options import ReadOptions
-from model.networks.simplify import from_networkx, simplify
+from model.networks.simplify import from_networkx, no_directions, simplify
 from model.parameters import check_count
 
 __all__ = ["load_network", "read_network_bytes"]
@@ -27,13 +27,14 @@ def load_network(
     *,
     seed: int | None = None,
     largest_component: bool = False,
+    directed: bool = False,
     download: bool = True,
     **options: Any,
 ) -> Network:
     """Load a network by name or path, or from a networkx graph. A ``Network`` is passed through.
 
     ``seed`` fixes a random graph. With ``download=False`` a published data set must be on this computer.
-    ``options`` are the fields of ``ReadOptions``, and apply only to files.
+    With ``directed``, the arc A → B means that A follows B. ``options`` are the fields of ``ReadOptions``.
 
     >>> load_network("cycle:10:4")
     Network('cycle:10:4', 10 nodes, 20 edges)
@@ -43,11 +44,20 @@ def load_network(
         seed = check_count("network_seed", seed, maximum=2**128 - 1)
     name = parse_network_name(source) if isinstance(source, str) else None
     if name is not None:
+        if directed:
+            raise no_directions(f"The network {name.canonical}", "only a file or a graph of your own has any")
         network = _named(name, seed, download)
     elif isinstance(source, str | os.PathLike):
-        return _from_file(source, reading, largest_component)
+        return _from_file(source, reading, largest_component, directed)
+    elif isinstance(source, Network):
+        if directed and source.follows is None:
+            raise InputError(
+                f"{source.name} was loaded without directions. Load it again with directed=True, "
+                "or leave out the option directed."
+            )
+        network = source
     else:
-        network = source if isinstance(source, Network) else _from_graph(source)
+        network = _from_graph(source, directed)
     return network.largest_component() if largest_component else network
 
 
@@ -56,6 +66,7 @@ def read_network_bytes(
     filename: str,
     *,
     largest_component: bool = False,
+    directed: bool = False,
     max_bytes: int | None = None,
     **options: Any,
 ) -> Network:
@@ -65,7 +76,7 @@ def read_network_bytes(
     """
     from model.networks.formats import read_bytes
 
-    network = read_bytes(bytes(data), filename, ReadOptions.from_keywords(options), max_bytes)
+    network = read_bytes(bytes(data), filename, ReadOptions.from_keywords(options), max_bytes, directed)
     return network.largest_component() if largest_component else network
 
 
@@ -96,7 +107,7 @@ def _built_in(name: str) -> Network:
     return replace(simplify(from_networkx(graph), name, "built-in"), notes=())
 
 
-def _from_graph(graph: Any) -> Network:
+def _from_graph(graph: Any, directed: bool) -> Network:
     import networkx as nx
 
     if not isinstance(graph, nx.Graph):
@@ -104,10 +115,12 @@ def _from_graph(graph: Any) -> Network:
             "network must be a name such as 'karate', a path, a networkx graph or a Network, "
             f"not {type(graph).__name__}."
         )
-    return simplify(from_networkx(graph), str(graph.name or "networkx graph"), "networkx")
+    return simplify(from_networkx(graph), str(graph.name or "networkx graph"), "networkx", directed)
 
 
-def _from_file(source: "str | os.PathLike[str]", options: ReadOptions, largest_component: bool) -> Network:
+def _from_file(
+    source: "str | os.PathLike[str]", options: ReadOptions, largest_component: bool, directed: bool
+) -> Network:
     text = os.fspath(source)
     try:
         path = Path(text).expanduser()
@@ -121,12 +134,12 @@ def _from_file(source: "str | os.PathLike[str]", options: ReadOptions, largest_c
         from model.networks.formats import read_bytes
         from model.networks.formats.unpacking import read_file
 
-        network = read_bytes(read_file(path), path.name, options)
+        network = read_bytes(read_file(path), path.name, options, directed=directed)
         return network.largest_component() if largest_component else network
 
     if not stat.S_ISREG(path.stat().st_mode):
         return build()
-    return _cache.get((stamp, options, bool(largest_component)), build)
+    return _cache.get((stamp, options, bool(largest_component), bool(directed)), build)
 
 
 def _stamp(path: Path) -> tuple[Any, ...]:

@@ -1,4 +1,4 @@
-"""A simple undirected network, held as arrays."""
+"""A simple network, held as arrays."""
 
 import hashlib
 from collections.abc import Hashable, Mapping, Sequence
@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     import networkx as nx
 
 __all__ = ["Network", "counted", "describe_network"]
+
+WEIGHTS_IGNORED = "Edge weights are ignored, unless weight_distribution is 'network'."
+WEIGHTS_FILLED = "Gave weight 1 to"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,12 +36,14 @@ class Network:
     format: str = "generated"
     attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     """Each node attribute's values in node order, with None where a node has none."""
+    follows: NDArray[np.int8] | None = None
+    """For each edge: 1 if i follows j, -1 if j follows i, 0 if both. None unless loaded as ``directed``."""
 
     def __post_init__(self) -> None:
         # One cached network serves many models, so none of them may change it.
-        self.edges.setflags(write=False)
-        if self.edge_weights is not None:
-            self.edge_weights.setflags(write=False)
+        for array in (self.edges, self.edge_weights, self.follows):
+            if array is not None:
+                array.setflags(write=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
@@ -67,12 +72,23 @@ class Network:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of the node count, the edges and their weights. Names and labels play no part."""
+        """A digest of the node count, the edges, their weights and directions. Labels play no part."""
         digest = hashlib.sha256(f"{self.node_count} {self.edge_count} ".encode())
         digest.update(np.ascontiguousarray(self.edges.ravel(), "<i4").data)
         if self.edge_weights is not None:
             digest.update(np.ascontiguousarray(self.edge_weights, "<f8").data)
+        if self.follows is not None:
+            digest.update(b"follows" + self.follows.astype(np.int8).tobytes())
         return digest.hexdigest()[:16]
+
+    def notes_for(self, *, weights_used: bool) -> tuple[str, ...]:
+        """The notes that apply to a run that does, or does not, start from the network's own weights."""
+        idle = (WEIGHTS_IGNORED,) if weights_used else (WEIGHTS_FILLED,)
+        return tuple(note for note in self.notes if not note.startswith(idle))
+
+    def undirected(self) -> "Network":
+        """The same network with every tie running both ways."""
+        return self if self.follows is None else replace(self, follows=None)
 
     def components(self) -> NDArray[np.int32]:
         """Number each node's connected component, in order of the components' first nodes."""
@@ -97,6 +113,7 @@ class Network:
             labels=tuple(self.labels[node] for node in nodes),
             edges=(np.cumsum(kept, dtype=np.int32) - 1)[self.edges[kept_edges]],
             edge_weights=None if self.edge_weights is None else self.edge_weights[kept_edges],
+            follows=None if self.follows is None else self.follows[kept_edges],
             notes=(*self.notes, note),
             attributes={
                 key: tuple(values[node] for node in nodes) for key, values in self.attributes.items()
@@ -104,23 +121,23 @@ class Network:
         )
 
     def to_networkx(self) -> "nx.Graph":
-        """A new networkx graph with the same labels, node attributes and weights."""
+        """A new networkx graph with the same labels, node attributes, weights and directions.
+
+        The two arcs of a directed network's mutual tie share its weight, since loading adds them up.
+        """
         import networkx as nx
 
-        graph = nx.Graph(name=self.name)
+        graph = nx.Graph(name=self.name) if self.follows is None else nx.DiGraph(name=self.name)
         graph.add_nodes_from((label, {}) for label in self.labels)
         for key, values in self.attributes.items():
             for label, value in zip(self.labels, values, strict=True):
                 if value is not None:
                     graph.nodes[label][key] = value
-        pairs = [(self.labels[i], self.labels[j]) for i, j in self.edges.tolist()]
-        if self.edge_weights is None:
-            graph.add_edges_from(pairs)
-        else:
-            weights = self.edge_weights.tolist()
-            graph.add_weighted_edges_from(
-                (*pair, weight) for pair, weight in zip(pairs, weights, strict=True)
-            )
+        ways = [1] * self.edge_count if self.follows is None else self.follows.tolist()
+        for edge, ((i, j), way) in enumerate(zip(self.edges.tolist(), ways, strict=True)):
+            arcs = {1: [(i, j)], -1: [(j, i)], 0: [(i, j), (j, i)]}[way]
+            data = {} if self.edge_weights is None else {"weight": float(self.edge_weights[edge]) / len(arcs)}
+            graph.add_edges_from((self.labels[a], self.labels[b], data) for a, b in arcs)
         return graph
 
 
@@ -141,6 +158,7 @@ def describe_network(network: Network) -> dict[str, Any]:
         "largest_component_nodes": int(sizes.max()),
         "largest_component_edges": int((components[network.edges[:, 0]] == sizes.argmax()).sum()),
         "weighted": network.edge_weights is not None,
+        "one_way_edges": None if network.follows is None else int(np.count_nonzero(network.follows)),
         "first_labels": [str(label) for label in network.labels[:5]],
         "node_attributes": list(network.attributes),
         "fingerprint": network.fingerprint,

@@ -1,105 +1,109 @@
-"""Files of initial opinions: a column of nodes and a column of numbers, however they were saved."""
+"""Files of initial opinions: a column of nodes and a column of values, however they were saved."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from statistics import fmean
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from model.errors import InputError
+from model.networks.choices import Candidate, ChoiceNeeded, within
+from model.networks.formats import read_bytes
 from model.networks.formats.column_names import plain_name
 from model.networks.formats.detection import detect_format, refuse_foreign_binary
-from model.networks.formats.labels import tidy_label
-from model.networks.formats.layout import MAX_TITLE_ROWS, MISSING, chosen_columns
+from model.networks.formats.layout import MAX_TITLE_ROWS, chosen_columns
 from model.networks.formats.node_link import parse_json
+from model.networks.formats.node_names import NodeNames
 from model.networks.formats.rows import SPACES, Row
 from model.networks.formats.tables import Table, text_table
 from model.networks.formats.text import decode, shown
 from model.networks.formats.unpacking import Source, is_workbook, read_unpacked
 from model.networks.formats.workbooks import read_workbook
-from model.networks.network import Network
-from model.networks.opinions import in_node_order, is_opinion, parse_opinion, resolve_opinions
+from model.networks.network import Network, counted
+from model.networks.node_values import (
+    ROW_CHOICES,
+    OpinionOptions,
+    OpinionReading,
+    find_attribute,
+    in_node_order,
+    listed_values,
+    off_scale,
+    scaled,
+    span,
+)
 from model.networks.options import ReadOptions
+from model.networks.scales import Scale, is_missing, likely_scale, parse_opinion
 from model.networks.state_version import check_state_version
 
 __all__ = ["read_opinions"]
 
-Opinions = NDArray[np.float64]
 JOINTS = {SPACES: " ", ",": ", "}
 MAX_COLUMNS_TRIED = 100
 OPINION_NAMES = ("opinion", "opinions", "initialopinion", "finalopinion")
+ID_NAMES = ("", "id", "label", "name", "index", "unnamed0")
+COMBINE: dict[str | None, Callable[[list[float]], float]] = {"last": lambda values: values[-1], "mean": fmean}
 
 
-def read_opinions(source: Source, network: Network) -> Opinions:
+def read_opinions(source: Source, network: Network, wanted: OpinionOptions) -> OpinionReading:
     """One opinion for each node of ``network``. Rows for other nodes are left out."""
+    notes: list[str] = []
     try:
-        return read_unpacked(source, lambda inner: _read(inner, network), [])
+        reading = read_unpacked(source, lambda inner: _read(inner, network, wanted, notes), notes)
     except InputError as problem:
-        raise InputError(f"Cannot read opinions from {source.name}: {problem}") from None
+        raise within(f"Cannot read opinions from {source.name}: ", problem) from None
+    return replace(reading, notes=(*notes, *reading.notes))
 
 
-def _read(source: Source, network: Network) -> Opinions:
+def _read(source: Source, network: Network, wanted: OpinionOptions, notes: list[str]) -> OpinionReading:
     options = source.options
     if is_workbook(source.data):
-        return read_workbook(source, lambda table: _from_table(table, network, options), [])
+        return read_workbook(source, lambda table: _from_table(table, network, options, wanted), notes)
     refuse_foreign_binary(source.data)
     text, _ = decode(source.data, options.encoding)
     if check_state_version(text):
         options = replace(options, comments=False)
     format = detect_format(text, source.name)
-    if format == "json" or re.match(r"\s*\[\s*[\d.]", text):
+    if format == "json" or re.match(r"\s*\[\s*[-\d.]", text):
         document = parse_json(text)
         if not (isinstance(document, dict) and "nodes" in document):
-            return resolve_opinions(document, network)
-    if format in ("graphml", "gml", "json", "pajek"):
-        return _from_graph_file(source, network)
-    names = _Names(network.labels)
-    return _from_table(text_table(text, options, lambda cell: names.find(cell) is not None), network, options)
+            wanted.refuse_table_options("its JSON")
+            values = listed_values(document, network, "it")
+            return OpinionReading(scaled(values, network.labels, "it", wanted.scale))
+    if format in ("graphml", "gml", "json", "pajek", "gdf", "dot"):
+        return _from_graph_file(source, network, wanted)
+    names = NodeNames(network.labels)
+    table = text_table(text, options, lambda cell: names.find(cell) is not None)
+    return _from_table(table, network, options, wanted)
 
 
-def _from_graph_file(source: Source, network: Network) -> Opinions:
-    from model.networks.formats import read_bytes
-
+def _from_graph_file(source: Source, network: Network, wanted: OpinionOptions) -> OpinionReading:
+    replace(wanted, column=None).refuse_table_options("a graph")
     other = read_bytes(source.data, source.name, source.options)
-    opinions = resolve_opinions("attribute:opinion", other)
-    return resolve_opinions(dict(zip(other.labels, opinions, strict=True)), network)
+    name = wanted.column or "opinion"
+    by_label = dict(zip(other.labels, find_attribute(name, other), strict=True))
+    values = scaled(in_node_order(by_label, network, "it"), network.labels, "it", wanted.scale)
+    return OpinionReading(values, (f"Opinions are the attribute {name!r}{_on(wanted.scale)}.",))
 
 
-class _Names:
-    """Finds the node that a cell names: exactly or, failing that, as a spreadsheet may have changed it."""
-
-    def __init__(self, labels: Sequence[Any]) -> None:
-        self.exact = {str(label): node for node, label in enumerate(labels)}
-        self.loose: dict[str, int | None] = {}
-        for label, node in self.exact.items():
-            key = self._loosened(label)
-            self.loose[key] = None if key in self.loose else node
-
-    def find(self, cell: str) -> int | None:
-        for text in (tidy_label(cell), cell):
-            if text in self.exact:
-                return self.exact[text]
-        return self.loose.get(self._loosened(cell))
-
-    @staticmethod
-    def _loosened(label: str) -> str:
-        text = " ".join(unicodedata.normalize("NFKC", label).replace("’", "'").split())
-        number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text)
-        return number[1] if number else text
+def _on(scale: Scale | None) -> str:
+    return f", on the scale {scale}" if scale else ""
 
 
 def _cell(cells: list[str], index: int) -> str:
     return cells[index] if index < len(cells) else ""
 
 
-def _from_table(table: Table, network: Network, options: ReadOptions) -> Opinions:
+def _from_table(
+    table: Table, network: Network, options: ReadOptions, wanted: OpinionOptions
+) -> OpinionReading:
     rows = list(table.rows())
     if not rows:
         raise InputError("it is empty. Give each node a line with its label and its opinion.")
-    names = _Names(network.labels)
+    names = NodeNames(network.labels)
+    if bare := _bare_column(rows, table.delimiter, names):
+        return _in_file_order(bare, network, options, wanted)
     start = _first_data_row(rows, names, options)
     header, body = list(rows[start - 1][1]) if start else [], rows[start:]
     if not body:
@@ -108,38 +112,100 @@ def _from_table(table: Table, network: Network, options: ReadOptions) -> Opinion
     width = max(len(cells) for _, cells in body)
     if header and len(header) == width - 1:  # R's write.table leaves the row names without a heading
         header.insert(0, "")
+    value = None if wanted.column is None else _named_column(wanted.column, header, width)
     if options.columns is not None:
-        label, value = chosen_columns(options.columns, header, width)[:2]
+        label, second = chosen_columns(options.columns, header, width)[:2]
+        value = second if value is None else value
     else:
-        width = min(width, MAX_COLUMNS_TRIED)
-        label, names = _label_column(body, header, width, names, network)
-        value = _value_column(body, header, width, label)
-    found: dict[Any, tuple[int, float]] = {}
-    has_targets = "target" in map(plain_name, header)
-    for line, cells in body:
-        name, text = _cell(cells, label), _cell(cells, value)
-        node = names.find(name)
-        if node is None:
-            found.setdefault(name, (line, 0.0))  # kept for the message about missing nodes
-        elif text or not has_targets:  # an exported state goes on to list its edges
-            opinion = _opinion(text, name, line)
-            first_line, earlier = found.setdefault(network.labels[node], (line, opinion))
-            if earlier != opinion:
-                raise InputError(
-                    f"lines {first_line} and {line} give node {shown(name)} different opinions. Keep one."
-                )
-    return np.array(in_node_order({key: entry[1] for key, entry in found.items()}, network, "it"))
+        label, names = _label_column(body, header, min(width, MAX_COLUMNS_TRIED), value, names, network)
+    if "target" in map(plain_name, header):  # an exported state goes on to list its edges
+        target = list(map(plain_name, header)).index("target")
+        body = [row for row in body if not _cell(row[1], target)] or body
+    by_node: dict[Any, list[Row]] = {}
+    for row in body:
+        node = names.find(name := _cell(row[1], label))
+        by_node.setdefault(name if node is None else network.labels[node], []).append(row)
+    own: list[list[Row]] = in_node_order(by_node, network, "it")
+    if value is None:
+        value = _value_column(own, header, min(width, MAX_COLUMNS_TRIED), label, wanted)
+    opinions = _opinions(own, label, value, wanted)
+    which = f", as the {wanted.rows} of each node's rows" if wanted.rows else ""
+    note = f"Opinions are in column {_title(header, value)}{_on(wanted.scale)}{which}."
+    return OpinionReading(np.array(opinions), (note,))
 
 
-def _opinion(text: str, name: str, line: int) -> float:
-    opinion = parse_opinion(text)
-    if not isinstance(opinion, float) or not 0 <= opinion <= 1:
-        given = f"the opinion {shown(text)}" if text else "no opinion"
-        raise InputError(f"line {line} gives node {shown(name)} {given}. An opinion is a number in [0, 1].")
-    return abs(opinion)
+def _title(header: list[str], column: int) -> str:
+    return f"{column + 1} ({shown(name)})" if (name := _cell(header, column)) else str(column + 1)
 
 
-def _first_data_row(rows: list[Row], names: _Names, options: ReadOptions) -> int:
+def _opinions(own: list[list[Row]], label: int, value: int, wanted: OpinionOptions) -> list[float]:
+    """Each node's opinion, from its rows."""
+    scale, opinions = wanted.scale or Scale(), []
+    for rows in own:
+        rows = [row for row in rows if not is_missing(_cell(row[1], value))] or rows
+        found = []
+        for line, cells in rows:
+            if (opinion := scale.opinion(parse_opinion(text := _cell(cells, value)))) is None:
+                given = f"the opinion {shown(text)}" if text else "no opinion"
+                fault = f"line {line} gives node {shown(_cell(cells, label))} {given}."
+                raise off_scale(fault, _values(own, value), wanted.scale)
+            found.append(opinion)
+        if wanted.rows is None and len(set(found)) > 1:
+            other = next(line for (line, _), each in zip(rows, found, strict=True) if each != found[0])
+            raise ChoiceNeeded(
+                f"lines {rows[0][0]} and {other} give node {shown(_cell(rows[0][1], label))} different "
+                "opinions. Keep one, or say which counts:",
+                [Candidate(f"the {way} of each node's rows", {"opinion_rows": way}) for way in ROW_CHOICES],
+            )
+        opinions.append(COMBINE.get(wanted.rows, lambda values: values[0])(found))
+    return opinions
+
+
+def _values(own: list[list[Row]], column: int) -> list[str]:
+    """A column's cells, with a blank for a node that has none."""
+    cells = ([cell for _, row in rows if not is_missing(cell := _cell(row, column))] for rows in own)
+    return [cell for some in cells for cell in some or [""]]
+
+
+def _bare_column(rows: list[Row], delimiter: str, names: NodeNames) -> list[tuple[int, str]] | None:
+    """The cells of a file that has values but no labels: in one column, or in one row."""
+    if len(rows) == 1 and len(rows[0][1]) == len(names.exact) > 2:
+        return [(rows[0][0], cell) for cell in rows[0][1]]
+    joined = [(line, delimiter.join(cells).strip(delimiter)) for line, cells in rows]
+    if all(len(list(filter(None, cells))) == 1 for _, cells in rows[len(rows) > 1 :]):
+        return joined
+    # 0,25 and 0,5 are numbers with a decimal comma, unless they are the opinions of nodes 0 and 1.
+    are_decimals = delimiter == "," and all(re.fullmatch(r"-?\d(,\d+)?", text) for _, text in joined[1:])
+    firsts = {names.find(cells[0]) for _, cells in rows} - {None}
+    return (
+        joined
+        if are_decimals and len(rows) - len(names.exact) in (0, 1) and 2 * len(firsts) <= len(names.exact)
+        else None
+    )
+
+
+def _in_file_order(
+    cells: list[tuple[int, str]], network: Network, options: ReadOptions, wanted: OpinionOptions
+) -> OpinionReading:
+    top = parse_opinion(cells[0][1])
+    is_heading = isinstance(top, str) and (wanted.scale or Scale()).opinion(top) is None
+    if options.header or (options.header is None and is_heading and len(cells) > network.node_count):
+        (_, heading), *cells = cells
+        _named_column(wanted.column or "1", [heading], 1)
+    else:
+        _named_column(wanted.column or "1", [], 1)
+    if len(cells) != network.node_count:
+        raise InputError(
+            f"it has one column, of {counted(len(cells), 'value')} for {network.node_count:,} nodes. "
+            "Give one for each, or add a column of labels. If it has two, give the option delimiter."
+        )
+    own = [[(line, [str(label), text])] for label, (line, text) in zip(network.labels, cells, strict=True)]
+    first = ", ".join(map(shown, network.labels[:3]))
+    note = f"Opinions are the only column{_on(wanted.scale)}, in the order of the nodes: {first}, …"
+    return OpinionReading(np.array(_opinions(own, 0, 1, wanted)), (note,))
+
+
+def _first_data_row(rows: list[Row], names: NodeNames, options: ReadOptions) -> int:
     """Pass over a title and a header."""
     if options.header is False:
         return 0
@@ -148,19 +214,18 @@ def _first_data_row(rows: list[Row], names: _Names, options: ReadOptions) -> int
     is_numbered = top == ["0", "1"] and any(cells[0] == "0" for _, cells in rows[1:])
     start = int(bool(options.header) or is_numbered or top == ["0"])
     for index in range(start, min(len(rows), MAX_TITLE_ROWS + 1)):
-        first, *others = filter(None, rows[index][1])
-        is_heading = any(plain_name(cell) in OPINION_NAMES for cell in others)
-        is_swapped = _is_opinion(first) and bool(others)
-        if not is_heading and (names.find(first) is not None or any(map(_is_opinion, others)) or is_swapped):
+        cells = list(filter(None, rows[index][1]))
+        is_heading = any(plain_name(cell) in OPINION_NAMES for cell in cells[1:])
+        has_opinion = len(cells) > 1 and any(Scale().opinion(parse_opinion(c)) is not None for c in cells)
+        names_node = any(
+            names.find(cell) is not None for cell in cells[:2] if cell is cells[0] or cell.isalpha()
+        )
+        if not is_heading and (names_node or has_opinion):
             return index
     return 1
 
 
-def _is_opinion(cell: str) -> bool:
-    return is_opinion(parse_opinion(cell))
-
-
-def _rejoined(body: list[Row], delimiter: str, header: list[str], names: _Names) -> list[Row]:
+def _rejoined(body: list[Row], delimiter: str, header: list[str], names: NodeNames) -> list[Row]:
     """Mend unquoted cells that the delimiter cut in two: a name with spaces, or a decimal comma."""
     wide = [cells for _, cells in body if len(cells) > 2]
     has_split_decimals = all(re.fullmatch(r"0,\d*|1,0*", ",".join(cells[1:])) for cells in wide)
@@ -176,12 +241,14 @@ def _rejoined(body: list[Row], delimiter: str, header: list[str], names: _Names)
 
 
 def _label_column(
-    body: list[Row], header: list[str], width: int, names: _Names, network: Network
-) -> tuple[int, _Names]:
+    body: list[Row], header: list[str], width: int, value: int | None, names: NodeNames, network: Network
+) -> tuple[int, NodeNames]:
     """The column that names the most nodes: by their labels, or else by their ids in the network's file."""
-    columns = [i for i in range(width) if plain_name(_cell(header, i)) not in OPINION_NAMES] or [0]
+    columns = [
+        i for i in range(width) if i != value and plain_name(_cell(header, i)) not in OPINION_NAMES
+    ] or [0]
 
-    def share_named(column: int, way: _Names = names) -> float:
+    def share_named(column: int, way: NodeNames = names) -> float:
         return len({way.find(_cell(cells, column)) for _, cells in body} - {None}) / network.node_count
 
     # Row numbers under a blank heading can pass for nodes, so they are the last resort.
@@ -189,31 +256,66 @@ def _label_column(
         del columns[0]
     best = max(columns, key=share_named)
     if share_named(best) < 1 and "id" in network.attributes:
-        ids = _Names(network.attributes["id"])
+        ids = NodeNames(network.attributes["id"])
         for column in columns:
             if share_named(column, ids) == 1 and share_named(best) < 0.5:
                 return column, ids
     return best, names
 
 
-def _value_column(body: list[Row], header: list[str], width: int, label: int) -> int:
-    shares = {}
-    for column in range(width):
-        cells = [_cell(row, column) for _, row in body if _cell(row, column).lower() not in MISSING]
-        if cells and column != label:
-            shares[column] = sum(map(_is_opinion, cells)) / len(cells)
-    if not shares:
+def _named_column(name: str, header: list[str], width: int) -> int:
+    names = [cell.casefold() for cell in header]
+    if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= width:
+        return int(name) - 1
+    if name.strip().casefold() in names:
+        return names.index(name.strip().casefold())
+    known = f", or one of {', '.join(map(shown, header[:20]))}" if header else ""
+    raise InputError(f"it has no column {name!r}. As opinion_column, give a number from 1 to {width}{known}.")
+
+
+def _value_column(
+    own: list[list[Row]], header: list[str], width: int, label: int, wanted: OpinionOptions
+) -> int:
+    """The column headed ``opinion``, or else the only one that could hold opinions on any scale."""
+    columns = {i: cells for i in range(width) if i != label and any(cells := _values(own, i))}
+    if not columns:
         raise InputError(
-            f"line {body[0][0]} has one column, but needs two: a node's label and its opinion. "
-            "If it has two, give the option delimiter."
+            f"line {own[0][0][0]} has a node but no opinion. If it has both, give the option delimiter."
         )
-    if len(shares) > 1 and header[:1] == [""]:
-        shares.pop(0, None)
-    likely = [i for i in shares if plain_name(_cell(header, i)) in OPINION_NAMES]
-    likely = likely or [i for i, share in shares.items() if share == 1]
-    if len(likely) > 1:
-        raise InputError(
-            f"columns {likely[0] + 1} and {likely[1] + 1} could both be the opinions. "
-            f"Head one of them 'opinion', or give the option columns={label + 1},{likely[0] + 1}."
+    named = [i for i in columns if plain_name(_cell(header, i)) in OPINION_NAMES]
+    others = [i for i in columns if not header or plain_name(_cell(header, i)) not in ID_NAMES]
+    others = [i for i in others or columns if not _counts_rounds(own, i)] or list(columns)
+    scales = {i: _fitting_scale(columns[i], wanted.scale) for i in named or others}
+    likely = [i for i, scale in scales.items() if scale and not _are_names(columns[i], scale)] or list(scales)
+    if len(likely) == 1:
+        return likely[0]
+    candidates = []
+    for column in likely:
+        name = _cell(header, column)
+        is_plain = (
+            re.fullmatch(r"[^\W\d][\w.-]*", name)
+            and [h.casefold() for h in header].count(name.casefold()) == 1
         )
-    return likely[0] if likely else max(shares, key=shares.__getitem__)
+        advice: dict[str, str] = {"opinion_column": name if is_plain else str(column + 1)}
+        if (scale := scales[column]) and scale != (wanted.scale or Scale()):
+            advice["opinion_scale"] = str(scale)
+        candidates.append(Candidate(f"column {_title(header, column)}: {span(columns[column])}", advice))
+    raise ChoiceNeeded("several columns could be the opinions. Head one 'opinion', or say which:", candidates)
+
+
+def _fitting_scale(cells: Sequence[str], given: Scale | None) -> Scale | None:
+    if given and all(given.opinion(parse_opinion(cell)) is not None for cell in cells if cell):
+        return given
+    numbers = [cell for cell in cells if isinstance(parse_opinion(cell), float)]
+    # One stray word must not hand the choice to another column.
+    return likely_scale(numbers if 2 * len(numbers) > len(cells) else cells)
+
+
+def _are_names(cells: Sequence[str], scale: Scale) -> bool:
+    return len(scale.words) == len(cells) > 2
+
+
+def _counts_rounds(own: list[list[Row]], column: int) -> bool:
+    """True for a column of times: every node has the same rising series in it."""
+    series = {tuple(_cell(cells, column) for _, cells in rows) for rows in own}
+    return len(own) > 1 == len(series) and len(set(*series)) == len(own[0]) > 1

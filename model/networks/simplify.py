@@ -1,4 +1,4 @@
-"""Turn whatever a source holds into a simple undirected network, and say what that changed."""
+"""Turn whatever a source holds into a simple network, and say what that changed."""
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from model.errors import InputError
 from model.networks.limits import check_size
-from model.networks.network import Network, counted
+from model.networks.network import WEIGHTS_FILLED, WEIGHTS_IGNORED, Network, counted
 
 if TYPE_CHECKING:
     import networkx as nx
 
-__all__ = ["RawGraph", "as_weight", "attribute_columns", "from_networkx", "simplify"]
+__all__ = ["RawGraph", "as_weight", "attribute_columns", "from_networkx", "no_directions", "simplify"]
 
 
 @dataclass
@@ -29,12 +29,16 @@ class RawGraph:
     weights: ArrayLike | None = None
     """NaN marks an edge that has none."""
     directed: bool = False
+    """Whether the source insists on its directions, so that forgetting them deserves a note."""
     attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    mutual: ArrayLike = False
+    """For all edges or for each: whether it runs both ways, rather than from its first end to its second."""
+    why_mutual: str = "it declares its edges undirected"
 
 
-def simplify(raw: RawGraph, name: str, format: str) -> Network:
-    """Drop loops, forget directions, and merge repeated edges by adding their weights."""
+def simplify(raw: RawGraph, name: str, format: str, directed: bool = False) -> Network:
+    """Drop loops, merge repeated edges by adding their weights, and forget directions unless ``directed``."""
     count = len(raw.labels)
     if count == 0:
         raise InputError("The network has no nodes. Give one with at least one node.")
@@ -49,7 +53,14 @@ def simplify(raw: RawGraph, name: str, format: str) -> Network:
     edges[:, 0], edges[:, 1] = np.divmod(keys[firsts], count)
 
     notes = list(raw.notes)
-    if raw.directed and len(keys):
+    follows = None
+    if directed:
+        mutual = np.asarray(raw.mutual, bool)
+        if mutual.size and mutual.all():
+            raise no_directions("It", raw.why_mutual)
+        follows = _directions(pairs[proper], np.broadcast_to(mutual, len(pairs))[proper], keys[firsts], count)
+        notes.append(f"{np.count_nonzero(follows):,} of {counted(len(edges), 'tie')} run one way.")
+    elif raw.directed and len(keys):
         notes.append("Edge directions are ignored.")
     if len(keys) < len(pairs):
         notes.append(f"Dropped {counted(len(pairs) - len(keys), 'self-loop')}.")
@@ -59,7 +70,23 @@ def simplify(raw: RawGraph, name: str, format: str) -> Network:
     if order is not None:
         weights = _merged_weights(np.asarray(raw.weights, np.float64)[proper][order], firsts, notes)
     labels = raw.labels if isinstance(raw.labels, range) else tuple(raw.labels)
-    return Network(name, labels, edges, weights, tuple(notes), format, raw.attributes)
+    return Network(name, labels, edges, weights, tuple(notes), format, raw.attributes, follows)
+
+
+def no_directions(what: str, reason: str) -> InputError:
+    """The refusal of ``directed=True``."""
+    return InputError(f"{what} has no directions to keep: {reason}. Leave out the option directed.")
+
+
+def _directions(
+    pairs: NDArray[np.int64], mutual: NDArray[np.bool_], keys: NDArray[np.int64], count: int
+) -> NDArray[np.int8]:
+    edge = np.searchsorted(keys, np.minimum(*pairs.T) * count + np.maximum(*pairs.T))
+    rising = pairs[:, 0] < pairs[:, 1]
+    first_follows, second_follows = np.zeros((2, len(keys)), np.int8)
+    first_follows[edge[rising | mutual]] = 1
+    second_follows[edge[~rising | mutual]] = 1
+    return first_follows - second_follows
 
 
 def _merged_weights(
@@ -71,9 +98,9 @@ def _merged_weights(
     with np.errstate(over="ignore"):
         merged = np.add.reduceat(np.where(missing, 1.0, weights), firsts)
     if (merged != 1).any():
-        notes.append("Edge weights are ignored, unless weight_distribution is 'network'.")
+        notes.append(WEIGHTS_IGNORED)
         if missing.any():
-            notes.append(f"Gave weight 1 to {counted(int(missing.sum()), 'edge')} without a numeric weight.")
+            notes.append(f"{WEIGHTS_FILLED} {counted(int(missing.sum()), 'edge')} without a numeric weight.")
     return merged
 
 
@@ -107,4 +134,7 @@ def from_networkx(graph: "nx.Graph") -> RawGraph:
         pairs += position[first], position[second]
         weights.append(as_weight(weight))
     attributes = attribute_columns([record for _, record in graph.nodes(data=True)])
-    return RawGraph(list(position), pairs, weights, graph.is_directed(), attributes)
+    directed = graph.is_directed()
+    return RawGraph(
+        list(position), pairs, weights, directed, attributes, [], not directed, "it is no DiGraph"
+    )

@@ -17,6 +17,11 @@ def ties(network):
     return {frozenset(str(network.labels[end]) for end in edge) for edge in network.edges}
 
 
+def arcs(network):
+    """Who follows whom, as pairs of labels in text."""
+    return {(str(follower), str(followed)) for follower, followed in network.to_networkx().edges}
+
+
 def pairs(text):
     """``"a-b b-c"`` in the form that ``ties`` gives, with ``_`` for a space."""
     return {frozenset(pair.replace("_", " ").split("-")) for pair in text.split()}

@@ -70,8 +70,8 @@ def test_a_file_may_use_the_ids_of_a_labelled_network():
         ("Zoë A,0.25\nNA,nan\n007,0.5\n", "line 2 gives node 'NA' the opinion 'nan'"),
         ("Zoë A,0.25\nNA,\n007,0.5\n", "line 2 gives node 'NA' no opinion"),
         ("Zoë A,0.25\nNA,1\n007,0.5\nNA,0\n", "lines 2 and 4"),
-        ("Zoë A,0.2,0.3\nNA,1,1\n007,0.5,0.1\n", "columns=1,2"),
-        ("0.25\n1\n0.5\n", "needs two"),
+        ("Zoë A,0.2,0.3\nNA,1,1\n007,0.5,0.1\n", "opinion_column=2"),
+        ("0.25\n1\n", "2 values for 3 nodes"),
         ("", "empty"),
     ],
 )

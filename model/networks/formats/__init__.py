@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from model.errors import InputError
+from model.networks.choices import within
 from model.networks.formats.detection import detect_format, refuse_foreign_binary
 from model.networks.formats.edge_lists import read_adjacency_list, read_edge_list
 from model.networks.formats.gml import read_gml
@@ -28,17 +29,18 @@ Reading = tuple[RawGraph, str]
 """A graph, and the name of the format that it was found in."""
 
 
-def read_bytes(data: bytes, filename: str, options: ReadOptions, max_bytes: int | None = None) -> Network:
+def read_bytes(
+    data: bytes, filename: str, options: ReadOptions, max_bytes: int | None = None, directed: bool = False
+) -> Network:
     """Read the content of a network file in any of the formats."""
     source = Source.of(data, filename, options, max_bytes)
     notes: list[str] = []
     try:
         raw, format = read_unpacked(source, _read, notes)
         raw.notes[:0] = notes
-        return simplify(raw, filename, format)
+        return simplify(raw, filename, format, directed)
     except InputError as problem:
-        message = str(problem)
-        raise InputError(f"Cannot read {filename}: {message[0].lower()}{message[1:]}") from None
+        raise within(f"Cannot read {filename}: ", problem) from None
 
 
 def _read(source: Source) -> Reading:

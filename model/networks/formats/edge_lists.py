@@ -27,6 +27,7 @@ __all__ = ["read_adjacency_list", "read_edge_list"]
 
 WHOLE_FLOAT = re.compile(r"-?(?:0|[1-9]\d{0,17})[.,]0+|-?\d(?:\.\d{1,20})?[eE]\+[01]\d")
 """How NumPy, R and spreadsheets may write a node's number: 3.0, 1e+05, 3.000000e+00."""
+MUTUAL = ("undirected", "mutual", "both", "false")
 DECLARED_EDGES = re.compile(r"Nodes: \d+,? Edges: (\d{1,12})|(\d{1,12}) \d+ \d+")
 
 
@@ -53,6 +54,7 @@ def read_edge_list(table: Table, options: ReadOptions) -> RawGraph:
         notes.append("The file is two-mode, so its two columns number different nodes: left and right.")
     weights = None if layout.weight is None else found.weights
     raw = RawGraph(names, ends, weights, _says_directed(table), notes=notes)
+    raw.mutual = found.mutual or _says_undirected(table)
     if lone:
         _add_lone_nodes(raw, names, lone, layout)
     return _with_final_labels(raw, keep_order=len(lone) == len(names))
@@ -69,6 +71,11 @@ class _Collector:
         self.position: defaultdict[str, int] = defaultdict(count().__next__)
         self.pairs, self.weights = array("i"), array("d")
         self.lone: dict[str, Row] = {}
+        self.mutual: list[bool] = []
+        names = [name.lower() for name in layout.header or []]
+        self.kind = next(
+            (names.index(name) for name in ("type", "directed", "direction") if name in names), None
+        )
 
     def add_numbers(self, table: Table) -> bool:
         """Take a long table of plain numbers all at once. Return False if it is anything else."""
@@ -113,6 +120,8 @@ class _Collector:
         if self.two_mode:
             names = [f"{side} {name}" for side, name in zip(cycle(("left", "right")), names)]
         self.pairs.extend(map(self.position.__getitem__, names))
+        if self.kind is not None:
+            self.mutual += ("".join(cells[self.kind : self.kind + 1]).lower() in MUTUAL for cells in rows)
         if (column := self.layout.weight) is not None:
             texts = [cells[column] if column < len(cells) else "" for cells in rows]
             values = {text: as_weight(text) for text in set(texts)}
@@ -201,6 +210,10 @@ def _count_notes(table: Table, rows: int) -> list[str]:
 def _says_directed(table: Table) -> bool:
     in_comment = any(comment.lower().startswith(("asym", "directed")) for comment in table.comments)
     return in_comment or any("Directed" in cells[2:] for _, cells in table.sample)
+
+
+def _says_undirected(table: Table) -> bool:
+    return any(comment.lower().startswith(("sym ", "undirected")) for comment in table.comments)
 
 
 def _opens_with_sizes(names: list[str], ends: np.ndarray) -> bool:

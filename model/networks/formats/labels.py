@@ -62,6 +62,8 @@ class DeclaredGraph:
     ends: list[str] = field(default_factory=list)
     weights: list[float] = field(default_factory=list)
     directed: bool = False
+    mutual: list[bool | None] = field(default_factory=list)
+    """For each edge: whether it runs both ways, or None if it does as the graph says."""
 
     def add_node(self, id: Any, attributes: dict[str, Any], where: str) -> None:
         if id is None:
@@ -70,10 +72,13 @@ class DeclaredGraph:
             raise InputError(f"{where} declares the node {shown(id)} a second time. Give each its own id.")
         self.nodes[str(id)] = attributes
 
-    def add_edge(self, source: Any, target: Any, attributes: dict[str, Any], where: str) -> None:
+    def add_edge(
+        self, source: Any, target: Any, attributes: dict[str, Any], where: str, mutual: bool | None = None
+    ) -> None:
         if source is None or target is None:
             raise InputError(f"{where} has an edge without a source or a target. Give it both.")
         self.ends += str(source), str(target)
+        self.mutual.append(mutual)
         self.weights.append(as_weight(next((attributes[k] for k in WEIGHT_KEYS if k in attributes), None)))
 
     def finish(self, prefer_labels: bool) -> RawGraph:
@@ -99,4 +104,6 @@ class DeclaredGraph:
             attributes.setdefault("id", tuple(typed_labels(ids)))
         position = {id: index for index, id in enumerate(ids)}
         pairs = [position[id] for id in self.ends]
-        return RawGraph(typed_labels(names), pairs, self.weights, self.directed, attributes, notes)
+        mutual = [not self.directed if way is None else way for way in self.mutual] or not self.directed
+        directed = self.directed or False in self.mutual
+        return RawGraph(typed_labels(names), pairs, self.weights, directed, attributes, notes, mutual)

@@ -17,11 +17,11 @@ from model.networks.formats.rows import SPACES
 from model.networks.formats.tables import Table, is_number
 from model.networks.formats.text import shown
 from model.networks.options import ReadOptions
+from model.networks.scales import MISSING
 from model.networks.simplify import as_weight
 
 __all__ = ["MISSING", "Layout", "below_title", "chosen_columns", "find_layout"]
 
-MISSING = frozenset(("", "na", "nan", "n/a", "#n/a", "null", "none", "-", "?", "."))
 MAX_TITLE_ROWS = 10
 ROW_NUMBER_NAMES = ("id", "index", "row", "edge", "edgeid", "no", "nr", "x", "1", "rowid")
 NODE_TABLE_HEADERS = (["id", "label"], ["id", "name"], ["index", "name"], ["index", "pos"])

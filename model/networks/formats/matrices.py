@@ -28,6 +28,7 @@ def from_entries(
         i, j, weights = i[i <= j], j[i <= j], weights[i <= j]
     triangular = (i <= j).all() or (i >= j).all()
     raw = RawGraph(labels, np.column_stack((i, j)), weights, directed=not triangular)
+    raw.mutual, raw.why_mutual = bool(symmetric), "the matrix is symmetric"
     if not kept.all():
         raw.notes.append(
             f"Left out {counted(int((~kept).sum()), 'listed pair')} whose value is 0 or missing."

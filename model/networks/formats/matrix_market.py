@@ -71,7 +71,8 @@ def read_matrix_market(text: str) -> RawGraph:
         raise InputError(f"line {zero_line} has a 0, but rows and columns count from 1. Correct that line.")
     base = 0 if zero_line else 1
     raw = from_numbered_entries((height, width), np.asarray(rows) - base, np.asarray(columns) - base, values)
-    raw.directed &= "symmetric" not in banner
+    if "symmetric" in banner or "hermitian" in banner:
+        raw.directed, raw.mutual = False, True
     if zero_line:
         raw.labels = range(len(raw.labels))
     if "pattern" in banner:
@@ -111,6 +112,6 @@ def _read_array(banner: str, number: int, words: list[str], lines: Lines) -> Raw
         )
     columns, rows = np.triu_indices(height, skew) if triangle else np.divmod(np.arange(expected), height or 1)
     present = np.flatnonzero(values)
-    return from_numbered_entries(
-        (height, width), rows[present], columns[present], np.asarray(values)[present]
-    )
+    raw = from_numbered_entries((height, width), rows[present], columns[present], np.asarray(values)[present])
+    raw.mutual = raw.mutual or triangle
+    return raw

@@ -235,6 +235,8 @@ def _read(table: Table, frame: Frame, forced: bool) -> RawGraph:
         labels = typed_labels(distinct_labels(names, range(1, len(names) + 1), notes))
     raw = from_entries(labels, i, j, np.concatenate(values))
     raw.notes[:0] = notes
+    if is_triangle:
+        raw.mutual, raw.why_mutual = True, "it holds only one triangle of a matrix"
     return raw
 
 

@@ -57,7 +57,12 @@ def read_node_link(text: str) -> RawGraph:
         graph.add_node(id, attributes, f"entry {number} of its nodes")
     for number, ((source, target), link) in enumerate(zip(ends, links, strict=True), 1):
         graph.add_edge(source, target, link, f"entry {number} of its edges")
-    return graph.finish(prefer_labels=False)
+    raw = graph.finish(prefer_labels=False)
+    settings = document.get("options")  # graphology's place for it
+    is_undirected = isinstance(settings, dict) and settings.get("type") == "undirected"
+    if "directed" not in document and not is_undirected:  # like an edge list, it runs from source to target
+        raw.mutual = [link.get("undirected") is True or link.get("directed") is False for link in links]
+    return raw
 
 
 def _graph_object(document: Any) -> Record:

@@ -70,6 +70,7 @@ def _network(sections: list[Section]) -> RawGraph:
         elif keyword in LINKS:
             reader.directed |= keyword.startswith("*arcs") and bool(lines)
             reader.read_links(lines, is_list=keyword.endswith("list"))
+            reader.mark_new_links(mutual=keyword.startswith("*edges"))
         elif keyword not in ("*network", "*description"):
             raise InputError(f"line {number} begins {shown(keyword)}, which is no Pajek section. Correct it.")
     if len(reader.names) < reader.count and reader.names and not any(s[1][0] in LINKS for s in sections):
@@ -92,6 +93,10 @@ class _Reader:
         self.vectors: dict[str, Sequence[Any]] = {}
         self.pairs, self.weights = array("i"), array("d")
         self.directed = False
+        self.mutual: list[bool] = []
+
+    def mark_new_links(self, mutual: bool) -> None:
+        self.mutual += [mutual] * (len(self.weights) - len(self.mutual))
 
     def read_vertices(self, number: int, words: list[str], lines: list[Line]) -> None:
         if self.count:
@@ -157,6 +162,7 @@ class _Reader:
         self.pairs.extend(np.ravel(raw.pairs).tolist())
         self.weights.extend(np.ravel(raw.weights if raw.weights is not None else []).tolist())
         self.directed |= raw.directed
+        self.mark_new_links(bool(raw.mutual))
 
     def _node(self, word: str, line: int) -> int:
         if not word.isdecimal() and word in self.by_name:
@@ -186,4 +192,6 @@ class _Reader:
             labels = typed_labels(distinct_labels(names, ids, notes))
             attributes |= attribute_columns([self.records.get(node, {}) for node in range(self.count)])
             attributes.setdefault("id", ids)
-        return RawGraph(labels, self.pairs, self.weights, self.directed, attributes, notes)
+        return RawGraph(
+            labels, self.pairs, self.weights, self.directed, attributes, notes, self.mutual, "it has no arcs"
+        )

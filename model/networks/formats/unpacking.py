@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 
 from model.errors import InputError
 from model.networks import limits
+from model.networks.choices import within
 from model.networks.options import ReadOptions
 
 __all__ = ["Source", "check_zip", "is_workbook", "read_file", "read_one_of", "read_unpacked"]
@@ -146,10 +147,10 @@ def read_one_of(
         try:
             readable[name] = read(name)
         except InputError as problem:
-            problems.append(f"in the {noun} {name!r}, {problem}")
+            problems.append(within(f"in the {noun} {name!r}, ", problem))
     # A part that fails may be the damaged network itself, so none is passed over that is named like one.
     if len(likely) == 1 and problems:
-        raise InputError(problems[0])
+        raise problems[0]
     if len(likely) > 1 and (len(readable) != 1 or any(EDGES.search(short[name]) for name in likely)):
         raise InputError(f"it holds several {noun}s: {listed}. Choose one with the option member.")
     ((name, result),) = readable.items()

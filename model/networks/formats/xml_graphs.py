@@ -21,6 +21,9 @@ __all__ = ["read_xml_graph"]
 
 DECLARATION = re.compile(r"\A(\s*)<\?xml[^>\n]*\?>")
 NUMERIC_TYPES = {"int": int, "integer": int, "long": int, "float": float, "double": float}
+MUTUAL = dict.fromkeys(("directed", "true", "1"), False) | dict.fromkeys(
+    ("undirected", "mutual", "false", "0"), True
+)
 
 
 def read_xml_graph(text: str) -> tuple[RawGraph, str]:
@@ -44,6 +47,12 @@ def read_xml_graph(text: str) -> tuple[RawGraph, str]:
             "Remove the DOCTYPE."
         ) from None
     return reader.graph.finish(prefer_labels=reader.format == "gexf"), reader.format
+
+
+def _is_mutual(given: dict[str, str]) -> bool | None:
+    """What a graph or an edge says of its direction, if anything."""
+    words = (given.get(key, "").lower() for key in ("edgedefault", "defaultedgetype", "directed", "type"))
+    return next((MUTUAL[word] for word in words if word in MUTUAL), None)
 
 
 class _Reader(ContentHandler):
@@ -84,9 +93,8 @@ class _Reader(ContentHandler):
             record = self.defaults[tag] | {key: given[key] for key in ("label", "weight") if key in given}
         if tag == "node":
             self.graph.add_node(given.get("id"), record, self.where)
-        if tag in ("graph", "edge"):
-            kind = given.get("edgedefault") or given.get("defaultedgetype") or given.get("type")
-            self.graph.directed |= kind == "directed" or given.get("directed") == "true"
+        if tag == "graph":
+            self.graph.directed |= _is_mutual(given) is False
         self.open.append((tag, given, record))
         self.text = []
 
@@ -97,7 +105,9 @@ class _Reader(ContentHandler):
         tag, given, record = self.open.pop()
         text, self.text = "".join(self.text), []
         if tag == "edge":
-            self.graph.add_edge(given.get("source"), given.get("target"), record, self.where)
+            self.graph.add_edge(
+                given.get("source"), given.get("target"), record, self.where, _is_mutual(given)
+            )
         elif tag == "default":
             self.open[-1][1]["default"] = text
         elif tag == "key":
