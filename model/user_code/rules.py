@@ -1,28 +1,31 @@
 """Turn a name, a function or a file into a ``Rule`` that both speeds can use and any worker can receive."""
 
-import hashlib
 import inspect
 import math
-import os
+import pickle
 import re
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, lru_cache
+from importlib import import_module
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
 from model.errors import InputError, RuleError
-from model.user_code.functions import describe, detached
-from model.user_code.source_text import decode_source
+from model.user_code.functions import detached
+from model.user_code.loading import UserCode, load_code, names_a_file
+from model.user_code.reach import EQUATIONS, is_dispatcher, is_edited
 
-__all__ = ["Rule", "SlowRuleWarning", "load_rule"]
+__all__ = ["Rule", "SlowRuleWarning", "load_rule", "why_not_compiled"]
 
 _BUILT_IN = {
     "opinion": {"paper": "paper_opinion"},
     "weight": {"paper": "paper_weight", "engagement": "engagement_weight"},
 }
 _ARGUMENTS = {"opinion": "own, other, p", "weight": "weight, gap, p"}
+_FIELDS = ("confidence_bound", "compromise", "reinforcement", "decay", "engagement")
 
 
 class SlowRuleWarning(UserWarning):
@@ -32,7 +35,8 @@ class SlowRuleWarning(UserWarning):
 class Rule:
     """An opinion rule or a weight rule, made by ``load_rule``. Calling it applies it and checks the result.
 
-    ``identity`` is the name of a built-in rule, or ``name@digest`` of a user's code; ``source`` is that code.
+    ``identity`` is the name of a built-in rule, or ``name@digest`` of a user's ``code``, whose text is
+    ``source``. An equation that was edited in agents/rules.py is a user's code.
     """
 
     def __init__(
@@ -41,19 +45,24 @@ class Rule:
         name: str,
         identity: str,
         source: str = "",
-        function: Callable[..., Any] | None = None,
+        function: Callable[..., Any] | UserCode | None = None,
     ) -> None:
         self.kind, self.name, self.identity, self.source = kind, name, identity, source
-        self._function = function
+        self.code = None if function is None else load_code(function, f"{kind} rule")
 
     @property
     def is_custom(self) -> bool:
-        return self._function is not None
+        return self.code is not None
+
+    @property
+    def fingerprint(self) -> str:
+        """What to name compiled code by. Unlike ``identity``, it owes nothing to earlier releases."""
+        return self.code.fingerprint if self.code else self.identity
 
     @property
     def cacheable(self) -> bool:
-        """Whether the identity covers all that is compiled, so that another process may reuse the code."""
-        return not self.is_custom
+        """Whether the fingerprint covers all that is compiled, so that another process may reuse the code."""
+        return not (self.code and self.code.unknown)
 
     @property
     def compiled(self) -> bool:
@@ -63,9 +72,7 @@ class Rule:
     @cached_property
     def function(self) -> Callable[..., Any]:
         """The plain Python function."""
-        from agents import rules  # loads Mesa, which a command that only plans a sweep can do without
-
-        return self._function or getattr(rules, _BUILT_IN[self.kind][self.name])
+        return self.code.object if self.code else _equation(self.kind, self.name)
 
     @cached_property
     def kernel(self) -> Any:
@@ -92,10 +99,13 @@ class Rule:
         return RuleError(f"The {self.kind} rule {self.name} {outcome} for {arguments}. {advice}")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Rule) and (self.kind, self.identity) == (other.kind, other.identity)
+        return isinstance(other, Rule) and self._key() == other._key()
 
     def __hash__(self) -> int:
-        return hash((self.kind, self.identity))
+        return hash(self._key())
+
+    def _key(self) -> tuple[str, str, str]:
+        return self.kind, self.identity, self.fingerprint
 
     def __repr__(self) -> str:
         return f"Rule({self.identity!r})"
@@ -103,14 +113,13 @@ class Rule:
     def __str__(self) -> str:
         return self.identity
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        if not self.is_custom:
-            return load_rule, (self.name, self.kind)
-        import cloudpickle
+    def __deepcopy__(self, memo: Any) -> "Rule":
+        return self
 
-        # A copy that no module holds, so that its code travels with it instead of its module's name.
-        code = cloudpickle.dumps(detached(self.function))
-        return _restore, (self.kind, self.name, self.identity, self.source, code)
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.code is None:
+            return _as_published, (self.name, self.kind)
+        return Rule, (self.kind, self.name, self.identity, self.source, self.code)
 
 
 def load_rule(spec: Any, kind: str) -> Rule:
@@ -121,63 +130,59 @@ def load_rule(spec: Any, kind: str) -> Rule:
     """
     if kind not in _BUILT_IN:
         raise InputError(f"A rule's kind is 'opinion' or 'weight', not {kind!r}.")
+    _check_foundations()
     if isinstance(spec, Rule) and spec.kind == kind:
         return spec
     if isinstance(spec, str) and spec in _BUILT_IN[kind]:
-        return Rule(kind, spec, spec)
-    if isinstance(spec, str | os.PathLike) and (
-        match := re.fullmatch(r"(?is)(.+\.py)(?::(\w+))?", str(spec))
-    ):
-        return _from_file(kind, Path(match[1]).expanduser(), match[2])
-    function = getattr(spec, "py_func", spec)  # one that its author has already given to Numba
-    if callable(function) and not isinstance(function, Rule):
-        return _from_function(kind, function)
-    choices = ", ".join(map(repr, _BUILT_IN[kind]))
-    raise InputError(f"{kind}_rule must be {choices}, a function or 'file.py:function', not {spec!r}.")
+        equation = _equation(kind, spec)
+        return _edited(kind, spec, equation) if is_edited(equation) else Rule(kind, spec, spec)
+    if isinstance(spec, Rule) or not (callable(spec) or names_a_file(spec) or isinstance(spec, UserCode)):
+        choices = ", ".join(map(repr, _BUILT_IN[kind]))
+        raise InputError(f"{kind}_rule must be {choices}, a function or 'file.py:function', not {spec!r}.")
+    code = load_code(spec, f"{kind} rule")
+    _check_arguments(kind, code.name, code.object)
+    source = next(iter(code.sources.values()), "")
+    if callable(spec):
+        with suppress(OSError, TypeError):
+            source = inspect.getsource(spec.py_func if is_dispatcher(spec) else spec)
+    return Rule(kind, code.name, code.identity, source, code)
 
 
-def _from_file(kind: str, path: Path, name: str | None) -> Rule:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(
-            f"Cannot read the {kind} rule's file {path}: {error.strerror}. Check the path."
-        ) from None
-    # The identity is a digest of this text, so it depends on the code and not on how that was saved.
-    return _from_source(kind, decode_source(data).rstrip() + "\n", path.name, name)
+def why_not_compiled(error: Exception) -> str:
+    """The one line of a Numba error that says what it could not do."""
+    lines = [line for line in re.sub(r"\x1b\[\d+m", "", str(error)).splitlines() if line.strip()]
+    return next((line for line in lines if not line.startswith("Failed in")), type(error).__name__)
 
 
-@lru_cache(maxsize=64)
-def _from_source(kind: str, source: str, filename: str, name: str | None) -> Rule:
-    namespace: dict[str, Any] = {"__name__": "user_rule"}
-    try:
-        exec(compile(source, filename, "exec"), namespace)
-    except (Exception, SystemExit) as error:
-        raise InputError(
-            f"{filename} does not run ({type(error).__name__}: {error}). Mend the file."
-        ) from None
-    found = {key: getattr(value, "py_func", value) for key, value in namespace.items()}
-    own = [
-        key for key, value in found.items() if inspect.isfunction(value) and value.__module__ == "user_rule"
-    ]
-    name = own[0] if name is None and len(own) == 1 else name
-    if name is None or not callable(found.get(name)):
-        raise InputError(
-            f"Name the {kind} rule as {filename}:FUNCTION. "
-            f"The functions in that file are: {', '.join(own) or 'none'}."
+def _equation(kind: str, name: str) -> Any:
+    return getattr(import_module(EQUATIONS), _BUILT_IN[kind][name])
+
+
+@lru_cache(maxsize=8)
+def _edited(kind: str, name: str, equation: Callable[..., Any]) -> Rule:
+    code = load_code(equation, f"{kind} rule")
+    _check_arguments(kind, code.name, code.object)
+    identity = f"{name}@{code.fingerprint}"
+    code = replace(code, identity=identity, released_identity=identity)
+    return Rule(kind, name, identity, next(iter(code.sources.values()), ""), code)
+
+
+def _check_foundations() -> None:
+    """Refuse the two edits of agents/rules.py that the rest of the model cannot follow."""
+    equations = import_module(EQUATIONS)
+    if is_edited(equations.is_receptive):
+        raise RuleError(
+            f"is_receptive has been edited in {equations.__file__}, but the clusters and the exact stopping "
+            "time rest on it. Put back `return gap < confidence_bound`. To change who listens, write your "
+            "test into paper_opinion and paper_weight, or write a variation (docs/extending.md)."
         )
-    _check_arguments(kind, name, found[name])
-    return Rule(kind, name, f"{name}@{_digest(source)}", source, found[name])
-
-
-def _from_function(kind: str, function: Callable[..., Any]) -> Rule:
-    name = getattr(function, "__name__", type(function).__name__).strip("<>")
-    _check_arguments(kind, name, function)
-    try:
-        source = inspect.getsource(function)
-    except (OSError, TypeError):
-        source = ""
-    return _shared(Rule(kind, name, f"{name}@{_digest(describe(function))}", source, detached(function)))
+    parameters = equations.RuleParameters
+    if parameters._fields != _FIELDS:
+        raise RuleError(
+            f"RuleParameters has been edited in {equations.__file__}, but the model fills it in. "
+            f"Put back its fields, {', '.join(_FIELDS)}. For a parameter of your own, write a variation "
+            "(docs/extending.md)."
+        )
 
 
 def _check_arguments(kind: str, name: str, function: Callable[..., Any]) -> None:
@@ -189,47 +194,53 @@ def _check_arguments(kind: str, name: str, function: Callable[..., Any]) -> None
         ) from None
 
 
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:12]
-
-
-@lru_cache(maxsize=64)
-def _shared(rule: Rule) -> Rule:
-    """The first of all equal rules, so that a process compiles each once."""
+def _as_published(name: str, kind: str) -> Rule:
+    rule = load_rule(name, kind)
+    if rule.is_custom:
+        raise RuleError(
+            f"This run uses the {kind} rule {name} as published, but {_BUILT_IN[kind][name]} has been edited "
+            f"in {import_module(EQUATIONS).__file__}. Undo the edit there, or start a new run."
+        )
     return rule
 
 
 def _restore(kind: str, name: str, identity: str, source: str, code: bytes) -> Rule:
-    import cloudpickle
+    """What a rule's pickle from version 1.0 calls."""
+    return Rule(kind, name, identity, source, pickle.loads(code))
 
-    return _shared(Rule(kind, name, identity, source, cloudpickle.loads(code)))
 
-
+@lru_cache(maxsize=64)  # equal rules are compiled, or warned of, once
 def _compile(rule: Rule) -> Any:
     import numba
 
     from agents.rules import RuleParameters
-    from model.engine import jit  # noqa: F401  (lets a user's rule call the built-in ones)
-
-    arguments = (numba.float64, numba.float64, numba.typeof(RuleParameters(0.0, 0.0, 0.0, 0.0, 0.0)))
+    from model.engine.jit import entry
 
     def guarded(first: float, second: float, p: RuleParameters) -> float:
         # An exception would tear the loop down half way. NaN stops it cleanly; Python then finds the cause.
         try:
-            return inner(first, second, p)
+            return as_number(first, second, p)
         except Exception:
             return math.nan
 
+    def convert(first: float, second: float, p: RuleParameters) -> float:
+        value = written(first, second, p)
+        return value
+
+    arguments = (numba.float64, numba.float64, numba.typeof(RuleParameters(0.0, 0.0, 0.0, 0.0, 0.0)))
     try:
         written = detached(rule.function, numba.njit(boundscheck=True))
-        inner = numba.njit(numba.float64(*arguments))(lambda first, second, p: written(first, second, p))
-        return numba.njit(numba.float64(*arguments))(guarded)
+        convert.__qualname__ = f"convert_{rule.fingerprint}"
+        as_number = numba.njit(convert, locals={"value": numba.float64})
+        kernel: Any = entry(guarded, rule.fingerprint, cached=rule.cacheable, _nrt=True, error_model="python")
+        kernel.compile(numba.float64(*arguments))
+        kernel.disable_compile()
+        return kernel
     except Exception as error:
-        lines = [line for line in re.sub(r"\x1b\[\d+m", "", str(error)).splitlines() if line.strip()]
-        reason = next((line for line in lines if not line.startswith("Failed in")), type(error).__name__)
         warnings.warn(
             f"Numba cannot compile the {rule.kind} rule {rule.name}, so it runs in Python, thousands of "
-            f"times more slowly. For full speed use only arithmetic and the math module. It said: {reason}",
+            "times more slowly. For full speed use only arithmetic and the math module. "
+            f"It said: {why_not_compiled(error)}",
             SlowRuleWarning,
             stacklevel=2,
         )
