@@ -77,7 +77,7 @@ def load_code(spec: Any, what: str) -> UserCode:
     root = _plain(spec)
     if not callable(root):
         raise InputError(f"The {what} must be a {_kind(what)} or 'FILE.py:NAME', not {spec!r}.")
-    name = getattr(root, "__name__", type(root).__name__).strip("<>")
+    name = getattr(_declared(root), "__name__", type(root).__name__).strip("<>")
     reach = Reach(root)
     released = digest(describe(root)) if not isinstance(root, type) else reach.digest
     is_covered = reach.is_plain and isinstance(root, FunctionType)
@@ -101,8 +101,8 @@ def _choose(module: ModuleType, filename: str, name: str | None, what: str) -> s
     own = [
         key
         for key, value in vars(module).items()
-        if isinstance(_plain(value), type if kind == "class" else FunctionType)
-        and namespace_of(_plain(value)).get("__name__") == module.__name__
+        if isinstance(_declared(value), type if kind == "class" else FunctionType)
+        and namespace_of(_declared(value)).get("__name__") == module.__name__
     ]
     name = own[0] if name is None and len(own) == 1 else name
     if name is None or not callable(getattr(module, name, None)):
@@ -130,6 +130,11 @@ def _made(name: str, root: Any, reach: Reach, whole: str, released: str, file: s
 
 def _plain(value: Any) -> Any:
     return value.py_func if is_dispatcher(value) else value
+
+
+def _declared(value: Any) -> Any:
+    """The function under a decorator such as ``@measure``."""
+    return getattr(value, "function", value) if package_of(type(value)) == "agents" else _plain(value)
 
 
 def _kind(what: str) -> str:
