@@ -9,12 +9,12 @@ from agents.rules import is_receptive
 from model.engine import loop
 from model.engine.adjacency import adjacency_of
 from model.engine.clusters import new_search
+from model.engine.measured import MEASURES, Measured
 from model.engine.mesa_base import Checked, NetworkModel, RowCollector
 from model.engine.random_stream import new_stream
 from model.engine.stopping import StoppingRule
 from model.errors import InputError
 from model.initial import choose_seeds, interaction_sequence, starting_opinions, starting_weights
-from model.measures import MEASURES, Measured
 from model.networks import load_network
 from model.parameters import check_count, check_parameter, check_selection, check_weight_distribution
 from model.scheduling.by_edge import EdgeScheduler

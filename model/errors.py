@@ -1,9 +1,5 @@
-"""Errors whose message is written for the user, and is shown without a traceback."""
+"""The errors of ``agents.errors``, under the name by which everything above the model knows them."""
 
+from agents.errors import InputError, NoEffectWarning, RuleError, did_you_mean
 
-class InputError(ValueError):
-    """Something the user gave is wrong. The message names the cause and the remedy."""
-
-
-class RuleError(InputError):
-    """A user's rule cannot be loaded, failed, or returned a value outside [0, 1]."""
+__all__ = ["InputError", "NoEffectWarning", "RuleError", "did_you_mean"]

@@ -1,107 +1,108 @@
-"""What the paper measures in a state: its clusters, their entropy and the effective graph."""
+"""What is measured in a state. Each declaration gives an attribute, a column and a figure's label."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
+from agents.declarations import Measure, measure
 
-from agents.rules import is_receptive
-from model.engine.clusters import label_clusters
-from model.engine.jit import entry
-
-if TYPE_CHECKING:
-    import networkx as nx
-
-__all__ = ["MEASURES", "Measured", "count_major", "entropy_of"]
-
-MEASURES = (
-    "interactions",
-    "status",
-    "major_clusters",
-    "minor_clusters",
-    "entropy",
-    "effective_edges",
-    "mean_weight",
-    "compromise_share",
-)
+__all__ = ["MEASURES", "count_major", "entropy_of"]
 
 
-def count_major(sizes: np.ndarray) -> int:
-    """How many clusters hold strictly more than 1% of the nodes.
-
-    >>> count_major(np.array([97, 2, 1]))
-    2
-    """
-    return int(np.count_nonzero(sizes * 100 > sizes.sum()))
+def count_major(sizes: Any) -> int:
+    """How many clusters hold strictly more than 1% of the nodes, given an array of their sizes."""
+    return int((sizes * 100 > sizes.sum()).sum())
 
 
-def entropy_of(sizes: np.ndarray) -> float:
+def entropy_of(sizes: Any) -> float:
     """−Σ p ln p over all clusters' shares p of the nodes."""
+    import numpy as np  # not at the top: a command line reads this module to print its help
+
     shares = sizes / sizes.sum()
     return abs(float((shares * np.log(shares)).sum()))
 
 
-class Measured:
-    """The methods of the model that read its state and change nothing."""
-
-    def measures(self: Any) -> dict[str, Any]:
-        """All of ``MEASURES``, now. The share of compromises is 0 before the first interaction."""
-        sizes = self.cluster_sizes()
-        major = count_major(sizes)
-        return {
-            "interactions": self.interactions,
-            "status": self.status,
-            "major_clusters": major,
-            "minor_clusters": len(sizes) - major,
-            "entropy": entropy_of(sizes),
-            "effective_edges": _count_receptive(self.edges, self.opinions, self.confidence_bound),
-            "mean_weight": self.scheduler.mean_weight(),
-            "compromise_share": self.compromises / max(self.interactions, 1),
-        }
-
-    @property
-    def major_clusters(self) -> int:
-        return count_major(self.cluster_sizes())
-
-    @property
-    def minor_clusters(self) -> int:
-        sizes = self.cluster_sizes()
-        return len(sizes) - count_major(sizes)
-
-    @property
-    def entropy(self) -> float:
-        return entropy_of(self.cluster_sizes())
-
-    def cluster_labels(self: Any) -> np.ndarray:
-        """Each node's cluster, numbered from 0 in the order of the clusters' first nodes."""
-        return label_clusters(self._search, self.opinions, self.confidence_bound)
-
-    def cluster_sizes(self) -> np.ndarray:
-        """The number of nodes in each cluster."""
-        return np.bincount(self.cluster_labels())
-
-    def receptive_edges(self: Any) -> np.ndarray:
-        """For each edge, whether its ends are closer than the confidence bound."""
-        ends = self.opinions[self.edges]
-        return np.asarray(is_receptive(np.abs(ends[:, 0] - ends[:, 1]), self.confidence_bound))
-
-    def effective_graph(self: Any) -> "nx.Graph":
-        """Every node, by label and with its ``opinion``, and the receptive edges with their ``weight``."""
-        import networkx as nx
-
-        labels, kept = self.network.labels, self.receptive_edges()
-        graph = nx.Graph()
-        graph.add_nodes_from(
-            (label, {"opinion": x}) for label, x in zip(labels, self.opinions.tolist(), strict=True)
-        )
-        edges = zip(self.edges[kept].tolist(), self.weights[kept].tolist(), strict=True)
-        graph.add_weighted_edges_from((labels[i], labels[j], weight) for (i, j), weight in edges)
-        return graph
+@measure(kind="count")
+def interactions(model: Any) -> int:
+    """The time t: every interaction so far, whatever its outcome."""
+    return model.interactions
 
 
-@entry
-def _count_receptive(edges: np.ndarray, opinions: np.ndarray, confidence_bound: float) -> int:
-    count = 0
-    for edge in range(len(edges)):
-        gap = abs(opinions[np.uint32(edges[edge, 0])] - opinions[np.uint32(edges[edge, 1])])
-        count += is_receptive(gap, confidence_bound)
-    return count
+@measure(kind="text")
+def status(model: Any) -> str:
+    """Whether the run is running, converged, finished, stalled or bailed_out."""
+    return model.status
+
+
+@measure(kind="count")
+def major_clusters(model: Any) -> int:
+    """Clusters with strictly more than 1% of the agents. One is consensus, and more is fragmentation."""
+    return count_major(model.cluster_sizes())
+
+
+@measure(kind="count")
+def minor_clusters(model: Any) -> int:
+    """Clusters with at most 1% of the agents."""
+    sizes = model.cluster_sizes()
+    return len(sizes) - count_major(sizes)
+
+
+@measure
+def entropy(model: Any) -> float:
+    """−Σ p ln p over all clusters' shares p of the agents."""
+    return entropy_of(model.cluster_sizes())
+
+
+@measure(kind="count")
+def effective_edges(model: Any) -> int:
+    """The number of ties on which at least one end is receptive."""
+    return model.tie_statistics().receptive
+
+
+@measure
+def mean_weight(model: Any) -> float:
+    """The mean weight of the ties, or the mean activity under selection 'node'. NaN with no ties."""
+    return model.scheduler.mean_weight()
+
+
+@measure(label="Share of compromises")
+def compromise_share(model: Any) -> float:
+    """The share of all interactions so far that were compromises; 0 before the first."""
+    return model.compromises / max(model.interactions, 1)
+
+
+@measure
+def mean_opinion(model: Any) -> float:
+    """The mean of the opinions."""
+    return float(model.opinions.sum()) / len(model.opinions)
+
+
+@measure(label="Spread of opinions (SD)")
+def opinion_sd(model: Any) -> float:
+    """The standard deviation of the opinions, over N."""
+    return float(model.opinions.std())
+
+
+@measure(label="Mean gap over ties")
+def edge_gap(model: Any) -> float:
+    """The mean gap between the two opinions on a tie, over all ties. NaN with no ties."""
+    return model.tie_statistics().mean_gap
+
+
+@measure(label="Share in the largest cluster")
+def largest_cluster(model: Any) -> float:
+    """The share of the agents that the largest cluster holds."""
+    return int(model.cluster_sizes().max()) / len(model.opinions)
+
+
+@measure(label="Effective number of clusters")
+def effective_clusters(model: Any) -> float:
+    """N² / Σ size²: the number of equal clusters that would be as concentrated."""
+    return len(model.opinions) ** 2 / int((model.cluster_sizes() ** 2).sum())
+
+
+@measure(label="Clusters are final", kind="flag")
+def final(model: Any) -> bool:
+    """True only when the clusters provably cannot change, however long the run goes on."""
+    return model.clusters_are_final()
+
+
+MEASURES = {name: found for name, found in globals().items() if isinstance(found, Measure)}

@@ -1,0 +1,144 @@
+"""Refuse a user's variation that would otherwise be ignored in part, or break the promise of its seed."""
+
+import dis
+import inspect
+import keyword
+from collections.abc import Iterator
+from itertools import pairwise
+from types import CodeType, FunctionType
+from typing import TYPE_CHECKING, Any
+
+from agents.declarations import HOOKS, AgentValue, EndValue, Measure, Parameter, Value, Variation
+from agents.distributions import parse_distribution
+from agents.parameters import is_number
+from model.errors import InputError, did_you_mean
+
+if TYPE_CHECKING:
+    from model.catalogue import Catalogue
+
+__all__ = ["helpers_of", "vet"]
+
+_SERVICES = {"random", "normal", "anyone", "time", "rewire", "reconnect"}
+_QUESTIONS = ("bound", "at_rest")
+
+# Arguments and attributes of the model and its agents, and keys and columns of a sweep or a link.
+_TAKEN = """activities advance agent_class agent_reporters agents baseline catalogue cell compile compromises
+    datacollector degrees design draw edges graph graphs grid index initial_opinions interact interaction_seed
+    interactions_per_step keep label measures model network network_seed opinion opinion_column opinion_scale
+    opinion_seed opinions out point pos remove repeat repeats rng run_id running sample scheduler seed
+    settings state step steps unique_id values variations version view weights workers""".split()  # noqa: SIM905
+
+
+def helpers_of(variation: type[Variation]) -> dict[str, FunctionType]:
+    """The variation's own methods that are not hooks."""
+    return {
+        name: function
+        for name, function in variation.declared(FunctionType).items()
+        if name not in HOOKS and not hasattr(Variation, name)
+    }
+
+
+def vet(variation: type[Variation], earlier: "Catalogue") -> None:
+    """Raise an ``InputError`` for the first thing that is wrong with it, beside the ``earlier`` ones."""
+    for problem in (*_names(variation, earlier), *_starts(variation, earlier), *_methods(variation)):
+        raise InputError(f"In the variation {variation.__name__}, {problem}")
+
+
+def _names(variation: type[Variation], earlier: "Catalogue") -> Iterator[str]:
+    aliases = {parameter.alias for parameter in earlier.parameters.values()}
+    taken = {*_TAKEN, *HOOKS, *_SERVICES, *dir(Variation), *aliases}
+    taken |= {*earlier.parameters, *earlier.values, *earlier.measures}
+    parameters = variation.declared(Parameter)
+    own_aliases = [one.alias for name, one in parameters.items() if one.alias != name]
+    for name in (*parameters, *own_aliases, *variation.declared(Value), *variation.declared(Measure)):
+        if name in taken or name.startswith("_") or keyword.iskeyword(name):
+            owner = earlier.owners.get(name)
+            yield f"the name {name!r} is taken{f' by {owner.__name__}' if owner else ''}. Rename it."
+        taken.add(name)
+    for name in variation.declared(object):
+        if name in earlier.parameters:
+            yield f"{name} = … would not change the model's parameter. Give {name}= to the model instead."
+    for name, parameter in parameters.items():
+        try:
+            parameter.check(parameter.default)
+        except InputError as error:
+            yield f"the default of {error} Give the range too, as in {name} = Parameter(2, low=0, high=10)."
+    known = [one.__name__ for one in (*earlier.owners.values(), *earlier.user_variations)]
+    if not isinstance(variation.excludes, dict):
+        yield 'excludes must give each name a reason, as in excludes = {"Rewiring": "ties must last"}.'
+    else:
+        for name in variation.excludes:
+            if name not in known and str(name).capitalize() in known:
+                yield f"excludes names {name!r}. Write the class's name, {name.capitalize()!r}."
+
+
+def _starts(variation: type[Variation], earlier: "Catalogue") -> Iterator[str]:
+    values = earlier.values | variation.declared(Value)
+    for name, value in variation.declared(Value).items():
+        start = value.start
+        if isinstance(start, str):
+            copied = isinstance(value, EndValue) and isinstance(values.get(start), AgentValue)
+            fine = copied or parse_distribution(start, name, value.low, value.high) is not None
+        else:
+            fine = (is_number(start) or isinstance(start, bool)) and value.low <= start <= value.high
+        if not fine:
+            yield f"{name} cannot start as {start!r}. Give a number in its range, or a distribution."
+
+
+def _methods(variation: type[Variation]) -> Iterator[str]:
+    helpers = helpers_of(variation)
+    for name, hook in variation.hooks().items():
+        if len(inspect.signature(hook).parameters) != 1 + len(HOOKS[name]):
+            yield f"write {name} as def {name}({', '.join(['self', *HOOKS[name]])})."
+        for function in _reached(hook, helpers):
+            for before, step in pairwise(_instructions(function.__code__)):
+                if _is_foreign_random(function, before, step):
+                    yield f"{name} draws outside the run's seed. Use self.random() or self.normal()."
+                acts = step.opname == "STORE_ATTR" or (_is_lookup(step) and step.argval in _SERVICES)
+                if acts and name in _QUESTIONS:
+                    yield (
+                        f"{name} may be asked at any time, so it must not change anything or use "
+                        f"self.{step.argval if step.argval in _SERVICES else 'random'}(). Do that in after, "
+                        "and keep the result in an AgentValue or a TieValue."
+                    )
+    roots = [*variation.declared(FunctionType).values()]
+    called = {
+        step.argval for function in roots for step in _instructions(function.__code__) if _is_lookup(step)
+    }
+    for name in helpers.keys() - called:
+        methods = [*HOOKS, "start", "is_on", "idle", "objection"]
+        yield (
+            f"nothing calls {name}.{did_you_mean(name, methods)} The model calls {', '.join(methods)}; "
+            "a measure needs @measure above it."
+        )
+
+
+def _instructions(code: CodeType) -> list[dis.Instruction]:
+    inner = [step for part in code.co_consts if isinstance(part, CodeType) for step in _instructions(part)]
+    return [*dis.get_instructions(code), *inner]
+
+
+def _is_lookup(step: dis.Instruction) -> bool:
+    return step.opname in ("LOAD_ATTR", "LOAD_METHOD")
+
+
+def _reached(hook: Any, helpers: dict[str, FunctionType]) -> list[FunctionType]:
+    """A hook, and the methods and neighbouring functions that it calls."""
+    found = [hook]
+    for function in found:
+        for name in function.__code__.co_names:
+            other = helpers.get(name) or function.__globals__.get(name)
+            if isinstance(other, FunctionType) and other.__module__ == hook.__module__ and other not in found:
+                found.append(other)
+    return found
+
+
+def _is_foreign_random(function: FunctionType, load: dis.Instruction, following: dis.Instruction) -> bool:
+    if load.opname != "LOAD_GLOBAL":
+        return False
+    value = function.__globals__.get(load.argval)
+    if inspect.ismodule(value):
+        name = f"{value.__name__}.{following.argval}" if _is_lookup(following) else value.__name__
+    else:  # a generator, or one of its methods
+        name = type(getattr(value, "__self__", value)).__module__
+    return f"{name}.".startswith(("random.", "numpy.random."))
