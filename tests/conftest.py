@@ -1,7 +1,10 @@
 """Fixtures for every test, and the rule that CI skips nothing."""
 
 import os
+import subprocess
+import sys
 from pathlib import Path
+from textwrap import dedent
 
 import pytest
 from hypothesis import settings
@@ -10,6 +13,15 @@ ROOT = Path(__file__).resolve().parent.parent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def run_python(script, folder, data=b"", **variables):
+    """Run a script in a new process that can import the checkout, and return what it prints."""
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "utf-8"} | variables
+    command = [sys.executable, "-c", dedent(script)]
+    child = subprocess.run(command, input=data, capture_output=True, cwd=folder, env=environment, timeout=900)
+    assert child.returncode == 0, child.stderr.decode()
+    return child.stdout.decode().strip()
 
 
 @pytest.fixture(scope="session")

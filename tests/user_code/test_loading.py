@@ -1,9 +1,7 @@
 """One mechanism loads a user's code, names it by all that it reaches, and sends it to other processes."""
 
 import importlib
-import os
 import pickle
-import subprocess
 import sys
 from textwrap import dedent
 
@@ -12,7 +10,7 @@ import pytest
 from model import InputError
 from model.user_code.functions import detached
 from model.user_code.loading import load_code
-from tests.conftest import ROOT
+from tests.conftest import ROOT, run_python
 
 
 def write(folder, **files):
@@ -21,19 +19,6 @@ def write(folder, **files):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(dedent(text))
     return f"{folder / 'main.py'}:f"
-
-
-def elsewhere(script, folder, data=b"", seed=0):
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONHASHSEED": str(seed)}
-    child = subprocess.run(
-        [sys.executable, "-B", "-c", dedent(script)],
-        input=data,
-        capture_output=True,
-        cwd=folder,
-        env=environment,
-    )
-    assert child.returncode == 0, child.stderr.decode()
-    return child.stdout.decode().strip()
 
 
 @pytest.fixture
@@ -142,8 +127,8 @@ def test_code_travels_by_value_and_has_one_identity_in_every_process(tmp_path, i
         identities = [load_code(spec, "measure").identity for spec in {specs}]
         print(identities, {{"mesa", "numba"}} & set(sys.modules))
     """
-    for seed in (1, 2):
-        assert elsewhere(naming, ROOT, seed=seed) == f"{[code.identity for code in codes]} set()"
+    for seed in "12":
+        assert run_python(naming, ROOT, PYTHONHASHSEED=seed) == f"{[code.identity for code in codes]} set()"
 
     parcels = [pickle.dumps(code) for code in codes]
     for place, way in enumerate(WAYS, len(WAYS)):
@@ -157,7 +142,7 @@ def test_code_travels_by_value_and_has_one_identity_in_every_process(tmp_path, i
         twice = lambda parcel: pickle.loads(pickle.dumps(pickle.loads(parcel)))
         print([int(twice(parcel).object()) for parcel in pickle.load(sys.stdin.buffer)])
     """
-    assert elsewhere(using, ROOT, pickle.dumps(parcels)) == str(list(range(2 * len(WAYS))))
+    assert run_python(using, ROOT, pickle.dumps(parcels)) == str(list(range(2 * len(WAYS))))
 
 
 def test_what_is_not_reached_and_comments_beside_it_change_nothing(tmp_path):
