@@ -1,7 +1,8 @@
 """The page: a live view of the model, served by Solara or shown in a notebook.
 
 The browser asks for every frame, so a tab that is closed or hidden costs nothing. A request travels
-``static/channel.js`` → ``widget`` → ``session`` → ``run`` → the model, and ``frames`` packs the answer.
+``static/channel.js`` → ``serving`` (in a notebook, ``widget``) → ``session`` → ``run`` → the model, and
+``frames`` packs the answer. ``classroom`` is the teacher's board.
 """
 
 from typing import TYPE_CHECKING, Any

@@ -1,8 +1,9 @@
 """Share the processor between tabs: each request computes for a few milliseconds and then answers."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 
 from model import AdaptiveDWModel
 
@@ -27,6 +28,18 @@ def expired(deadline: float) -> bool:
     return time.perf_counter() >= deadline
 
 
+@cache
+def _clock() -> Callable[[], float]:
+    """Processor time, since waiting behind other tabs says nothing about the size of a slice.
+
+    On Windows that moves in steps of 16 ms, whatever resolution it claims, and only the wall clock will do.
+    """
+    first = time.thread_time()
+    while (second := time.thread_time()) == first:
+        pass
+    return time.thread_time if second - first < FRAME_SECONDS / 40 else time.perf_counter
+
+
 class Pacer:
     """Cuts a run into slices of a few milliseconds, whether its rule is compiled or far slower."""
 
@@ -35,10 +48,10 @@ class Pacer:
 
     def advance(self, model: AdaptiveDWModel, at_most: int) -> None:
         """Do one slice, of no more than ``at_most`` interactions."""
-        # Processor time, since waiting behind other tabs says nothing about the size of a slice.
-        started = time.thread_time()
+        clock = _clock()
+        started = clock()
         done = model.advance(min(self.size, at_most))
-        seconds = time.thread_time() - started
+        seconds = clock() - started
         if seconds > FRAME_SECONDS / 2:
             self.size = max(1, self.size // 2)
         elif done == self.size and seconds < FRAME_SECONDS / 16:

@@ -3,30 +3,43 @@
 import argparse
 import errno
 import ipaddress
+import re
 import socket
 import sys
 import webbrowser
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import psutil
 
+from dashboard.limits import Limits
 from model.errors import InputError
 from model.version import __version__
 
 DEFAULT_PORT = 8765
+HOSTED_IDLE_MINUTES = 30
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Serve the page until Ctrl-C. Bad input gives one message and status 2."""
     options = _parser().parse_args(arguments)
     try:
+        limits, root_path = _limits(options), _root_path(options.root_path or "")
         with listen(options.host, options.port) as listener:
             print("Starting. The first time takes longer, while the model is compiled.", flush=True)
             rules = _load_rules(options)
             from dashboard.hosting import serve
 
-            serve(listener, rules, on_ready=lambda: _announce(listener, options.browser))
+            host, port = listener.getsockname()[:2]
+            serve(
+                listener,
+                rules,
+                on_ready=partial(_announce, host, port, root_path, options.browser),
+                limits=limits,
+                root_path=root_path,
+                addresses=lambda: [url + root_path for url in addresses(host, port)[1]],
+            )
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
@@ -48,7 +61,43 @@ def _parser() -> argparse.ArgumentParser:
     add("--opinion-rule", metavar="FILE.py:FUNCTION", help="offer your own opinion rule on the page")
     add("--weight-rule", metavar="FILE.py:FUNCTION", help="offer your own weight rule on the page")
     add("--version", action="version", version=__version__)
+    add = parser.add_argument_group("hosting").add_argument
+    add("--root-path", metavar="/PATH", help="the page's path behind a reverse proxy")
+    for flag, default, words in (
+        ("--max-tabs", Limits.tabs, "open tabs in all"),
+        ("--max-tabs-each", Limits.tabs_each, "open tabs from one IP address"),
+        ("--max-memory", Limits.memory_mb, "megabytes in use, above which large networks are refused"),
+    ):
+        add(flag, type=int, default=default, metavar="N", help=f"{words} (default: %(default)s)")
+    add(
+        "--idle-minutes",
+        type=float,
+        metavar="N",
+        help=f"put idle tabs to sleep; 0 is never (default: {HOSTED_IDLE_MINUTES} with --root-path, else 0)",
+    )
     return parser
+
+
+def _limits(options: argparse.Namespace) -> Limits:
+    for name in ("max_tabs", "max_tabs_each", "max_memory"):
+        if (value := getattr(options, name)) < 1:
+            raise InputError(f"--{name.replace('_', '-')} must be at least 1, not {value}.")
+    idle = options.idle_minutes
+    if idle is None:
+        idle = HOSTED_IDLE_MINUTES if options.root_path else 0
+    if not 0 <= idle <= 10**6:
+        raise InputError(f"--idle-minutes must be from 0 (never) to 1000000, not {idle:g}.")
+    return Limits(options.max_tabs, options.max_tabs_each, options.max_memory, idle)
+
+
+def _root_path(typed: str) -> str:
+    """With a slash in front and none behind, however it was typed."""
+    parts = [part for part in typed.split("/") if part]
+    if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
+        raise InputError(
+            f"--root-path must be a path such as /opinions, of letters, digits and - _ . ~, not {typed!r}."
+        )
+    return "".join(f"/{part}" for part in parts)
 
 
 def _load_rules(options: argparse.Namespace) -> dict[str, Any]:
@@ -104,12 +153,14 @@ def _url(host: str, port: int) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def _announce(listener: socket.socket, open_browser: bool) -> None:
-    host, port = listener.getsockname()[:2]
+def _announce(host: str, port: int, root_path: str, open_browser: bool, key: str) -> None:
     own, shared = addresses(host, port)
-    lines = [f"The page is at {own}", *(f"Students open {url}" for url in shared)]
+    lines = [f"The page is at {own}{root_path}", *(f"Students open {url}{root_path}" for url in shared)]
     if not shared and ipaddress.ip_address(host).is_unspecified:
         lines.append("This computer is on no network, so students cannot reach it. Join one and start again.")
+    lines.append(f"The teacher's board (keep this address to yourself): {own}{root_path}/board#{key}")
+    if root_path:
+        lines.append(f"Through a proxy, put its address in the place of {own}.")
     print(*lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
     if open_browser:
-        webbrowser.open(own)
+        webbrowser.open(own + root_path)

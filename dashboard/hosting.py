@@ -1,22 +1,29 @@
-"""Run Solara's server so that it contacts no other host and forgets closed tabs."""
+"""Run Solara's server so that it contacts no other host, and serves only what the page needs."""
 
 import gc
 import logging
 import os
 import socket
+import sys
 import threading
 import warnings
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import uvicorn
 from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
 
-from dashboard.limits import CLOSED_TAB_LIFETIME, MAX_UPLOAD_BYTES
+from dashboard.limits import CLOSED_TAB_LIFETIME, MAX_UPLOAD_BYTES, Limits
+from dashboard.serving import assets
+from dashboard.serving.document import TITLE
 
-TITLE = "Adaptive opinion dynamics"
+if TYPE_CHECKING:
+    from dashboard.serving.site import Site
+
+OPEN_FILES = 8192
 
 
 def configure_solara() -> None:
@@ -24,47 +31,98 @@ def configure_solara() -> None:
     import solara.settings
     from solara.server import settings, starlette
 
-    from dashboard.sockets import QueuedWebsocket
-
-    starlette.WebsocketWrapper = QueuedWebsocket  # type: ignore[misc, assignment]
     settings.telemetry.mixpanel_enable = False
     settings.main.mode = "production"  # development mode loads a frame from solara.dev
-    settings.kernel.cull_timeout = os.environ.get("SOLARA_KERNEL_CULL_TIMEOUT", CLOSED_TAB_LIFETIME)
     settings.theme.title, settings.theme.loader, settings.theme.show_banner = TITLE, "plain", False
     settings.assets.fontawesome_enabled = False
-    settings.assets.extra_locations = [str(Path(__file__).parent / "static" / "icon")]
 
     # Solara's own route fetches a missing script from a CDN, and deletes a folder that is asked for by name.
     solara.settings.assets.proxy = True
-    scripts = StaticFiles(directory=settings.assets.proxy_cache_dir)
+    scripts = StaticFiles(directory=assets.shared_folder("solara-assets", "solara/cdn"), check_dir=False)
     starlette.app.router.routes.insert(0, Mount("/_solara/cdn", scripts))
     # Advice about https, repeated for a page that is served on plain http by design.
     warnings.filterwarnings("ignore", message="Cookies with samesite=none")
 
 
-def serve(listener: socket.socket, rules: dict[str, Any], on_ready: Callable[[], None]) -> None:
-    """Serve the page on ``listener`` until interrupted, offering the user's own ``rules``."""
+def install_site(
+    rules: dict[str, Any], limits: Limits, root_path: str, addresses: Callable[[], list[str]] = list
+) -> "Site":
+    """Put our routes in the place of all of Solara's. Nothing that a browser sends can add to ``rules``."""
+    from solara.server import server, settings, starlette
+    from solara.util import parse_timedelta
+
+    from dashboard.serving.site import Site
+    from dashboard.session import Session
+
+    configure_solara()
+    allow_open_files()
+    settings.main.root_path = root_path
+    settings.theme.force_refresh = True  # if the connection is lost before the view is mounted
+    # Not whichever extensions the user's Jupyter has.
+    extensions = [f"{name}/extension" for name in assets.EXTENSIONS]
+    server.get_nbextensions = lambda: (extensions, {})  # type: ignore[assignment]
+    lifetime = parse_timedelta(os.environ.get("SOLARA_KERNEL_CULL_TIMEOUT", CLOSED_TAB_LIFETIME))
+    site = Site(partial(Session, rules), limits, root_path=root_path, lifetime=lifetime, addresses=addresses)
+    starlette.app.router.routes.clear()
+    starlette.app.router.default = site.app()
+    starlette.app.state.site = site
+    return site
+
+
+def current_site() -> "Site":
+    """The site that ``serve`` installed, or under ``solara run`` one with the defaults."""
+    from solara.server import settings, starlette
+
+    if not hasattr(starlette.app.state, "site"):
+        site = install_site({}, Limits(), (settings.main.root_path or "").rstrip("/"))
+        print(f"For the teacher's board, add /board#{site.room.key} to the page's address.", flush=True)
+    return starlette.app.state.site
+
+
+def allow_open_files() -> None:
+    """macOS starts a program with room for 256, and each browser that is loading the page takes a dozen."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, OPEN_FILES)
+        if 0 <= soft < wanted:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+
+
+def serve(
+    listener: socket.socket,
+    rules: dict[str, Any],
+    on_ready: Callable[[str], None],
+    *,
+    limits: Limits,
+    root_path: str,
+    addresses: Callable[[], list[str]],
+) -> None:
+    """Serve the page on ``listener`` until interrupted. ``on_ready`` is given the key to the board."""
     os.environ.update(SOLARA_APP="dashboard.page", SOLARA_MODE="production")
     os.environ["SOLARA_TELEMETRY_MIXPANEL_ENABLE"] = "false"
     from solara.server import starlette
 
-    from dashboard import page
     from dashboard.session import warm_up
 
-    page.RULES.update(rules)
+    assets.table()
+    site = install_site(rules, limits, root_path, addresses)
     warm_up(rules)
     gc.freeze()  # the libraries never go away; leaving them out makes each later collection quick
 
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             await super().startup(sockets)
-            threading.Thread(target=on_ready, daemon=True).start()
+            threading.Thread(target=on_ready, args=[site.room.key], daemon=True).start()
 
     config = uvicorn.Config(
         starlette.app,
         log_level=logging.WARNING,
-        ws_max_size=2 * MAX_UPLOAD_BYTES,
-        ws_per_message_deflate=False,  # opinions do not compress, and trying costs more than a frame does
+        ws="websockets-sansio",
+        ws_max_size=MAX_UPLOAD_BYTES + 100_000,
+        ws_ping_timeout=60,  # a hotspot can be that far behind while a whole room loads the page
         timeout_graceful_shutdown=2,
     )
     Server(config).run(sockets=[listener])

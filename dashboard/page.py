@@ -1,22 +1,18 @@
 """The Solara page: one live view for each tab."""
 
-from typing import Any
-
 import solara
 
-from dashboard.hosting import TITLE, configure_solara
+from dashboard.hosting import current_site
+from dashboard.serving.document import TITLE
 from dashboard.widget import LiveView
 
-configure_solara()
-
 title = TITLE
-RULES: dict[str, Any] = {}
-"""The rules that were named when the server started. Nothing that a browser sends can add to them."""
+_ROOT_PATH = current_site().root_path
 
 
 @solara.component
 def Page() -> solara.Element:
-    return LiveView.element(rules=RULES, standalone=True)
+    return LiveView.element(standalone=True, root_path=_ROOT_PATH)
 
 
 @solara.component

@@ -1,8 +1,5 @@
-"""The widget that carries requests from the browser to a session, and its answers back."""
+"""The widget that brings the page to a browser, and in a notebook carries its requests to a session."""
 
-import ctypes
-import gc
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +12,8 @@ STATIC = Path(__file__).parent / "static"
 
 
 def _read(*patterns: str) -> dict[str, str]:
-    paths = [path for pattern in patterns for path in sorted(STATIC.glob(pattern))]
-    return {path.name: path.read_text(encoding="utf-8") for path in paths}
-
-
-def _give_memory_back() -> None:
-    gc.collect()  # a model is a reference cycle, and an idle server would never collect it
-    # glibc keeps what each tab's thread has freed until it is asked for it.
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    paths = [path for pattern in patterns for path in sorted(STATIC.rglob(pattern))]
+    return {path.relative_to(STATIC).as_posix(): path.read_text(encoding="utf-8") for path in paths}
 
 
 class LiveView(anywidget.AnyWidget):
@@ -35,11 +25,14 @@ class LiveView(anywidget.AnyWidget):
     standalone = traitlets.Bool(False, help="Whether the view owns the window and its address.").tag(
         sync=True
     )
+    root_path = traitlets.Unicode(
+        None, allow_none=True, help="Where our server is, if that holds the session in place of this widget."
+    ).tag(sync=True)
 
     def __init__(
         self, session: Session | None = None, rules: dict[str, Any] | None = None, **traits: Any
     ) -> None:
-        self.session: Session | None = session or Session(rules)
+        self.session = None if traits.get("root_path") is not None else session or Session(rules)
         super().__init__(**traits)
         self.on_msg(self._answer)
 
@@ -50,16 +43,13 @@ class LiveView(anywidget.AnyWidget):
 
     def close(self) -> None:
         super().close()
-        if getattr(self, "session", None) is not None:
-            self.session = None
-            if self.standalone:
-                _give_memory_back()
+        self.session = None
 
 
-def live_view(network: Any = None, *, view: str = "watch", **settings: Any) -> LiveView:
+def live_view(network: Any = None, **arguments: Any) -> LiveView:
     """Show the page in a notebook.
 
     ``network`` is anything that ``load_network`` takes, and ``view`` is "watch", "compare" or "experiment".
-    ``settings`` are ``seed`` and the model's parameters, rules, ``selection`` and ``weight_distribution``.
+    The other ``arguments`` are ``seed`` and those of ``AdaptiveDWModel``.
     """
-    return LiveView(Session.from_python(network, view=view, **settings))
+    return LiveView(Session.from_python(network, **arguments))

@@ -1,31 +1,130 @@
-// Requests to the Python session, each answered by one reply.
+// Requests to the Python session, each answered by one reply: over the server's socket, or a notebook's kernel.
 
-const ARRAYS = { u1: Uint8Array, u2: Uint16Array, f4: Float32Array };
+import { kept, randomName, Socket } from "./socket.js";
+import { unpack } from "./wire.js";
+
 const PATIENCE_MS = 90_000;
-const LOST = { lost: true, error: "The connection to the server was lost. Try again, or refresh the page." };
-
-/** Put a typed array wherever frames.py left a {buffer, kind} in its place. */
-function unpack(value, buffers) {
-  if (value === null || typeof value !== "object") return value;
-  if ("buffer" in value && value.kind in ARRAYS) {
-    const view = buffers[value.buffer];
-    // Copied, since a view into the message need not be aligned for its type.
-    return new ARRAYS[value.kind](view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength));
-  }
-  for (const key of Object.keys(value)) value[key] = unpack(value[key], buffers);
-  return value;
-}
+const RECONNECTION_MS = 4000;
+const LOST = { lost: true, error: "The connection to the server was lost. Try again when it is back." };
 
 export class Channel {
   constructor(model) {
-    this.model = model;
-    this.waiting = new Map();
-    // A notebook can show one widget twice, and each view hears the other's replies.
-    this.prefix = Math.random().toString(36).slice(2);
-    this.sent = 0;
+    this.prefix = randomName();
+    const root = model.get("root_path");
+    this.line = root === null ? new KernelLine(model, this.prefix) : new ServerLine(model, this.prefix, root);
+  }
+
+  /** Resolves with the reply, or with an error if that was lost along with the connection. */
+  request(message, buffers = []) {
+    return this.line.request(message, buffers);
+  }
+
+  /** Whether it is time for another frame. The fuller the room, the longer a tab rests between them. */
+  get due() {
+    return this.line.due;
+  }
+
+  /** Call this when the page is ready, so that a teacher can reach it. */
+  adopt(app) {
+    this.line.adopt?.(app);
+  }
+
+  close() {
+    this.line.close();
+  }
+}
+
+class ServerLine {
+  waiting = []; // replies come in the order of their requests
+  restUntil = 0;
+
+  constructor(model, tab, root) {
+    this.root = root;
+    this.connection = new Promise((resolve) => (this.onConnection = resolve));
+    // A page inside a course site's frame is no part of a class.
+    const seat = window.top === window ? (kept("seat") ?? kept("seat", randomName())) : null;
+    this.socket = new Socket(
+      `${root}/live`,
+      { tab, seat },
+      {
+        welcome: (greeting) => this.welcome(greeting),
+        message: (stream, content) => (stream === "reply" ? this.waiting.shift()(content) : this.show(content)),
+        lost: () => this.lose(),
+      },
+    );
+    // Solara's work is done. Left open, its kernel would keep a thread, and cover the page when it is lost.
+    setTimeout(() => model.widget_manager.kernel.dispose());
+  }
+
+  get due() {
+    return this.socket.open && performance.now() >= this.restUntil;
+  }
+
+  welcome({ resumed, largest }) {
+    // The server has restarted or forgotten this tab. The address holds the run.
+    if (this.largest && !(resumed && this.answered)) return location.reload();
+    this.largest = largest;
+    this.onConnection();
+    this.onConnection = null;
+  }
+
+  lose() {
+    if (!this.onConnection) this.connection = new Promise((resolve) => (this.onConnection = resolve));
+    this.waiting.splice(0).forEach((finish) => finish(LOST));
+  }
+
+  async request(message, buffers) {
+    if (this.onConnection) {
+      // The first request waits for as long as it takes to be let in.
+      const limit = new Promise((resolve) => this.largest && setTimeout(resolve, RECONNECTION_MS));
+      await Promise.race([this.connection, limit]);
+      if (this.onConnection) return LOST;
+    }
+    if (buffers.reduce((sum, each) => sum + each.byteLength, 0) > this.largest) {
+      return { error: `This file is larger than the page's limit of ${this.largest / 1e6} MB. Zip it first.` };
+    }
+    const sent = performance.now();
+    this.socket.send(message, buffers);
+    const timer = setTimeout(() => this.socket.connect(), PATIENCE_MS);
+    const reply = await new Promise((resolve) => this.waiting.push(resolve));
+    clearTimeout(timer);
+    this.answered ||= !reply.lost;
+    // Counted from when the frame was due, so that waiting for the screen's next refresh does not add up.
+    if (reply.rest) this.restUntil = Math.max(this.restUntil, sent - 17) + reply.rest;
+    return reply;
+  }
+
+  adopt(app) {
+    this.app = app;
+    if (this.classView) this.show(this.classView);
+  }
+
+  /** The class's own code is fetched only once there is a teacher. */
+  async show(view) {
+    this.classView = view;
+    if (!this.app || !(view.teacher || view.activity || this.student)) return;
+    const tell = (message) => this.socket.open && this.socket.send({ class: message });
+    this.student ??= import(`${location.origin}${this.root}/files/classroom/static/student.js`).then(
+      ({ Student }) => new Student(this.app, tell),
+    );
+    (await this.student).show(view);
+  }
+
+  close() {
+    this.socket.close();
+  }
+}
+
+class KernelLine {
+  waiting = new Map();
+  sent = 0;
+  due = true;
+
+  /** A notebook can show one widget twice, and each view hears the other's replies: hence `prefix`. */
+  constructor(model, prefix) {
+    Object.assign(this, { model, prefix, kernel: model.widget_manager?.kernel });
     this.listener = (reply, buffers) => this.waiting.get(reply.id)?.(unpack(reply, buffers));
     model.on("msg:custom", this.listener);
-    this.kernel = model.widget_manager?.kernel;
     this.onConnection = () => this.connected || this.waiting.forEach((finish) => finish(LOST));
     this.kernel?.connectionStatusChanged.connect(this.onConnection);
   }
@@ -34,9 +133,7 @@ export class Channel {
     return !this.kernel || (this.kernel.connectionStatus === "connected" && this.kernel.status !== "dead");
   }
 
-  /** Resolves with the reply, or with an error if that was lost along with the connection. */
-  request(message, buffers = []) {
-    // A message queued while offline would delay the reconnection so long that Solara gives up on the tab.
+  request(message, buffers) {
     if (!this.connected) return Promise.resolve(LOST);
     const id = `${this.prefix}-${this.sent++}`;
     return new Promise((resolve) => {
@@ -45,7 +142,7 @@ export class Channel {
         this.waiting.delete(id);
         resolve(reply);
       };
-      const timer = setTimeout(finish, PATIENCE_MS, { error: "The server did not answer. Try again." });
+      const timer = setTimeout(finish, PATIENCE_MS, { error: "The kernel did not answer. Try again." });
       this.waiting.set(id, finish);
       this.model.send({ ...message, id }, undefined, buffers);
     });

@@ -3,10 +3,10 @@
 
 function link(name, sources, linked) {
   if (!linked.has(name)) {
-    const code = sources[name].replace(
-      /from "\.\/([\w-]+\.js)"/g,
-      (_, imported) => `from "${link(imported, sources, linked)}"`,
-    );
+    const code = sources[name].replace(/from "(\.[\w./-]+\.js)"/g, (_, relative) => {
+      const imported = new URL(relative, `file:///${name}`).pathname.slice(1);
+      return `from "${link(imported, sources, linked)}"`;
+    });
     const blob = new Blob([code, `\n//# sourceURL=${name}`], { type: "text/javascript" });
     linked.set(name, URL.createObjectURL(blob));
   }
@@ -16,8 +16,14 @@ function link(name, sources, linked) {
 export default {
   async render({ model, el }) {
     const linked = new Map();
-    const { mount } = await import(link("app.js", model.get("sources"), linked));
-    linked.forEach((url) => URL.revokeObjectURL(url));
-    return mount(model, el);
+    try {
+      const { mount } = await import(link("app.js", model.get("sources"), linked));
+      return mount(model, el);
+    } catch (error) {
+      el.textContent = `The page could not start (${error.message}). Try a newer browser.`;
+      throw error;
+    } finally {
+      linked.forEach((url) => URL.revokeObjectURL(url));
+    }
   },
 };

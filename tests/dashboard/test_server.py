@@ -111,9 +111,7 @@ def test_closed_tabs_give_their_memory_back(server):
     wait_for(lambda: memory() < (before + full) / 2, "the memory to be given back")
 
 
-def test_a_server_with_its_own_rule_and_scripts_fetches_and_deletes_nothing(tmp_path):
-    (tmp_path / "library" / "dist").mkdir(parents=True)
-    (tmp_path / "library" / "dist" / "main.js").write_text("kept")
+def test_a_server_with_its_own_rule_fetches_nothing(tmp_path):
     rules = tmp_path / "rules.py"
     rules.write_text("def halve(weight, gap, p):\n    return weight / 2\n")
     command = ("server.py", "--no-browser", "--weight-rule", f"{rules}:halve")
@@ -122,11 +120,10 @@ def test_a_server_with_its_own_rule_and_scripts_fetches_and_deletes_nothing(tmp_
         async with light_client(server) as client:
             return (await client.ask(type="step"))["runs"][0]["explanation"]["parts"][3]
 
-    with serving(*command, SOLARA_ASSETS_PROXY_CACHE_DIR=str(tmp_path)) as server:
+    with serving(*command) as server:
         for path in ("library/dist/missing.js", "library/dist"):
             with pytest.raises(urllib.error.HTTPError, match="404"):
                 server.get(f"/_solara/cdn/{path}")
-        assert server.get("/_solara/cdn/library/dist/main.js") == b"kept"
         assert asyncio.run(one_step(server)) == ["Your weight rule", "0.1 → 0.05."]
         if sys.platform != "win32":
             server.process.send_signal(signal.SIGINT)

@@ -1,0 +1,117 @@
+"""What the board offers, and what the teacher's orders do."""
+# mypy: disable-error-code="attr-defined"
+
+import asyncio
+import csv
+import io
+import ipaddress
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+from urllib.parse import urlencode, urlsplit
+
+import segno
+
+from dashboard.classroom.assignment import Assignment, query
+from dashboard.classroom.room import Room
+from dashboard.classroom.survey import Survey
+from dashboard.lessons import LESSONS
+from dashboard.session import Session
+from model.errors import InputError
+
+_LONGEST_TEXT = 200
+
+
+class Teacher:
+    def __init__(
+        self, room: Room, new_session: Callable[[], Session], addresses: Callable[[], list[str]]
+    ) -> None:
+        self._room, self._new_session, self._addresses = room, new_session, addresses
+
+    def greeting(self, own: str) -> dict[str, Any]:
+        """``own`` is the page's address as the board's browser sees it, which knows of any proxy."""
+        addresses = (self._addresses() if _is_local(own) else []) or [own]
+        return {
+            "addresses": [{"text": text, "code": _qr_code(text)} for text in addresses],
+            "unreachable": _is_local(addresses[0]),
+            "menu": {"Lessons": [{"link": f"lesson={each.key}", "title": each.title} for each in LESSONS]},
+        }
+
+    async def obey(self, order: dict[str, Any]) -> dict[str, Any]:
+        room, action = self._room, order.get("do")
+        if action == "send":
+            room.begin(await asyncio.to_thread(self._assignment, order))
+        elif action == "ask":
+            room.begin(Survey(*(_text(order, name) for name in ("question", "low", "high"))))
+        elif action == "stop":
+            room.begin(None)
+        elif action == "download":
+            return {"csv": _table(room)}
+        elif room.activity is not None:
+            await room.activity.obey(order)
+            room.changed(None)
+        return {}
+
+    def _assignment(self, order: dict[str, Any]) -> Assignment:
+        """Opened here first, so that a bad link is one message on the board and not thirty in the room."""
+        link = str(order.get("link")).strip().rpartition("?")[2]
+        if "=" not in link:
+            raise InputError("That link has no settings. Copy one from the page, with Share.")
+        session = self._new_session()
+        opened = session.answer({"type": "open", "link": f"?{link}"}).content
+        if problems := [opened["error"]] if "error" in opened else opened.get("notices"):
+            raise InputError(" ".join(["Nothing was sent.", *problems]))
+        settings = opened["settings"]["link"]
+        values = query(settings)
+        if order.get("own_seeds", True):
+            values.pop("seed", None)
+        lesson = next((each for each in LESSONS if each.key == session.lesson), None)
+        own_bounds = bool(order.get("own_bounds"))
+        title = lesson.title if lesson else _describe(opened, own_bounds)
+        return Assignment(title, urlencode(values, safe=":,"), settings, lesson=lesson, own_bounds=own_bounds)
+
+
+def _describe(opened: dict[str, Any], own_bounds: bool) -> str:
+    settings = opened["settings"]
+    bound = "each at a c of their own" if own_bounds else f"c = {settings['confidence_bound']:g}"
+    return f"{opened['scene']['title']}, {bound}, δ = {settings['decay']:g}"
+
+
+def _text(order: dict[str, Any], name: str) -> str:
+    text = str(order.get(name, "")).strip()
+    if not 0 < len(text) <= _LONGEST_TEXT:
+        raise InputError(
+            f"Give a question and both ends of its scale, in up to {_LONGEST_TEXT} characters each."
+        )
+    return text
+
+
+def _is_local(address: str) -> bool:
+    host = urlsplit(address).hostname or ""
+    with suppress(ValueError):
+        return ipaddress.ip_address(host).is_loopback or ipaddress.ip_address(host).is_unspecified
+    return host == "localhost"
+
+
+def _qr_code(text: str) -> str:
+    return segno.make_qr(text, error="m").svg_data_uri(light="#fff", omitsize=True)
+
+
+def _table(room: Room) -> str:
+    rows = [
+        {"activity": number, "title": activity.title, **row}
+        for number, activity in enumerate(room.history, 1)
+        for row in activity.rows()
+    ]
+    if not rows:
+        raise InputError("There are no results yet.")
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)))
+    writer.writeheader()
+    writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would run text that begins like a formula."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value

@@ -1,0 +1,136 @@
+"""The open tabs: who is let in, how much each may ask for, and when one is forgotten."""
+
+import asyncio
+import ctypes
+import gc
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import psutil
+
+from dashboard.frames import Reply
+from dashboard.limits import MAX_UPLOAD_BYTES, Limits, memory_is_short
+from dashboard.serving.gate import Allowance
+from dashboard.session import Session
+
+ROOM_BYTES_A_SECOND = 750_000
+"""All frames together. With headers and requests that stays under the 10 Mbit/s of a phone's hotspot."""
+ROOM_FRAMES_A_SECOND = 750
+LONGEST_REST = 0.08
+_WORKERS = 12
+
+
+class Refusal(Exception):
+    """Ends a connection, with words. The browser tries ``again`` "soon", on "ask" or "never"."""
+
+    def __init__(self, words: str, again: str = "soon") -> None:
+        super().__init__(words)
+        self.again = again
+
+
+@dataclass(eq=False)
+class Tab:
+    name: str
+    client: str
+    session: Session
+    connection: object = None
+    expiry: asyncio.TimerHandle | None = None
+    played_at: float = float("-inf")
+    frame_bytes: float = 0
+
+
+class Tabs:
+    """Used from the event loop only. Sessions compute on other threads."""
+
+    def __init__(self, new_session: Callable[[], Session], limits: Limits, lifetime: float) -> None:
+        self.open: dict[str, Tab] = {}
+        self._new_session, self._limits, self._lifetime = new_session, limits, lifetime
+        self._requests = Allowance(2 * limits.requests_a_second, 2)
+        self._uploads = Allowance(limits.upload_mb_an_hour * 1e6, 3600)
+        self._workers = ThreadPoolExecutor(_WORKERS, initializer=self._watch_memory)
+        # Reading a file can take far more memory than the file has bytes, so files take turns.
+        self._reader = ThreadPoolExecutor(1, initializer=self._watch_memory)
+        self._tidying: asyncio.TimerHandle | None = None
+        self._playing, self._counted_at = 1, 0.0
+
+    def enter(self, name: str, client: str, connection: object) -> tuple[Tab, bool]:
+        """The tab called ``name``, which ``connection`` takes over, and whether it was here before."""
+        known = name in self.open
+        if not known:
+            own = [tab for tab in self.open.values() if tab.client == client]
+            self._make_room(
+                own, self._limits.tabs_each, "Too many tabs are open from your address. Close one"
+            )
+            self._make_room(list(self.open.values()), self._limits.tabs, "The server is full. Please wait")
+            self.open[name] = Tab(name, client, self._new_session())
+        tab = self.open[name]
+        if tab.expiry is not None:
+            tab.expiry.cancel()
+        tab.connection, tab.expiry = connection, None
+        return tab, known
+
+    def _make_room(self, tabs: list[Tab], most: int, words: str) -> None:
+        if len(tabs) < most:
+            return
+        absent = next((tab for tab in tabs if tab.connection is None), None)
+        if absent is None:
+            raise Refusal(f"{words}: this page opens by itself when there is room.")
+        self._forget(absent)
+
+    def leave(self, tab: Tab, connection: object, *, for_good: bool) -> None:
+        """A tab that only lost its connection is kept for a while."""
+        if tab.connection is not connection:
+            return
+        tab.connection = None
+        tab.expiry = asyncio.get_running_loop().call_later(
+            0 if for_good else self._lifetime, self._forget, tab
+        )
+
+    def _forget(self, tab: Tab) -> None:
+        del self.open[tab.name]
+        if tab.expiry is not None:
+            tab.expiry.cancel()
+            tab.expiry = None
+        if self._tidying is not None:
+            self._tidying.cancel()
+        self._tidying = asyncio.get_running_loop().call_later(1, self._workers.submit, _give_memory_back)
+
+    def may_ask(self, tab: Tab) -> bool:
+        return self._requests.take(tab.name)
+
+    async def answer(self, tab: Tab, request: dict[str, Any], buffers: list[bytes]) -> Reply:
+        if not self.may_ask(tab):
+            return Reply({"error": "This tab is asking for too much at once. Wait a moment, and try again."})
+        if buffers and not self._uploads.take(tab.client, max(len(buffers[0]), MAX_UPLOAD_BYTES // 10)):
+            words = f"Your address has used its {self._limits.upload_mb_an_hour} MB of uploads for this hour."
+            return Reply({"error": f"{words} Please try again later."})
+        threads = self._reader if buffers else self._workers
+        reply = await asyncio.get_running_loop().run_in_executor(
+            threads, tab.session.answer, request, buffers
+        )
+        if request.get("type") == "play":
+            reply.content["rest"] = self._rest(tab)
+        return reply
+
+    def _rest(self, tab: Tab) -> int:
+        """The milliseconds between this tab's frames that leave the others their share."""
+        tab.played_at = now = time.monotonic()
+        if now > self._counted_at + 0.25:
+            self._playing = sum(other.played_at > now - 1 for other in self.open.values())
+            self._counted_at = now
+        share = max(1 / ROOM_FRAMES_A_SECOND, tab.frame_bytes / ROOM_BYTES_A_SECOND)
+        return round(1000 * min(LONGEST_REST, self._playing * share))
+
+    def _watch_memory(self) -> None:
+        memory_is_short.set(lambda: psutil.Process().memory_info().rss > self._limits.memory_mb * 1e6)
+
+
+def _give_memory_back() -> None:
+    gc.collect()  # a model is a reference cycle, and an idle server would never collect it
+    # glibc keeps what each thread has freed until it is asked for it.
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
