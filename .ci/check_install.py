@@ -1,60 +1,81 @@
-"""Use both installed commands from an empty folder. Run it with the Python that they were installed into."""
+"""Use an installed copy as a newcomer would: ``python .ci/check_install.py COMMANDS_FOLDER``.
+
+The Python that runs this needs Playwright. The copy under test needs nothing but its own dependencies.
+"""
 
 import csv
-import socket
+import os
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
-import time
-import urllib.request
-from importlib.metadata import files
 from pathlib import Path
 
-COMMANDS = Path(sys.executable).parent
+from playwright.sync_api import sync_playwright
+
 CHECKOUT = Path(__file__).resolve().parent.parent
+PACKAGES = ("adaptive_dw", "agents", "dashboard", "experiments", "model")
+PATIENCE = 300_000  # ms
+IS_DRAWN = """() => [...document.querySelectorAll(".dw canvas")].some((canvas) => {
+    const blank = Object.assign(document.createElement("canvas"), { width: canvas.width, height: canvas.height });
+    return canvas.width > 0 && canvas.toDataURL() !== blank.toDataURL();
+})"""
 
 
-def check_files() -> None:
+def output_of(*command: str | Path, folder: Path) -> str:
+    return subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def check_package(python: Path, folder: Path) -> None:
     """Scripts, styles and presets are not Python, so packaging can lose them without an import failing."""
-    listing = ["git", "ls-files", "agents", "model", "experiments", "dashboard"]
-    sources = subprocess.run(listing, cwd=CHECKOUT, capture_output=True, text=True, check=True).stdout.split()
-    missing = set(sources) - {path.as_posix() for path in files("adaptive-dw") or ()}
-    assert sources and not missing, f"not installed: {sorted(missing)}"
+    script = "from adaptive_dw import *; import adaptive_dw; print(adaptive_dw.__file__)"
+    installed = Path(output_of(python, "-c", script, folder=folder).strip()).parent.parent
+    sources = output_of("git", "ls-files", *PACKAGES, folder=CHECKOUT).split()
+    missing = [name for name in sources if not (installed / name).is_file()]
+    assert installed != CHECKOUT and sources and not missing, f"not installed: {missing}"
 
 
-def check_batch(folder: Path) -> None:
+def check_batch(command: Path, folder: Path) -> None:
     sweep = ["run", "--network", "karate", "--c", "0.2,0.4", "--repeats", "3", "--out", "results"]
     for arguments in (sweep, ["run", "paper", "--dry-run"], ["plot", "results"]):
-        subprocess.run(
-            [COMMANDS / "adaptive-dw", *arguments], cwd=folder, check=True, stdout=subprocess.DEVNULL
-        )
+        output_of(command, *arguments, folder=folder)
     with (folder / "results" / "results.csv").open(encoding="utf-8-sig") as table:
         assert [row["status"] for row in csv.DictReader(table)] == ["converged"] * 12
 
 
-def check_server(folder: Path) -> None:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    command = [str(COMMANDS / "adaptive-dw-server"), "--no-browser", "--port", str(port)]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as server:
+def check_page(command: Path, folder: Path) -> None:
+    """A page whose scripts are missing is served all the same, so only a browser can tell."""
+    arguments = [str(command), "--no-browser", "--port", "0"]
+    with subprocess.Popen(arguments, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
         try:
-            for _ in range(180):
-                assert server.poll() is None, "the server stopped"
-                try:
-                    with direct.open(f"http://127.0.0.1:{port}/", timeout=60) as page:
-                        assert b"solara" in page.read()
-                    return
-                except OSError:
-                    time.sleep(1)
-            raise TimeoutError("the server never answered")
+            address = next(found[0] for line in server.stdout if (found := re.search(r"http://127\S+", line)))
+            with sync_playwright() as playwright:
+                offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+                browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=offline)
+                page, refused = browser.new_page(), []
+                page.on("response", lambda response: response.status >= 400 and refused.append(response.url))
+                page.goto(address, timeout=PATIENCE)
+                assert not refused, refused
+                page.wait_for_function(IS_DRAWN, timeout=PATIENCE)
+                assert not refused, refused
         finally:
             server.terminate()
 
 
-if __name__ == "__main__":
-    check_files()
+def main(commands: Path) -> None:
+    os.environ.pop("PYTHONPATH", None)
     with tempfile.TemporaryDirectory() as name:
-        check_batch(Path(name))
-        check_server(Path(name))
-    print("both commands work")
+        folder = Path(name)
+        check_package((commands / "adaptive-dw").resolve().with_name("python"), folder)
+        # The rest happens in a Mesa user's folder, whose files come before ours on the path.
+        for module in ("agents", "model", "server"):
+            (folder / f"{module}.py").write_text("raise SystemExit('a file of the user was run')")
+        os.environ["PYTHONPATH"] = "."
+        check_batch(commands / "adaptive-dw", folder)
+        check_page(commands / "adaptive-dw-server", folder)
+    print("The import, a sweep, its figures and the page all work.")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]).absolute())
