@@ -18,7 +18,7 @@ CHECKOUT = Path(__file__).resolve().parent.parent
 PACKAGES = ("adaptive_dw", "agents", "dashboard", "experiments", "model")
 PATIENCE = 300_000  # ms
 IS_DRAWN = """() => [...document.querySelectorAll(".dw canvas")].some((canvas) => {
-    const blank = Object.assign(document.createElement("canvas"), { width: canvas.width, height: canvas.height });
+    const blank = canvas.cloneNode();
     return canvas.width > 0 && canvas.toDataURL() !== blank.toDataURL();
 })"""
 

@@ -6,10 +6,10 @@ import re
 import runpy
 import sys
 import tomllib
+from contextlib import nullcontext
 from importlib.metadata import files, packages_distributions, version
 from pathlib import Path
 from types import SimpleNamespace
-from contextlib import nullcontext
 
 import grimp
 import networkx as nx
@@ -32,7 +32,9 @@ def imports():
         *LAYERS, include_external_packages=True, exclude_type_checking_imports=True, cache_dir=None
     )
     return nx.DiGraph(
-        (module, other) for module in graph.modules for other in graph.find_modules_directly_imported_by(module)
+        (module, other)
+        for module in graph.modules
+        for other in graph.find_modules_directly_imported_by(module)
     )
 
 
@@ -49,23 +51,42 @@ def test_imports_form_no_circle(imports):
 
 
 def test_every_library_that_is_imported_is_listed_with_a_lower_bound(imports):
-    extras = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["optional-dependencies"]
-    listed = {canonicalize_name(each.name) for each in (*REQUIRED, *map(Requirement, extras["cluster"] + extras["viz"]))}
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"][
+        "optional-dependencies"
+    ]
+    listed = {
+        canonicalize_name(each.name)
+        for each in (*REQUIRED, *map(Requirement, extras["cluster"] + extras["viz"]))
+    }
     listed |= {"distributed", "solara-ui"}  # which dask[distributed] and solara stand for
-    libraries = {module.partition(".")[0] for module in imports} - {*LAYERS, "batch", "server", *sys.stdlib_module_names}
+    libraries = {module.partition(".")[0] for module in imports} - {
+        *LAYERS,
+        "batch",
+        "server",
+        *sys.stdlib_module_names,
+    }
     providers = packages_distributions()
     assert "numpy" in libraries
-    assert [name for name in libraries if not listed & set(map(canonicalize_name, providers.get(name, ())))] == []
+    assert [
+        name for name in libraries if not listed & set(map(canonicalize_name, providers.get(name, ())))
+    ] == []
     assert [each.name for each in REQUIRED if not re.search("[>=]=", str(each.specifier))] == []
 
 
 @pytest.mark.parametrize(
     ("system", "machine", "newest_allowed"),
-    [("darwin", "x86_64", False), ("darwin", "arm64", True), ("linux", "x86_64", True), ("win32", "AMD64", True)],
+    [
+        ("darwin", "x86_64", False),
+        ("darwin", "arm64", True),
+        ("linux", "x86_64", True),
+        ("win32", "AMD64", True),
+    ],
 )
 def test_only_intel_macs_are_kept_to_the_last_numba_with_wheels_for_them(system, machine, newest_allowed):
     platform = {"sys_platform": system, "platform_machine": machine}
-    (numba,) = (each.specifier for each in REQUIRED if each.name == "numba" and each.marker.evaluate(platform))
+    (numba,) = (
+        each.specifier for each in REQUIRED if each.name == "numba" and each.marker.evaluate(platform)
+    )
     assert ("0.62.1" in numba, "0.63.0" in numba) == (True, newest_allowed)
 
 
