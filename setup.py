@@ -1,7 +1,8 @@
-"""pyproject.toml describes the package. This only stops an install that Windows would break off half way."""
+"""pyproject.toml describes the package. This stops an install that Windows would break off half way."""
 
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 DEEPEST_FILE = 185
 """The length of the longest path that a dependency, solara-assets, installs inside an environment."""
@@ -37,4 +38,6 @@ if __name__ == "__main__":
     from setuptools import setup
 
     check_room(sys.platform, sys.prefix)
-    setup()
+    # A build folder that an earlier version left would add modules that have since moved.
+    with TemporaryDirectory() as fresh:
+        setup(options={"build": {"build_base": fresh}})

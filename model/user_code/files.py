@@ -4,9 +4,7 @@ They stay out of ``sys.modules`` and ``sys.path``, so each load reads them afres
 a settings.py, and a model.py among them hides nothing.
 """
 
-import ast
 import builtins
-import re
 import sys
 import threading
 from functools import lru_cache
@@ -18,15 +16,11 @@ from typing import Any
 from model.errors import InputError
 from model.user_code.origins import PRIVATE, PROJECT, file_name, is_known, is_users
 from model.user_code.reading import source_of
+from model.user_code.sealing import imports_only_libraries, is_sealed
 from model.user_code.source_text import decode_source
 
-__all__ = ["is_sealed", "run_file"]
+__all__ = ["run_file"]
 
-_PURE_PACKAGE = re.compile(
-    "__future__|abc|adaptive_dw|agents|bisect|cmath|collections|dataclasses|decimal|enum|fractions|functools|"
-    "itertools|math|numba|numbers|numpy|operator|statistics|typing"
-)
-_IMPURE_NAME = re.compile(r"__import__|eval|exec|from(file|regex)|genfromtxt|input|load.*|memmap|open|random")
 _RUNNING = threading.RLock()
 
 
@@ -40,27 +34,15 @@ def run_file(path: Path, what: str) -> ModuleType:
     except OSError as error:
         raise InputError(f"Cannot read the {what}'s file {path}: {error.strerror}. Check the path.") from None
     try:
-        return (_run_once if is_sealed(source) else _run)(path.absolute(), source)
+        return (_run_once if is_sealed(source) and imports_only_libraries(source) else _run)(
+            path.absolute(), source
+        )
     except (Exception, SystemExit) as error:
         remedy = "Mend the file."
         package = str(getattr(error, "name", "")).partition(".")[0]
         if isinstance(error, ImportError) and package in PROJECT and _exists(path.with_name(package)):
             remedy = f"adaptive-dw has a module called {package} too, so give yours another name."
         raise InputError(f"{path.name} does not run ({type(error).__name__}: {error}). {remedy}") from None
-
-
-@lru_cache(maxsize=64)
-def is_sealed(source: str) -> bool:
-    """Whether a file's text alone decides its values: it reads no other file, variable or chance."""
-    for node in ast.walk(ast.parse(source)):
-        modules = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-        if isinstance(node, ast.ImportFrom):
-            modules = [f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names]
-        names = {getattr(node, "id", ""), getattr(node, "attr", ""), *".".join(modules).split(".")}
-        packages = (name.partition(".")[0] for name in modules)
-        if any(map(_IMPURE_NAME.fullmatch, names)) or not all(map(_PURE_PACKAGE.fullmatch, packages)):
-            return False
-    return True
 
 
 def _text(path: Path) -> str:

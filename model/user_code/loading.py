@@ -9,11 +9,12 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from model.errors import InputError
-from model.user_code.files import is_sealed, run_file
+from model.user_code.files import run_file
 from model.user_code.functions import detached
 from model.user_code.origins import PROJECT, is_known, is_users, namespace_of, package_of
 from model.user_code.reach import Reach, digest, is_dispatcher
 from model.user_code.released import describe
+from model.user_code.sealing import is_sealed
 
 __all__ = ["UserCode", "load_code", "names_a_file"]
 

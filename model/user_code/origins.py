@@ -16,7 +16,7 @@ PRIVATE = "user_rule"
 """The name, or the package, of a user's module that ``sys.modules`` does not hold."""
 
 PROJECT = frozenset({"adaptive_dw", "agents", "batch", "dashboard", "experiments", "model", "server"})
-_LIBRARIES = frozenset({"mesa", "networkx", "numba", "numpy", "pandas", "scipy"})
+_LIBRARIES = frozenset({"mesa", "networkx", "numba", "numpy", "pandas", "pyarrow", "scipy"})
 
 
 def namespace_of(value: Any) -> Mapping[str, Any]:
@@ -44,7 +44,7 @@ def file_name(module: str, file: str) -> str:
 
 
 def is_known(package: str) -> bool:
-    """Whether a package is Python's, the project's, or one whose version a sweep records."""
+    """Whether a package is Python's, the project's, or one that the project is built on."""
     return package in sys.stdlib_module_names or package in PROJECT or package in _LIBRARIES
 
 

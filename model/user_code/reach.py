@@ -1,5 +1,6 @@
 """Follow a user's function or class to all the code and values that it reaches, and take their digest."""
 
+import copyreg
 import hashlib
 import sys
 from functools import cache, cached_property
@@ -190,7 +191,10 @@ class Reach:
 
     def _pickled(self, value: Any) -> str:
         """Any other object is what pickling would keep of it, less what it has only cached."""
-        recipe = value.__reduce_ex__(4)
+        if type(value).__module__.startswith(("numba.np.ufunc", "numba.core.ccallback")):
+            self.unknown[f"calls {value.__name__}, which Numba may have compiled with earlier values"] = None
+        reducer = copyreg.dispatch_table.get(type(value))
+        recipe: Any = reducer(value) if reducer else value.__reduce_ex__(4)
         if isinstance(recipe, str):
             return self._library(value, f"{getattr(value, '__module__', '')}.{recipe}", {})
         maker, arguments, state, items, pairs = (*recipe, None, None, None)[:5]

@@ -80,7 +80,7 @@ def test_a_rule_that_calls_itself_without_end_does_not_crash_python():
 
 
 SELF_CONTAINED = """
-import math
+import math, os, scipy.special
 import numpy as np
 from math import sqrt
 from agents.rules import paper_weight
@@ -89,6 +89,7 @@ def helper(z, power=2): return sqrt(z) ** power
 def plain(z, gap, p): return z
 def rich(z, gap, p): return SHARE * helper(paper_weight(z, gap, p)) * math.exp(-STEPS[0] * TABLE[0])
 def scaling(share): return lambda z, gap, p: share * z
+if __name__ == "__main__": print(rich, os.environ)
 """
 
 

@@ -182,6 +182,24 @@ def test_a_value_read_from_a_data_file_or_the_environment_counts(tmp_path, monke
 
 
 @pytest.mark.parametrize(
+    "start",
+    [
+        "import os as system\nPULL = system.getenv('PULL')",
+        "from os import getenv\ndef read(): return getenv('PULL')\nPULL = read()",
+        "from os import *\nPULL = getenv('PULL')",
+        "class Settings:\n    from os import environ\n    pull = environ['PULL']\nPULL = Settings.pull",
+        "import os\nPULL = (lambda: os.environ['PULL'])()",
+    ],
+)
+def test_a_file_that_looks_outside_itself_is_run_at_every_load(tmp_path, monkeypatch, start):
+    codes = []
+    for pull in "12":
+        monkeypatch.setenv("PULL", pull)
+        codes.append(load_code(write(tmp_path, main=f"{start}\ndef f(): return PULL"), "measure"))
+    assert ([code.object() for code in codes], codes[0].identity == codes[1].identity) == (["1", "2"], False)
+
+
+@pytest.mark.parametrize(
     ("main", "said"),
     [
         ("def f(): return float(open('pull.txt').read())", "reads files"),
@@ -191,6 +209,8 @@ def test_a_value_read_from_a_data_file_or_the_environment_counts(tmp_path, monke
         ("from numpy.random import rand\ndef f(): return rand()", "random numbers"),
         ("from random import random\ndef f(): return random()", "random numbers"),
         ("def f(): return eval('1')", "chooses code"),
+        ("import numba\ng = numba.vectorize(lambda x: x)\ndef f(): return g(1)", "earlier values"),
+        ("import re\nNAME = re.compile('a')\ndef f(): return NAME", None),
         ("import tqdm\ndef f(): return tqdm.trange(1)", "installed package tqdm"),
         ("import threading\nLOCK = threading.Lock()\ndef f(): return LOCK", "holds a lock"),
         ("import numpy as np\ndef f(seed): return np.random.default_rng(seed).random()", None),
