@@ -46,6 +46,7 @@ class Preview:
     rows: tuple[tuple[str, ...], ...]
     has_header: bool
     alternatives: tuple[Candidate, ...] = ()
+    """Readings that came close. The network's notes name them too."""
 
     def as_dict(self) -> dict[str, Any]:
         """The same, as values that JSON can hold."""
@@ -59,7 +60,7 @@ class Preview:
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
         if ignored := [_clipped(c.name) or f"column {c.number}" for c in self.columns if c.role == "ignored"]:
             lines.append(f"Ignored: {', '.join(ignored)}.")
-        return "\n".join([*lines, *(f"Or give {candidate}." for candidate in self.alternatives)])
+        return "\n".join(lines)
 
 
 class ChoiceNeeded(InputError):

@@ -11,6 +11,8 @@ MAX_PACKING_RATIO = 250
 RATIO_FREE_BYTES = 2**26
 MAX_ARCHIVE_DEPTH = 3
 MAX_NESTING = 100
+MAX_UNLISTED = 1_000_000
+"""Each node of a labelled file costs a string, so a tiny file may not announce millions."""
 MAX_SHEET_CELLS = 20_000_000
 
 

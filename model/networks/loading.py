@@ -13,6 +13,7 @@ from model.networks.datasets import dataset_files, load_dataset
 from model.networks.generators import generate
 from model.networks.names import BUILT_IN, NETWORK_NAMES, NetworkName, parse_network_name
 from model.networks.network import Network
+from model.networks.objects import from_object, is_frame
 from model.networks.options import ReadOptions
 from model.networks.simplify import from_networkx, no_directions, simplify
 from model.parameters import check_count
@@ -31,14 +32,16 @@ def load_network(
     download: bool = True,
     **options: Any,
 ) -> Network:
-    """Load a network by name or path, or from a networkx graph. A ``Network`` is passed through.
+    """Load a network by name or path; from a networkx or igraph graph; or from a DataFrame or a matrix.
 
     ``seed`` fixes a random graph. With ``download=False`` a published data set must be on this computer.
     With ``directed``, the arc A → B means that A follows B. ``options`` are the fields of ``ReadOptions``.
+    A ``Network`` is passed through, with any directions that it has.
 
     >>> load_network("cycle:10:4")
     Network('cycle:10:4', 10 nodes, 20 edges)
     """
+    nodes = _node_table(options)
     reading = ReadOptions.from_keywords(options)
     if seed is not None:
         seed = check_count("network_seed", seed, maximum=2**128 - 1)
@@ -48,7 +51,9 @@ def load_network(
             raise no_directions(f"The network {name.canonical}", "only a file or a graph of your own has any")
         network = _named(name, seed, download)
     elif isinstance(source, str | os.PathLike):
-        return _from_file(source, reading, largest_component, directed)
+        network = _from_file(source, reading, largest_component and nodes is None, directed)
+        if nodes is None:
+            return network
     elif isinstance(source, Network):
         if directed and source.follows is None:
             raise InputError(
@@ -57,8 +62,10 @@ def load_network(
             )
         network = source
     else:
-        network = _from_graph(source, directed)
-    return network.largest_component() if largest_component else network
+        network = from_object(source, reading, directed)
+    if nodes is None and reading.nodes not in (None, "none"):
+        raise InputError(f"The option nodes names {reading.nodes!r}, which is not a file. Check the path.")
+    return _finished(network, nodes, reading, largest_component)
 
 
 def read_network_bytes(
@@ -68,15 +75,53 @@ def read_network_bytes(
     largest_component: bool = False,
     directed: bool = False,
     max_bytes: int | None = None,
+    node_table: tuple[bytes, str] | None = None,
     **options: Any,
 ) -> Network:
     """Read a file's content, such as an upload. ``filename`` is only a name: nothing is opened or fetched.
 
-    ``max_bytes`` replaces the limit on the size of the file, packed and unpacked.
+    ``max_bytes`` replaces the limit on the size of the file, packed and unpacked. The option ``nodes`` can
+    only name a part of this file; a separate table comes as ``node_table``, its content and its name.
     """
     from model.networks.formats import read_bytes
 
-    network = read_bytes(bytes(data), filename, ReadOptions.from_keywords(options), max_bytes, directed)
+    reading = ReadOptions.from_keywords(options | {"nodes": "none"} if node_table else options)
+    network = read_bytes(bytes(data), filename, reading, max_bytes, directed)
+    return _finished(network, node_table, reading, largest_component, max_bytes)
+
+
+def _node_table(options: dict[str, Any]) -> tuple[bytes, str] | None:
+    """If the option ``nodes`` is a separate table, take it out of ``options`` and return its content."""
+    nodes: Any = options.get("nodes")
+    if is_frame(nodes):
+        table = (
+            nodes.to_csv(
+                index=any(nodes.index.names) or nodes.index.dtype.kind not in "iu" or nodes.shape[1] == 1
+            ).encode(),
+            "DataFrame",
+        )
+    elif isinstance(nodes, str | os.PathLike) and os.path.isfile(path := os.path.expanduser(nodes)):  # noqa: PTH111, PTH113 (these never raise)
+        from model.networks.formats.unpacking import read_file
+
+        table = read_file(Path(path)), Path(path).name
+    else:
+        return None
+    options["nodes"] = "none"
+    return table
+
+
+def _finished(
+    network: Network,
+    nodes: tuple[bytes, str] | None,
+    options: ReadOptions,
+    largest_component: bool,
+    max_bytes: int | None = None,
+) -> Network:
+    if nodes is not None:
+        from model.networks.formats.node_tables import join_file
+        from model.networks.formats.unpacking import Source
+
+        network = join_file(network, Source.of(bytes(nodes[0]), nodes[1], options, max_bytes))
     return network.largest_component() if largest_component else network
 
 
@@ -105,17 +150,6 @@ def _built_in(name: str) -> Network:
         "florentine": nx.florentine_families_graph,
     }[name]()
     return replace(simplify(from_networkx(graph), name, "built-in"), notes=())
-
-
-def _from_graph(graph: Any, directed: bool) -> Network:
-    import networkx as nx
-
-    if not isinstance(graph, nx.Graph):
-        raise InputError(
-            "network must be a name such as 'karate', a path, a networkx graph or a Network, "
-            f"not {type(graph).__name__}."
-        )
-    return simplify(from_networkx(graph), str(graph.name or "networkx graph"), "networkx", directed)
 
 
 def _from_file(

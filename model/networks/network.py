@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from model.networks.choices import Preview
+
 if TYPE_CHECKING:
     import networkx as nx
 
@@ -38,6 +40,8 @@ class Network:
     """Each node attribute's values in node order, with None where a node has none."""
     follows: NDArray[np.int8] | None = None
     """For each edge: 1 if i follows j, -1 if j follows i, 0 if both. None unless loaded as ``directed``."""
+    preview: Preview | None = None
+    """The first rows of the table that it was read from, and what each column was taken for."""
 
     def __post_init__(self) -> None:
         # One cached network serves many models, so none of them may change it.

@@ -12,13 +12,14 @@ from model.errors import InputError
 from model.networks.choices import Candidate, ChoiceNeeded, within
 from model.networks.formats import read_bytes
 from model.networks.formats.column_names import plain_name
-from model.networks.formats.detection import detect_format, refuse_foreign_binary
+from model.networks.formats.contents import source_text
+from model.networks.formats.detection import detect_format
 from model.networks.formats.layout import MAX_TITLE_ROWS, chosen_columns
 from model.networks.formats.node_link import parse_json
 from model.networks.formats.node_names import NodeNames
 from model.networks.formats.rows import SPACES, Row
 from model.networks.formats.tables import Table, text_table
-from model.networks.formats.text import decode, shown
+from model.networks.formats.text import shown
 from model.networks.formats.unpacking import Source, is_workbook, read_unpacked
 from model.networks.formats.workbooks import read_workbook
 from model.networks.network import Network, counted
@@ -35,7 +36,6 @@ from model.networks.node_values import (
 )
 from model.networks.options import ReadOptions
 from model.networks.scales import Scale, is_missing, likely_scale, parse_opinion
-from model.networks.state_version import check_state_version
 
 __all__ = ["read_opinions"]
 
@@ -60,11 +60,8 @@ def _read(source: Source, network: Network, wanted: OpinionOptions, notes: list[
     options = source.options
     if is_workbook(source.data):
         return read_workbook(source, lambda table: _from_table(table, network, options, wanted), notes)
-    refuse_foreign_binary(source.data)
-    text, _ = decode(source.data, options.encoding)
-    if check_state_version(text):
-        options = replace(options, comments=False)
-    format = detect_format(text, source.name)
+    text, options, _ = source_text(source)
+    format = detect_format(text, source.name, options)
     if format == "json" or re.match(r"\s*\[\s*[-\d.]", text):
         document = parse_json(text)
         if not (isinstance(document, dict) and "nodes" in document):
@@ -243,7 +240,7 @@ def _rejoined(body: list[Row], delimiter: str, header: list[str], names: NodeNam
 def _label_column(
     body: list[Row], header: list[str], width: int, value: int | None, names: NodeNames, network: Network
 ) -> tuple[int, NodeNames]:
-    """The column that names the most nodes: by their labels, or else by their ids in the network's file."""
+    """The column that names the most nodes: by their labels, or else by their other ids or names."""
     columns = [
         i for i in range(width) if i != value and plain_name(_cell(header, i)) not in OPINION_NAMES
     ] or [0]
@@ -255,10 +252,10 @@ def _label_column(
     if header[:1] == [""] and width > 2 and max(map(share_named, columns[1:]), default=0) > 0.5:
         del columns[0]
     best = max(columns, key=share_named)
-    if share_named(best) < 1 and "id" in network.attributes:
-        ids = NodeNames(network.attributes["id"])
+    for key in (key for key in network.attributes if share_named(best) < 0.5 and key.lower() in ID_NAMES):
+        ids = NodeNames(network.attributes[key])
         for column in columns:
-            if share_named(column, ids) == 1 and share_named(best) < 0.5:
+            if share_named(column, ids) == 1:
                 return column, ids
     return best, names
 

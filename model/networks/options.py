@@ -1,6 +1,8 @@
 """The options that settle an ambiguous file, stated once for Python, the flags and the page."""
 
 import codecs
+import os
+import re
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -8,7 +10,10 @@ from model.errors import InputError
 
 __all__ = ["FORMATS", "ReadOptions"]
 
-FORMATS = ("edgelist", "matrix", "adjlist", "gml", "graphml", "gexf", "pajek", "mtx", "mat", "json")
+FORMATS = (
+    *("edgelist", "matrix", "adjlist", "gml", "graphml", "gexf", "pajek", "mtx", "mat", "json"),
+    *("dl", "dot", "gdf", "lgl", "metis", "multiline", "sif"),
+)
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
 ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
 
@@ -28,11 +33,14 @@ class ReadOptions:
     header: bool | str | None = _option("whether a table's first row names its columns", ("yes", "no"))
     delimiter: str | None = _option("what separates columns: comma, semicolon, tab, space or one character")
     columns: str | None = _option(
-        "the columns of an edge's ends and weight, by name or number: from,to or 2,3,4"
+        "the columns of an edge's ends and weight, by name or number: from,to or 2,3,4; "
+        "with the format adjlist, those of a person and of all whom they name"
     )
     comments: bool | str | None = _option("whether # and % begin comments in a table", ("yes", "no"))
     encoding: str | None = _option("the text encoding, such as utf-8, cp1250 or shift_jis")
     member: str | None = _option("the file in a zip, sheet in a workbook or variable in a .mat file")
+    ties: str | None = _option("which values stand for a tie: all, nonzero, or codes such as 1,11")
+    nodes: str | None = _option("a table of nodes to join: a file, a part of the zip or workbook, or none")
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -55,8 +63,12 @@ def _standard(name: str, value: Any) -> Any:
         if str(value).lower() not in ANSWERS:
             raise InputError(f"{name} must be yes or no, not {value!r}.")
         return ANSWERS[str(value).lower()]
-    if name == "columns" and isinstance(value, list | tuple):
+    if name in ("columns", "ties") and isinstance(value, list | tuple):
         value = ",".join(map(str, value))
+    elif (name == "ties" and isinstance(value, int | float)) or (
+        name == "nodes" and isinstance(value, os.PathLike)
+    ):
+        value = str(value)
     if not isinstance(value, str) or not value:
         raise InputError(f"{name} must be text, not {value!r}.")
     if name == "format":
@@ -69,8 +81,12 @@ def _standard(name: str, value: Any) -> Any:
             raise InputError(
                 f"delimiter must be comma, semicolon, tab, space or one character, not {value!r}."
             )
-    elif name == "columns" and value.count(",") not in (1, 2):
-        raise InputError(f"columns must name two or three columns, such as from,to or 2,3,4, not {value!r}.")
+    elif name == "columns" and "," not in value:
+        raise InputError(f"columns must name two or more columns, such as from,to or 2,3,4, not {value!r}.")
+    elif name == "ties":
+        value = value.lower().replace(" ", "")
+        if not re.fullmatch(r"all|nonzero|-?\d+(\.\d+)?(,-?\d+(\.\d+)?)*", value):
+            raise InputError(f"ties must be all, nonzero, or values such as 1,11, not {value!r}.")
     elif name == "encoding":
         try:
             "a".encode(value)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from model.errors import InputError
+from model.networks.choices import Preview
 from model.networks.limits import check_size
 from model.networks.network import WEIGHTS_FILLED, WEIGHTS_IGNORED, Network, counted
 
@@ -35,6 +36,9 @@ class RawGraph:
     mutual: ArrayLike = False
     """For all edges or for each: whether it runs both ways, rather than from its first end to its second."""
     why_mutual: str = "it declares its edges undirected"
+    preview: Preview | None = None
+    part: str = ""
+    """The file of an archive, or the sheet of a workbook, that held it."""
 
 
 def simplify(raw: RawGraph, name: str, format: str, directed: bool = False) -> Network:
@@ -70,7 +74,7 @@ def simplify(raw: RawGraph, name: str, format: str, directed: bool = False) -> N
     if order is not None:
         weights = _merged_weights(np.asarray(raw.weights, np.float64)[proper][order], firsts, notes)
     labels = raw.labels if isinstance(raw.labels, range) else tuple(raw.labels)
-    return Network(name, labels, edges, weights, tuple(notes), format, raw.attributes, follows)
+    return Network(name, labels, edges, weights, tuple(notes), format, raw.attributes, follows, raw.preview)
 
 
 def no_directions(what: str, reason: str) -> InputError:

@@ -188,7 +188,7 @@ REFUSED = {
     "cut short or damaged": gzip.compress(b"1 2\n" * 100)[:-9],
     "MATLAB file is cut short": matlab({"A": PATH})[:-9],
     "pickle": pickle.dumps(nx.path_graph(3)),
-    "Graphviz": "digraph G {\na -> b\n}",
+    "a Tulip file": '(tlp "2.3")',
     "not GraphML or GEXF": "<!DOCTYPE html><html></html>",
     "defines an XML entity": f'<!DOCTYPE g [<!ENTITY e0 "x">{ENTITIES}]><graphml>&e9;</graphml>',
     "line 1 is nested more than 100": "graph [ " + "a [ " * 200,

@@ -5,28 +5,41 @@ from dataclasses import replace
 
 from model.errors import InputError
 from model.networks.choices import within
-from model.networks.formats.detection import detect_format, refuse_foreign_binary
-from model.networks.formats.edge_lists import read_adjacency_list, read_edge_list
+from model.networks.formats.arrays import read_numpy
+from model.networks.formats.contents import is_parquet, source_text
+from model.networks.formats.detection import detect_format
+from model.networks.formats.dot import read_dot
+from model.networks.formats.gdf import read_gdf
 from model.networks.formats.gml import read_gml
-from model.networks.formats.layout import below_title
 from model.networks.formats.matrix_market import read_matrix_market
-from model.networks.formats.matrix_tables import read_matrix
+from model.networks.formats.neighbour_lists import read_lgl, read_metis, read_multiline
 from model.networks.formats.node_link import read_node_link
+from model.networks.formats.node_tables import join_part
 from model.networks.formats.pajek import read_pajek
+from model.networks.formats.readings import Reading, read_table
 from model.networks.formats.tables import Table, text_table
-from model.networks.formats.text import decode
-from model.networks.formats.unpacking import Source, is_workbook, read_unpacked
+from model.networks.formats.ties import select_ties
+from model.networks.formats.ucinet import read_ucinet
+from model.networks.formats.unpacking import Source, is_numpy, is_workbook, read_unpacked
 from model.networks.formats.workbooks import read_workbook
 from model.networks.formats.xml_graphs import read_xml_graph
 from model.networks.network import Network
 from model.networks.options import ReadOptions
-from model.networks.simplify import RawGraph, simplify
-from model.networks.state_version import check_state_version
+from model.networks.simplify import simplify
 
 __all__ = ["read_bytes"]
 
-Reading = tuple[RawGraph, str]
-"""A graph, and the name of the format that it was found in."""
+READERS = {
+    "dot": read_dot,
+    "gdf": read_gdf,
+    "gml": read_gml,
+    "json": read_node_link,
+    "lgl": read_lgl,
+    "metis": read_metis,
+    "mtx": read_matrix_market,
+    "multiline": read_multiline,
+}
+READERS_OF_SEVERAL = {"dl": read_ucinet, "pajek": read_pajek}
 
 
 def read_bytes(
@@ -38,7 +51,7 @@ def read_bytes(
     try:
         raw, format = read_unpacked(source, _read, notes)
         raw.notes[:0] = notes
-        return simplify(raw, filename, format, directed)
+        return join_part(simplify(raw, filename, format, directed), source, raw.part)
     except InputError as problem:
         raise within(f"Cannot read {filename}: ", problem) from None
 
@@ -48,46 +61,39 @@ def _read(source: Source) -> Reading:
     notes: list[str] = []
     is_old_matlab = source.name.lower().endswith(".mat") and data[:4].count(0) > 1 and data[:2] != b"\xff\xfe"
     if is_workbook(data):
-        raw, format = read_workbook(source, lambda table: _read_table(table, options), notes)
-        format = f"xlsx {format}"
+        raw, format = read_workbook(source, lambda table: _read_sheet(table, options), notes)
     elif options.format == "mat" or re.match(rb"MATLAB \d\.\d MAT", data) or is_old_matlab:
         from model.networks.formats.matlab import read_matlab
 
-        raw, format = read_matlab(source), "mat"
+        raw, format = select_ties(read_matlab(source), options.ties), "mat"
+    elif is_numpy(data):
+        raw, format = select_ties(read_numpy(source), options.ties), "numpy"
     else:
-        refuse_foreign_binary(data)
-        text, notes = decode(data, options.encoding)
-        if check_state_version(text):
-            source = replace(source, options=replace(options, comments=False))
-        raw, format = _read_text(text, source)
+        text, options, notes = source_text(source)
+        raw, format = _read_text(text, source.name, options)
+        format = f"parquet {format}" if is_parquet(data) else format
     raw.notes[:0] = notes
+    raw.part = raw.part or source.name
     return raw, format
 
 
-def _read_text(text: str, source: Source) -> Reading:
-    options = source.options
-    format = options.format or detect_format(text, source.name)
-    match format:
-        case "graphml" | "gexf":
-            return read_xml_graph(text)
-        case "gml":
-            return read_gml(text), format
-        case "pajek":
-            return read_pajek(text, options.member), format
-        case "mtx":
-            return read_matrix_market(text), format
-        case "json":
-            return read_node_link(text), format
-        case "adjlist":
-            options = replace(options, format=format)
-    return _read_table(text_table(text, options), options)
+def _read_sheet(table: Table, options: ReadOptions) -> Reading:
+    raw, format = read_table(table, options)
+    raw.part = table.name
+    return raw, f"xlsx {format}"
 
 
-def _read_table(table: Table, options: ReadOptions) -> Reading:
-    table = below_title(table, options)
-    if options.format == "adjlist":
-        return read_adjacency_list(table, options), "adjlist"
-    may_be_matrix = options.format == "matrix" or (options.format is None and options.columns is None)
-    if may_be_matrix and (raw := read_matrix(table, options)):
-        return raw, "matrix"
-    return read_edge_list(table, options), "edgelist"
+def _read_text(text: str, name: str, options: ReadOptions) -> Reading:
+    format = options.format or detect_format(text, name, options)
+    if format in ("graphml", "gexf"):
+        raw, format = read_xml_graph(text)
+    elif format in READERS_OF_SEVERAL:
+        raw = READERS_OF_SEVERAL[format](text, options.member)
+    elif format in READERS:
+        raw = READERS[format](text)
+    else:
+        options = replace(options, format=None if format == "table" else format)
+        if format == "sif":  # a tab anywhere makes spaces part of the names
+            options = replace(options, delimiter=options.delimiter or ("\t" if "\t" in text else " "))
+        return read_table(text_table(text, options), options)
+    return select_ties(raw, options.ties), format

@@ -4,13 +4,11 @@ import re
 import unicodedata
 from itertools import combinations
 
-__all__ = ["is_heading", "is_total", "named_ends", "named_weight", "numbered_ends", "plain_name"]
-
 PAIRED_WORDS = """
     source/target from/to src/dst src/dest src/tgt src/trg src/target source/destination source/dest
     source/sink origin/destination origin/dest orig/dest start/end head/tail sender/receiver
     sender/recipient ego/alter parent/child follower/followee follower/followed citing/cited
-    caller/callee first/second left/right out/in row/col row/column winner/loser predator/prey
+    caller/callee first/second left/right out/in row/col row/column winner/loser send/receive predator/prey
     exporter/importer u/v i/j von/nach von/zu quelle/ziel origen/destino origem/destino fuente/destino
     source/cible van/naar источник/цель
 """
@@ -21,6 +19,19 @@ NODE_WORDS = """
     time weight
 """
 WEIGHT_WORDS = "weight weights edgeweight value strength count freq frequency w n gewicht peso poids v3 x3 2"
+TIME_WORDS = (
+    "time times timestamp datetime date year month week day hour onset terminus duration wave datum zeit"
+)
+MEASURE_WORDS = "weight weights score count rating amount strength value age distance frequency t ts"
+ATTRIBUTE_WORDS = """
+    label name pos age gender sex group class community cluster party type category department grade colour
+    color size degree opinion leaning ideology score lat lon latitude longitude
+"""
+NOMINATION = re.compile(r"friend|nomin|choice|alter|neighbo|pick|freund|ami[eg]?[oa]?s?$|vriend")
+ORDINAL = re.compile(
+    r"\d+(?:st|nd|rd|th)?|best|first|second|third|fourth|fifth|other|another|one|two|three|[a-e]"
+)
+TIE_WORDS = "tie ties tied link linked edge connected friend friends friendship knows"
 END_NAMES = [pair.split("/") for pair in PAIRED_WORDS.split()]
 COMMON_PAIRS = END_NAMES.index(["start", "end"])
 """The pairs before this one mean an edge's ends even within a longer name."""
@@ -78,3 +89,65 @@ def is_total(cell: str) -> bool:
 def is_heading(cell: str) -> bool:
     """Whether a cell is a word that often heads a column of nodes."""
     return plain_name(cell) in HEADINGS or _core(cell) in HEADINGS
+
+
+def stem(cell: str) -> str:
+    """What the headings of a series have in common: ``friend`` for Friend 1 and for Second friend."""
+    return " ".join(word for word in _words(cell) if not ORDINAL.fullmatch(word))
+
+
+def _words(cell: str) -> list[str]:
+    return re.sub(r"(?<=[^\W\d])(?=\d)", " ", WORD_BREAK.sub(" ", cell[:200])).lower().split()
+
+
+def _is_about(cell: str, vocabulary: str) -> bool:
+    """A long heading is a survey's question, which may mention anything."""
+    words = _words(cell)
+    return 0 < len(words) < 4 and words[-1] in vocabulary.split()
+
+
+def names_time(cell: str) -> bool:
+    """Whether a heading speaks of times."""
+    return _is_about(stem(cell), TIME_WORDS) and not names_nomination(cell)
+
+
+def names_measure(cell: str) -> bool:
+    """Whether a heading speaks of amounts."""
+    return _is_about(cell, MEASURE_WORDS)
+
+
+def names_attribute(cell: str) -> bool:
+    """Whether a heading speaks of something that a node has."""
+    return plain_name(cell) in ATTRIBUTE_WORDS.split()
+
+
+def names_tie(cell: str) -> bool:
+    """Whether a heading asks if there is a tie."""
+    return _is_about(cell, TIE_WORDS)
+
+
+def names_nomination(cell: str) -> bool:
+    """Whether a heading asks a survey's respondents to name someone."""
+    return NOMINATION.search(stem(cell)) is not None
+
+
+def names_row_number(cell: str) -> bool:
+    """Whether a heading could stand over the numbers of the rows."""
+    return plain_name(cell) in (
+        "id",
+        "index",
+        "row",
+        "edge",
+        "edgeid",
+        "no",
+        "nr",
+        "x",
+        "1",
+        "rowid",
+        "unnamed0",
+    )
+
+
+def may_be_interval(cell: str) -> bool:
+    """Whether the heading of an edge's first end could as well be that of a spell's start."""
+    return _core(cell) in ("from", "start", "first", "left", "in", "out", "von", "van")

@@ -4,6 +4,8 @@ import re
 
 from model.errors import InputError
 from model.networks.formats.matrix_market import has_size_line
+from model.networks.formats.neighbour_lists import is_lgl, is_metis, is_multiline
+from model.networks.options import ReadOptions
 
 __all__ = ["detect_format", "refuse_foreign_binary"]
 
@@ -14,11 +16,11 @@ SIGNATURES = {
     "json": r"""(?:(?://|```).*\s*)?\{\s*(?:['"].*['"]\s*:|"[^"\n]*"?\s*\Z|\}|\Z)|\[\s*[\[{]|\[\s*\]""",
     "pajek": r"(?:[^*\n].*+\n\s*+){0,5}\* ?(?:vertices|network)\b|\*(?:edges|arcs|matrix)",
     "gml": r"(?:\w+\s+(?:\"[^\"]*\"|[\d.]+)\s+){0,9}graph\s*\[",
+    "dot": r"""(?://.*+\s*+)*+(?:(?:strict\s+)?(?:di)?graph\b *+(?:"[^"]*+"|[^\s,;{]*+)\s*+\{|/\*)""",
+    "dl": r"dl[\s,]++(?:n[rcm]?(?:\s*=|[ ,]+\d+\b(?s:.*)data *:)|format\b)",
+    "gdf": r"(?:node|edge)def>",
 }
 FOREIGN_TEXT = {
-    "a Graphviz file": r"(?:strict\s+)?(?:di)?graph\b[^\n,;{]*\s*\{|/\*",
-    "a UCINET DL file": r"dl\s+(?:n[rcm]?\s*=|format)",
-    "a GDF file": r"nodedef>",
     "a VNA file": r"\*node data",
     "a Tulip file": r"\(tlp ",
     "a LEDA file": r"LEDA\.GRAPH",
@@ -29,13 +31,12 @@ FOREIGN_BINARY = {
     "an old Excel file (.xls) or a locked one": rb"\xd0\xcf\x11\xe0",
     "a Python pickle, which could run code": rb"\x80[\x02-\x05]",
     "an R data file": rb"RD[XA]\d\n|X\n\x00",
-    "a NumPy file": rb"\x93NUMPY",
     "a PDF file": rb"%PDF-",
     "a 7z or RAR archive": rb"7z\xbc\xaf|Rar!\x1a",
 }
 
 
-def detect_format(text: str, name: str) -> str:
+def detect_format(text: str, name: str, options: ReadOptions) -> str:
     """One of ``FORMATS`` (graphml standing for any XML), or ``table`` for an edge list or a matrix."""
     head = text[:HEAD]
     if re.match(r"\s*%+\s*MatrixMarket", head, re.I):
@@ -49,8 +50,12 @@ def detect_format(text: str, name: str) -> str:
         if re.match(signature, text[start : start + HEAD], re.I):
             raise _foreign(kind)
     extension = name.lower().rpartition(".")[2]
-    if extension == "adjlist" or re.match(r"#.*\n# GMT ", head):
-        return "adjlist"
+    if options.columns is None:
+        for format, fits in (("metis", is_metis), ("lgl", is_lgl), ("multiline", is_multiline)):
+            if fits(text, extension):
+                return format
+        if extension in ("adjlist", "sif") or re.match(r"#.*\n# GMT ", head):
+            return "sif" if extension == "sif" else "adjlist"
     if re.match(r'(?:Creator\s+"|graph\s*\Z)', text[start : start + 100]):
         return "gml"
     return "mtx" if has_size_line(text) else "table"

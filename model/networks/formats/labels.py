@@ -81,9 +81,17 @@ class DeclaredGraph:
         self.mutual.append(mutual)
         self.weights.append(as_weight(next((attributes[k] for k in WEIGHT_KEYS if k in attributes), None)))
 
+    def _match_padded_ids(self) -> None:
+        """An undeclared end that differs from a declared id only by spaces around it means that node."""
+        if strangers := set(self.ends) - self.nodes.keys():
+            bare = {id.strip(): id for id in self.nodes}
+            meant = {end: bare[end.strip()] for end in strangers if end.strip() in bare}
+            self.ends = [meant.get(end, end) for end in self.ends]
+
     def finish(self, prefer_labels: bool) -> RawGraph:
         """Nodes take their labels or names if ``prefer_labels``, or if the ids are mere serial numbers."""
         notes = []
+        self._match_padded_ids()
         undeclared = [id for id in dict.fromkeys(self.ends) if id not in self.nodes]
         if undeclared and self.nodes:
             added = counted(len(undeclared), "node")

@@ -1,61 +1,125 @@
-"""Where a table begins, whether it has a header, and which columns hold an edge's ends."""
+"""Where a table begins, and whether it has a header."""
 
 import re
 from collections import Counter
-from dataclasses import dataclass
-from itertools import combinations
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from model.errors import InputError
+from model.networks.choices import Column, Preview
 from model.networks.formats.column_names import (
     is_heading,
     named_ends,
     named_weight,
     numbered_ends,
-    plain_name,
+    stem,
 )
+from model.networks.formats.profiles import Profile
 from model.networks.formats.rows import SPACES
 from model.networks.formats.tables import Table, is_number
 from model.networks.formats.text import shown
 from model.networks.options import ReadOptions
 from model.networks.scales import MISSING
-from model.networks.simplify import as_weight
 
-__all__ = ["MISSING", "Layout", "below_title", "chosen_columns", "find_layout"]
+__all__ = ["Layout", "below_title", "chosen_columns", "find_layout"]
 
 MAX_TITLE_ROWS = 10
-ROW_NUMBER_NAMES = ("id", "index", "row", "edge", "edgeid", "no", "nr", "x", "1", "rowid")
-NODE_TABLE_HEADERS = (["id", "label"], ["id", "name"], ["index", "name"], ["index", "pos"])
 UNIT = re.compile(r"\(.*\)|\[.*\]|<.*>|-")
-MAX_COLUMNS_TRIED = 12
+MAX_COLUMNS_TRIED = 50
+PREVIEW_ROWS = 5
 Cells = list[list[str]]
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The columns of an edge list, counted from 0."""
+    """A table's header and, once they are known, the columns that matter. Columns count from 0."""
 
+    table: Table
     header: list[str] | None
     """The first row, if it is a header, with a blank name over a column of row names."""
-    source: int
-    target: int
-    weight: int | None
-    first_row: int
-    """How many rows are above the edges: the header, and any row of units."""
+    commented_header: list[str] | None
+    body: Cells
+    """A sample of the rows below the header."""
+    chosen: tuple[int, ...] = ()
+    """An edge's ends and perhaps its weight; or a node and its neighbours."""
+
+    @property
+    def names(self) -> list[str] | None:
+        return self.header or self.commented_header
+
+    @property
+    def line(self) -> int:
+        return self.table.sample[0][0]
+
+    @property
+    def weight(self) -> int | None:
+        return self.chosen[2] if len(self.chosen) > 2 else None
+
+    @cached_property
+    def first_row(self) -> int:
+        """How many rows are above the edges: the header, and any row of units."""
+        return (
+            0 if self.header is None else 1 + _opens_with_units(self.body[:200], self.chosen[:2], self.weight)
+        )
+
+    @cached_property
+    def profiles(self) -> list[Profile]:
+        names = self.names or []
+        width = min(max(map(len, [names, *self.body])), MAX_COLUMNS_TRIED)
+        # Cells beyond the header go on with its last column.
+        headings = [*names, *names[-1:] * width] if names else [""] * width
+        return [
+            Profile(i, headings[i], [row[i] if i < len(row) else "" for row in self.body])
+            for i in range(width)
+        ]
+
+    def with_ends(self, ends: tuple[int, ...]) -> "Layout":
+        """With these two columns as the ends, and the weight where a heading or custom puts it."""
+        after = max(ends) + 1
+        weight = (
+            named_weight(self.names)
+            if self.names
+            else after
+            if _is_numeric(_column(self.body[:200], after))
+            else None
+        )
+        return replace(self, chosen=ends if weight is None or weight in ends else (*ends, weight))
+
+    def option(self) -> str:
+        """The value of the option ``columns`` that makes this choice."""
+        return ",".join(str(index + 1) for index in self.chosen)
+
+    def title(self, index: int) -> str:
+        """A column's heading in quotes, or else its number."""
+        names = self.names or []
+        return shown(names[index]) if index < len(names) and names[index] else str(index + 1)
+
+    def preview(self, roles: Mapping[int, str] | None = None) -> Preview:
+        rows = [self.names or [], *self.body[:PREVIEW_ROWS]]
+        width = min(max(map(len, rows)), MAX_COLUMNS_TRIED)
+        names, *cells = (tuple(cell[:200] for cell in [*row, *[""] * width][:width]) for row in rows)
+        columns = (Column(i + 1, name, (roles or {}).get(i, "ignored")) for i, name in enumerate(names))
+        return Preview(tuple(columns), tuple(cells), self.header is not None)
 
 
 def below_title(table: Table, options: ReadOptions) -> Table:
     """Drop the lines above a table's header or first row."""
     if not table.sample:
         raise InputError("it is empty, or holds only comments. Check that it is the right file.")
-    if options.format != "adjlist":
-        table = table.without_first(_title_rows(table, options))
-    return table.without_margins()
+    return table.without_first(_title_rows(table, options)).without_margins()
 
 
 def _title_rows(table: Table, options: ReadOptions) -> int:
     lines = [line for line, _ in table.sample]
     rows = [[cell for cell in cells if cell] for _, cells in table.sample]
     width = Counter(map(len, rows[len(rows) // 2 :])).most_common(1)[0][0]
+    if (
+        len(rows) > 2
+        and options.header is not False
+        and _groups_headings(table.sample[0][1], table.sample[1][1])
+    ):
+        return 1
     top = range(min(MAX_TITLE_ROWS, len(rows) - 1))
     for index in top if options.header is not False else ():
         fits = len(rows[index]) in (width, width - 1) or (
@@ -78,6 +142,12 @@ def _title_rows(table: Table, options: ReadOptions) -> int:
     return count
 
 
+def _groups_headings(upper: list[str], lower: list[str]) -> bool:
+    """True for a sparse row of titles over the real header, as NodeXL writes."""
+    is_header = all(lower[:1]) and not any(map(is_number, lower)) and is_heading(stem(lower[0]))
+    return is_header and not any(upper[:2] if numbered_ends(lower[:2]) else upper[:1]) and lower[1:2] != [""]
+
+
 def _is_clear_header(row: list[str], above: Cells, below: Cells) -> bool:
     """Whether a row heads a table so plainly that what is above it must be a title."""
     nodes = _nodes(below)
@@ -94,7 +164,7 @@ def _nodes(rows: Cells) -> set[str]:
 
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
-    """Work out an edge list's columns from its first rows."""
+    """Find the header, and the columns if the user chose them."""
     first, *body = (cells for _, cells in table.sample)
     by_name = options.columns is not None and not all(map(str.isdecimal, _wanted(options.columns)))
     commented = _commented_header(table)
@@ -112,20 +182,16 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         body = [first, *body]
     elif body and all(len(row) == len(first) + 1 for row in body) and _are_row_names(body):
         header = ["", *first]
-    names = header or commented
-    if options.columns is not None:
-        source, target, *chosen = chosen_columns(options.columns, names, max(map(len, [first, *body])))
-        weight = chosen[0] if chosen else named_weight(names or [])
-    else:
-        source, target = _ends(names, body, table.sample[0][0], options)
-        after = max(source, target) + 1
-        weight = named_weight(names) if names else after if _is_numeric(_column(body, after)) else None
-        weight = None if weight in (source, target) else weight
-    first_row = 0 if header is None else 1 + _opens_with_units(body, (source, target), weight)
-    return Layout(header, source, target, weight, first_row)
+    rows = table.spread()[bool(has_header) :]
+    layout = Layout(table, header, commented, [row for row in rows if row != header])
+    if options.columns is None:
+        return layout
+    chosen = tuple(chosen_columns(options.columns, layout.names, max(map(len, [first, *rows]))))
+    is_complete = len(chosen) > 2 or options.format == "adjlist" or not layout.names
+    return replace(layout, chosen=chosen) if is_complete else layout.with_ends(chosen)
 
 
-def _opens_with_units(body: Cells, ends: tuple[int, int], weight: int | None) -> bool:
+def _opens_with_units(body: Cells, ends: tuple[int, ...], weight: int | None) -> bool:
     """True for a first row such as ``(id), (id), (kg)`` or ``name, name, hours``."""
     if len(body) < 2 or any(map(is_number, body[0])):
         return False
@@ -189,10 +255,6 @@ def _are_row_names(rows: Cells) -> bool:
     return len(set(names)) == len(rows) and all(map(str.isdecimal, names))
 
 
-def _counts_rows(rows: Cells) -> bool:
-    return any(_column(rows, 0) == [str(start + i) for i in range(len(rows))] for start in (0, 1))
-
-
 def _shape(cell: str) -> tuple[bool, ...]:
     return cell[0].isupper(), cell.isupper(), any(map(str.isdigit, cell)), "@" in cell, "/" in cell
 
@@ -208,6 +270,8 @@ def _is_header(first: list[str], body: Cells) -> bool:
             return True
     if not body or len(first) < 2:
         return False
+    if not seen & set(first) - {""} and _asks_questions(first, body):
+        return True
     if first[0] in ("", "Unnamed: 0") and len(first) > 2 and _are_row_names(body):
         return True
     if seen & set(first[:2]) or not all(first[:2]):
@@ -222,6 +286,17 @@ def _is_header(first: list[str], body: Cells) -> bool:
         or all(map(is_heading, first[:2]))
         or _numbers_its_columns(first, seen)
         or (len(body) > 2 and _looks_unlike(first[:2], nodes))
+    )
+
+
+def _asks_questions(first: list[str], body: Cells) -> bool:
+    """True for a survey's headings, which come nowhere else while the names below do."""
+    if any(map(is_number, first)) or min(map(len, first[1:])) < 2:
+        return False
+    uses = Counter(cell for row in body for cell in set(row) if cell)
+    recur = len(body) > 3 and all(any(uses[cell] > 1 for cell in row) for row in body)
+    return first[-1].endswith("?") or (
+        len(first) > 2 and (recur or all(is_heading(stem(cell)) for cell in first))
     )
 
 
@@ -247,58 +322,3 @@ def _looks_unlike(names: list[str], nodes: list[str]) -> bool:
     shapes = set(map(_shape, nodes))
     are_words = all(len(name) > 2 and not any(_shape(name)[2:]) for name in names)
     return are_words and len(shapes) == 1 and not shapes & set(map(_shape, names))
-
-
-def _ends(names: list[str] | None, body: Cells, line: int, options: ReadOptions) -> tuple[int, int]:
-    if names and (ends := named_ends(names)):
-        return ends
-    values = _node_columns([plain_name(name) for name in names or []], body, line)
-    if len(values) < 2:
-        return 0, 1
-    first, second, *_ = values
-    if values[first] & values[second]:
-        return first, second
-    i, j = numbered_ends(names or []) or (first, second)
-    if {i, j} <= values.keys() and (i, j) != (first, second) and (i == second or values[i] & values[j]):
-        return i, j
-    # The first two columns share no node. That is right for a two-mode network, unless two others do share.
-    for i, j in combinations(values, 2) if options.format is None else ():
-        shared = values[i] & values[j]
-        share_names = len(shared) > 1 and not any(map(is_number, shared))
-        share_numbers = i == second and 2 * len(shared) > max(18, len(values[i] | values[j]))
-        if share_names or share_numbers:
-            if (i, j) == (1, 2) and _counts_rows(body):
-                return i, j
-            raise InputError(
-                f"from line {line} on, columns {i + 1} and {j + 1} look more like an edge's ends than "
-                f"{first + 1} and {second + 1}. Say which, such as with the option columns={i + 1},{j + 1}."
-            )
-    return first, second
-
-
-def _node_columns(names: list[str], body: Cells, line: int) -> dict[int, set[str]]:
-    """The values of each column that could hold nodes: not empty, not row numbers and not measurements."""
-    width = min(max(map(len, body), default=0), MAX_COLUMNS_TRIED)
-    values = {i: cells for i in range(width) if (cells := set(_column(body, i)))}
-    if len(names) > 2 and (
-        names[0] in ("", "unnamed0") or (names[0] in ROW_NUMBER_NAMES and _counts_rows(body))
-    ):
-        values.pop(0, None)
-    leading = list(values.values())[:2]
-    if len(leading) == 2 and leading[0] & leading[1]:
-        return values
-    kept = {
-        i: cells
-        for i, cells in values.items()
-        if not _are_fractions(cells) and names[i : i + 1] != ["weight"]
-    }
-    if names[:2] in NODE_TABLE_HEADERS or len(kept) == 1 < len(values):
-        raise InputError(
-            f"from line {line} on it has one column of nodes, but an edge has two ends. "
-            "Give the file of edges, or name the two ends with the option columns."
-        )
-    return kept or values
-
-
-def _are_fractions(cells: set[str]) -> bool:
-    return all(map(is_number, cells)) and any(as_weight(cell) % 1 for cell in cells if "," not in cell[-4:-3])

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 
 from model.errors import InputError
-from model.networks.formats.matrices import from_numbered_entries
+from model.networks.formats.matrices import from_array
 from model.networks.formats.unpacking import Allowance, Source, read_one_of
 from model.networks.limits import MAX_NESTING
 from model.networks.simplify import RawGraph
@@ -47,26 +47,10 @@ def read_matlab(source: Source) -> RawGraph:
         names = usual or square or [name for name in names if min(variables[name].shape) > 1]
     notes: list[str] = []
     raw = read_one_of(
-        names, source.options.member, "matrix variable", lambda name: _graph(variables[name]), notes
+        names, source.options.member, "matrix variable", lambda name: from_array(variables[name], 1), notes
     )
     raw.notes += notes
     return raw
-
-
-def _graph(matrix: Any) -> RawGraph:
-    height, width = matrix.shape
-    if not sparse.issparse(matrix) and height != width and width in (2, 3) and (matrix[:, :2] > 1).any():
-        ends = matrix[:, :2]
-        if not (np.abs(ends) < 2**53).all() or (ends % 1).any():
-            raise InputError(
-                "the values are neither a square matrix nor pairs of node numbers. Save one of these."
-            )
-        labels, pairs = np.unique(ends.astype(np.int64), return_inverse=True)
-        return RawGraph(
-            labels.tolist(), pairs, matrix[:, 2] if width == 3 else None, notes=["Each row is an edge."]
-        )
-    entries = sparse.coo_array(matrix)
-    return from_numbered_entries(matrix.shape, entries.row, entries.col, entries.data.real)
 
 
 def _variables(source: Source) -> dict[str, Any]:

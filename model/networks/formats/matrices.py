@@ -1,15 +1,56 @@
 """The entries of an adjacency matrix, as edges."""
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from model.errors import InputError
 from model.networks.limits import check_size
 from model.networks.network import counted
 from model.networks.simplify import RawGraph
 
-__all__ = ["from_entries", "from_numbered_entries"]
+__all__ = ["from_array", "from_entries", "from_numbered_entries"]
+
+
+def from_array(matrix: Any, base: int, format: str | None = None) -> RawGraph:
+    """An adjacency matrix, whose nodes count from ``base``; or a dense array of edges and weights."""
+    from scipy import sparse
+
+    if matrix.dtype.kind not in "biufc":
+        raise InputError(
+            "its values are not numbers. Give named nodes as a table of edges, such as a DataFrame."
+        )
+    height, width = matrix.shape
+    if not sparse.issparse(matrix) and format != "matrix":
+        rows = matrix.T if height == 2 and width > 3 else matrix  # PyTorch Geometric's edge_index
+        if format == "edgelist" or (
+            height != width and rows.shape[1] in (2, 3) and (rows[:, :2].real > 1).any()
+        ):
+            ends = rows[:, :2].real
+            if ends.shape[1] < 2 or not (np.abs(ends) < 2**53).all() or (ends % 1).any():
+                raise InputError(
+                    "the values are neither a square matrix nor pairs of node numbers. Give one of these."
+                )
+            labels, pairs = np.unique(ends.astype(np.int64), return_inverse=True)
+            weights = rows[:, 2].real if rows.shape[1] > 2 else None
+            return RawGraph(
+                labels.tolist(),
+                pairs,
+                weights,
+                notes=[f"Each {'row' if rows is matrix else 'column'} is an edge."],
+            )
+    check_size("it", max(height, width))
+    if sparse.issparse(matrix):
+        entries = sparse.coo_array(matrix)
+        i, j, values = entries.row, entries.col, entries.data
+    else:
+        i, j = np.nonzero(matrix)
+        values = matrix[i, j]
+    raw = from_numbered_entries(matrix.shape, i, j, values.real)
+    raw.labels = range(base, len(raw.labels) + base)
+    return raw
 
 
 def from_entries(

@@ -4,21 +4,22 @@ import math
 import re
 from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from model.errors import InputError
+from model.networks.choices import Candidate, ChoiceNeeded
 from model.networks.formats.column_names import is_total, named_ends, plain_name
 from model.networks.formats.labels import distinct_labels, tidy_label, typed_labels
-from model.networks.formats.layout import MISSING
 from model.networks.formats.matrices import from_entries
 from model.networks.formats.rows import Row
-from model.networks.formats.tables import Table, is_number
+from model.networks.formats.tables import SAMPLE_ROWS, Table, is_number
 from model.networks.formats.text import shown
 from model.networks.options import ReadOptions
+from model.networks.scales import MISSING
 from model.networks.simplify import RawGraph, as_weight
 
 __all__ = ["read_matrix"]
@@ -26,6 +27,8 @@ __all__ = ["read_matrix"]
 MARKS = dict.fromkeys(MISSING, 0.0) | {"x": 1.0, "true": 1.0, "false": 0.0}
 CORNER = 30
 """How many rows and columns are looked at to tell a matrix from an edge list."""
+TWO_MODE = Candidate("a matrix whose rows and columns may be different nodes", {"format": "matrix"})
+EDGES = Candidate("a list of edges with further columns", {"format": "edgelist"})
 Cells = list[list[str]]
 
 
@@ -43,6 +46,7 @@ class Frame:
 def read_matrix(table: Table, options: ReadOptions) -> RawGraph | None:
     """Read the table as an adjacency matrix, or return None if it is not one."""
     forced = options.format == "matrix"
+    table = _with_blank_labels_filled(table)
     rows, line = [cells for _, cells in table.sample], table.sample[0][0]
     if options.header is not False and (frame := _fully_labelled(rows, line, forced)):
         return _read(table, frame, forced)
@@ -60,12 +64,33 @@ def read_matrix(table: Table, options: ReadOptions) -> RawGraph | None:
             return _read(table, Frame(range(1, width), names, 0, 1), forced)
     if forced or _is_part_of_matrix(rows, width):
         count, (last, _) = deque(enumerate(table.rows(), 1), maxlen=1)[0]
-        raise InputError(
+        raise ChoiceNeeded(
             f"it looks like a matrix, but ends on line {last} with {count:,} rows of {width:,} columns. "
-            "Check that it is whole and square. Give format=edgelist if it is an edge list, "
-            "or format=matrix if its labelled rows and columns are different nodes."
+            "Check that it is whole and square.",
+            [] if forced else [TWO_MODE] + [EDGES] * all(map(is_number, (row[0] for row in rows[1:]))),
         )
     return None
+
+
+def _with_blank_labels_filled(table: Table) -> Table:
+    """In a square whose two sides agree, a blank label is that of the other side, or else its number."""
+    header, *body = (cells for _, cells in table.sample)
+    labels = [(top, row[0]) for top, row in zip(header[1:], body, strict=False)]
+    is_square = len(labels) == min(len(header) - 1, SAMPLE_ROWS - 1) == len(body) > 2
+    if not is_square or all(map(all, labels)) or any(a and b and _key(a) != _key(b) for a, b in labels):
+        return table
+    is_numeric = all(_is_entry(cell) for row in body[:CORNER] for cell in row[1:CORNER])
+    if not is_numeric or 2 * sum(bool(top) for top, _ in labels) <= len(labels):
+        return table
+    names = [side or top or f"({number})" for number, (top, side) in enumerate(labels, 1)] + header[
+        len(labels) + 1 :
+    ]
+
+    def rows() -> Iterator[Row]:
+        for index, (line, cells) in enumerate(table.rows()):
+            yield line, [cells[0] or "".join(names[index - 1 : index]), *cells[1:]] if index else ["", *names]
+
+    return replace(table, rows=rows, text="")
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -178,9 +203,9 @@ def _holds_matrix(frame: Frame, rows: Cells, line: int) -> bool:
     if (values[:, :2] % 1).any() or is_sparse or (size > 3 and (hollow or symmetric)):
         return True
     if hollow or (size > 4 and frame.names is None):
-        raise InputError(
-            f"from line {line} on it is a square of numbers, which could be a matrix or a list of edges "
-            "with extra columns. Say which with the option format=matrix or format=edgelist."
+        raise ChoiceNeeded(
+            f"from line {line} on it is a square of numbers.",
+            [Candidate("a matrix", {"format": "matrix"}), EDGES],
         )
     return False
 
@@ -261,9 +286,10 @@ def _align(
     if not forced and (others or len(rows) != len(columns)):
         known = set(column_keys)
         odd = others or [name for name, key in zip(rows, row_keys, strict=True) if key not in known] or rows
-        raise InputError(
+        raise ChoiceNeeded(
             f"the matrix ends on line {line}, and {shown(odd[0])} has not just one row and one column. Check "
-            "that the file is whole, or give format=matrix if rows and columns may be different nodes."
+            "that the file is whole.",
+            [TWO_MODE],
         )
     if others:
         notes.append(f"The matrix has no row for {len(others):,} of its columns, which are further nodes.")

@@ -1,9 +1,11 @@
 """Node-link JSON, as networkx, D3, Cytoscape, sigma.js and vis.js write it."""
 
 import json
+from functools import lru_cache
 from typing import Any
 
 from model.errors import InputError
+from model.networks.formats.column_names import named_ends, numbered_ends
 from model.networks.formats.labels import DeclaredGraph
 from model.networks.formats.text import shown
 from model.networks.simplify import RawGraph
@@ -74,7 +76,25 @@ def _graph_object(document: Any) -> Record:
             candidate = {key.lower(): value for key, value in candidate.items()}
             if candidate.keys() & {"links", "edges", "adjacency"}:
                 return candidate
+    if isinstance(document, dict) and document and all(map(_lists_neighbours, document.values())):
+        links = [
+            {
+                **(others[other] if isinstance(others, dict) and isinstance(others[other], dict) else {}),
+                "source": node,
+                "target": other,
+            }
+            for node, others in document.items()
+            for other in others
+        ]
+        return {"nodes": list(document), "links": links}
     raise InputError('its JSON has no list called "links" or "edges". Save the network in node-link form.')
+
+
+def _lists_neighbours(value: Any) -> bool:
+    """True for an entry of networkx's dict of lists or dict of dicts."""
+    if isinstance(value, dict):
+        return all(isinstance(data, dict) for data in value.values())
+    return isinstance(value, list) and all(isinstance(other, str | int) for other in value)
 
 
 def _records(entries: Any, what: str) -> list[Record]:
@@ -95,8 +115,14 @@ def _flat(entry: Any) -> Record:
 def _ends(link: Record) -> tuple[str | None, str | None]:
     if "source" not in link and isinstance(pair := link.get("id"), list):
         link.update(zip(("source", "target", "weight"), pair, strict=False))
-    lowered = link if "source" in link else {key.lower(): value for key, value in link.items()}
-    return _text(lowered.get("source", lowered.get("from"))), _text(lowered.get("target", lowered.get("to")))
+    source, target = ("source", "target") if "source" in link else _end_keys(tuple(link))
+    return _text(link.get(source)), _text(link.get(target))
+
+
+@lru_cache(maxsize=16)
+def _end_keys(keys: tuple[str, ...]) -> tuple[str, str]:
+    ends = named_ends(list(keys)) or numbered_ends(list(keys))
+    return (keys[ends[0]], keys[ends[1]]) if ends else ("source", "target")
 
 
 def _text(id: Any) -> str | None:

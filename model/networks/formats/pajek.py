@@ -1,8 +1,10 @@
 """Pajek networks and projects. networkx misreads the list forms, and every section after the first."""
 
 import math
+import re
 from array import array
 from collections.abc import Hashable, Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from model.networks.formats.rows import split_words
 from model.networks.formats.tables import is_number
 from model.networks.formats.text import numbered_lines, shown, whole_number
 from model.networks.formats.unpacking import read_one_of
-from model.networks.limits import check_size
+from model.networks.limits import MAX_UNLISTED, check_size
 from model.networks.simplify import RawGraph, as_weight, attribute_columns
 
 __all__ = ["read_pajek"]
@@ -25,8 +27,6 @@ Section = tuple[int, list[str], list[Line]]
 
 LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 NODE_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
-MAX_UNLISTED = 1_000_000
-"""Each vertex of a labelled file costs a string, so a tiny file may not announce millions."""
 SHAPES = ("ellipse", "box", "diamond", "triangle", "cross", "empty")
 
 
@@ -57,6 +57,7 @@ def read_pajek(text: str, member: str | None) -> RawGraph:
 def _network(sections: list[Section]) -> RawGraph:
     reader = _Reader()
     node_data = None
+    has_links = any(words[0] in LINKS for _, words, _ in sections)
     for number, (keyword, *words), lines in sections:
         if keyword in NODE_DATA:
             node_data = " ".join(words) or keyword[1:]
@@ -64,7 +65,7 @@ def _network(sections: list[Section]) -> RawGraph:
             if len(lines) == reader.count:
                 reader.vectors[node_data] = tuple(as_weight(line) for _, line in lines)
         elif keyword == "*vertices":
-            reader.read_vertices(number, words, lines)
+            reader.read_vertices(number, words, lines, has_links)
         elif keyword == "*matrix":
             reader.read_matrix(number, lines)
         elif keyword in LINKS:
@@ -73,7 +74,7 @@ def _network(sections: list[Section]) -> RawGraph:
             reader.mark_new_links(mutual=keyword.startswith("*edges"))
         elif keyword not in ("*network", "*description"):
             raise InputError(f"line {number} begins {shown(keyword)}, which is no Pajek section. Correct it.")
-    if len(reader.names) < reader.count and reader.names and not any(s[1][0] in LINKS for s in sections):
+    if len(reader.names) < reader.count and reader.names and not has_links:
         last = max(lines[-1][0] for _, _, lines in sections if lines)
         raise InputError(
             f"it ends on line {last}, among the vertices, so it is cut short. Get the whole file."
@@ -98,7 +99,7 @@ class _Reader:
     def mark_new_links(self, mutual: bool) -> None:
         self.mutual += [mutual] * (len(self.weights) - len(self.mutual))
 
-    def read_vertices(self, number: int, words: list[str], lines: list[Line]) -> None:
+    def read_vertices(self, number: int, words: list[str], lines: list[Line], has_links: bool) -> None:
         if self.count:
             raise InputError(
                 f"line {number} begins a second network. Keep one in a file, or name each *Network."
@@ -120,7 +121,12 @@ class _Reader:
             if text.count('"') > 2 and rest and rest[0].startswith('"'):  # quotes inside the label
                 rest = [text[text.index('"') + 1 : text.rindex('"')]]
             elif rest and text.count('"') == 1 and rest[0].startswith('"'):
-                raise InputError(f"line {line} opens a quote that is never closed. Correct that line.")
+                if not has_links:
+                    raise InputError(f"line {line} opens a quote that is never closed. Get the whole file.")
+                label = takewhile(
+                    lambda word: not re.fullmatch(r"\d\.\d+", word), text.partition('"')[2].split()
+                )
+                rest = [" ".join(label)]  # it ends with the line, or where the coordinates begin
             self.names[node] = rest[0] if rest and rest[0] else id
             shape = next((i for i, word in enumerate(rest) if i and word in SHAPES), len(rest))
             if extras := rest[shape + 1 :]:

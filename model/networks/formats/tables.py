@@ -4,13 +4,15 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
+from model.errors import InputError
 from model.networks.formats.column_names import named_ends
 from model.networks.formats.rows import (
     ALIGNED,
@@ -28,6 +30,7 @@ from model.networks.options import ReadOptions
 __all__ = ["Table", "is_number", "text_table"]
 
 SAMPLE_ROWS = 200
+SPREAD_ROWS = 1500
 GROUPED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"|\([^()"\n]{0,80}\)')
 
 
@@ -44,10 +47,31 @@ class Table:
     """The last line's number, if no line ending follows it."""
     text: str = ""
     """What the rows were split from, if they are still its lines cell for cell."""
+    split: Callable[[str], Iterator[Row]] | None = None
+    """Makes rows of any part of ``text``."""
+    name: str = ""
+    """The sheet that it is on."""
 
     @cached_property
     def sample(self) -> list[Row]:
         return list(islice(self.rows(), SAMPLE_ROWS))
+
+    @cached_property
+    def _top(self) -> list[Row]:
+        return list(islice(self.rows(), SPREAD_ROWS + 1)) if len(self.sample) == SAMPLE_ROWS else self.sample
+
+    @property
+    def is_short(self) -> bool:
+        return len(self._top) <= SPREAD_ROWS
+
+    def spread(self) -> list[list[str]]:
+        """The first rows and some from all over the rest, since the top of a sorted table is not typical."""
+        rest: list[Row] = []
+        if not self.is_short and self.text and self.split:
+            lines = self.text.split("\n")[self._top[-1][0] :]
+            with suppress(InputError):  # a line from within a quoted cell
+                rest = list(self.split("\n".join(lines[:: len(lines) // SPREAD_ROWS + 1])))
+        return [cells for _, cells in self._top + rest]
 
     def without_first(self, count: int) -> "Table":
         """The table below its title."""
@@ -116,9 +140,8 @@ def text_table(text: str, options: ReadOptions, is_name: Callable[[str], bool] |
     is_row = _marked_row_test(text, plain, delimiter, options.comments, is_name, notes)
     unfinished = None if text.endswith("\n") else text.count("\n") + 1
     remarks = options.comments is not False
-    return Table(
-        lambda: split_rows(text, delimiter, is_row, remarks), comments, delimiter, notes, unfinished, text
-    )
+    split = partial(split_rows, delimiter=delimiter, is_row=is_row, remarks=remarks)
+    return Table(lambda: split(text), comments, delimiter, notes, unfinished, text, split)
 
 
 def _marked(lines: list[str]) -> list[str]:

@@ -11,15 +11,16 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeVar
 
 from model.errors import InputError
 from model.networks import limits
-from model.networks.choices import within
+from model.networks.choices import ChoiceNeeded, within
 from model.networks.options import ReadOptions
 
-__all__ = ["Source", "check_zip", "is_workbook", "read_file", "read_one_of", "read_unpacked"]
+__all__ = ["Source", "check_zip", "is_numpy", "is_workbook", "read_file", "read_one_of", "read_unpacked"]
 
 T = TypeVar("T")
 
@@ -66,6 +67,8 @@ class Source:
     name: str
     options: ReadOptions
     allowance: Allowance = field(repr=False)
+    parts: dict[str, Callable[[], Any]] = field(default_factory=dict, repr=False)
+    """The files and sheets met while unpacking it, each giving its ``Source`` or its table."""
 
     @classmethod
     def of(cls, data: bytes, name: str, options: ReadOptions, max_bytes: int | None = None) -> "Source":
@@ -100,7 +103,7 @@ def read_unpacked(source: Source, read: Callable[[Source], T], notes: list[str],
     """Take off any packing, and ``read`` what is inside."""
     data = source.data
     opener = next((opener for mark, opener in STREAMS.items() if re.match(mark, data)), None)
-    is_zip = data.startswith(ZIP_MARKS) and not is_workbook(data)
+    is_zip = data.startswith(ZIP_MARKS) and not is_workbook(data) and not is_numpy(data)
     if not (opener or is_zip or (data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257])):
         return read(source)
     if depth == limits.MAX_ARCHIVE_DEPTH:
@@ -118,11 +121,21 @@ def read_unpacked(source: Source, read: Callable[[Source], T], notes: list[str],
     passed_on = len(names) == 1 and wanted not in (names[0], PurePosixPath(names[0]).name)
     options = source.options if passed_on else replace(source.options, member=None)
 
-    def read_member(name: str) -> T:
+    def member(name: str) -> Source:
         with _intact():
-            inner = members[name]()
-        return read_unpacked(replace(source, data=inner, name=name, options=options), read, notes, depth + 1)
+            return replace(source, data=members[name](), name=name, options=options)
 
+    def read_member(name: str) -> T:
+        source.parts.pop(name, None)
+        try:
+            return read_unpacked(member(name), read, notes, depth + 1)
+        except InputError:
+            source.parts[name] = partial(member, name)
+            raise
+
+    source.parts.update(
+        {name: partial(member, name) for name in names if not ASIDES.search(PurePosixPath(name).name)}
+    )
     return read_one_of(names, None if passed_on else wanted, "file", read_member, notes)
 
 
@@ -141,6 +154,7 @@ def read_one_of(
     else:
         likely = [name for name in names if not ASIDES.search(short[name])] or names
         likely = [name for name in likely if EDGES.search(short[name])] or likely
+        likely = [name for name in likely if name == "Edges"] or likely  # NodeXL also has Group Edges
     readable: dict[str, T] = {}
     problems = []
     for name in likely if len(likely) <= MAX_PARTS_TRIED else []:
@@ -149,13 +163,14 @@ def read_one_of(
         except InputError as problem:
             problems.append(within(f"in the {noun} {name!r}, ", problem))
     # A part that fails may be the damaged network itself, so none is passed over that is named like one.
-    if len(likely) == 1 and problems:
-        raise problems[0]
+    questions = [problem for problem in problems if isinstance(problem, ChoiceNeeded)]
+    if not readable and (len(likely) == 1 or len(questions) == 1):
+        raise (questions or problems)[0]
     if len(likely) > 1 and (len(readable) != 1 or any(EDGES.search(short[name]) for name in likely)):
         raise InputError(f"it holds several {noun}s: {listed}. Choose one with the option member.")
     ((name, result),) = readable.items()
     if len(names) > 1:
-        notes.append(f"Read only the {noun} {name!r}, of {listed}. The option member chooses another.")
+        notes.append(f"Read the {noun} {name!r}, of {listed}. The option member chooses another.")
     return result
 
 
@@ -168,6 +183,14 @@ def is_workbook(data: bytes) -> bool:
     if "content.xml" in names or "xl/workbook.bin" in names:
         raise InputError("this kind of spreadsheet is not read. Save it as xlsx or CSV.")
     return "xl/workbook.xml" in names
+
+
+def is_numpy(data: bytes) -> bool:
+    """Whether this is an .npy file, or a zip of nothing else."""
+    if not data.startswith(ZIP_MARKS):
+        return data.startswith(b"\x93NUMPY")
+    with _intact():
+        return {name[-4:] for name in zipfile.ZipFile(io.BytesIO(data)).namelist()} == {".npy"}
 
 
 def check_zip(source: Source) -> None:

@@ -3,6 +3,8 @@
 import io
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from model.errors import InputError
@@ -26,9 +28,13 @@ def read_workbook(source: Source, read: Callable[[Table], T], notes: list[str]) 
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise InputError("the workbook is damaged. Open it in a spreadsheet, and save it again.") from error
-    return read_one_of(
-        list(sheets), source.options.member, "sheet", lambda name: read(_table(sheets[name], source)), notes
-    )
+
+    def table(name: str) -> Table:
+        return replace(_table(sheets[name], source), name=name)
+
+    source.parts.pop(source.name, None)
+    source.parts.update({name: partial(table, name) for name in sheets})
+    return read_one_of(list(sheets), source.options.member, "sheet", lambda name: read(table(name)), notes)
 
 
 def _sheets(source: Source) -> dict[str, list[Row]]:
@@ -54,7 +60,7 @@ def _sheets(source: Source) -> dict[str, list[Row]]:
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer():
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:  # a longer one was rounded
         value = int(value)
     return "" if value is None else str(value).strip()
 

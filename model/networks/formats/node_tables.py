@@ -1,0 +1,173 @@
+"""A table of nodes, joined to a network: it brings nodes without ties, and attributes such as opinions."""
+
+import re
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+
+from model.errors import InputError
+from model.networks.choices import within
+from model.networks.formats.column_names import is_heading, is_total, named_ends, stem
+from model.networks.formats.contents import source_text
+from model.networks.formats.edge_labels import node_number
+from model.networks.formats.labels import tidy_label
+from model.networks.formats.layout import MAX_COLUMNS_TRIED, MAX_TITLE_ROWS
+from model.networks.formats.node_names import NodeNames
+from model.networks.formats.tables import Table, text_table
+from model.networks.formats.text import shown
+from model.networks.formats.unpacking import MAX_PARTS_TRIED, Source, is_workbook, read_unpacked
+from model.networks.formats.workbooks import read_workbook
+from model.networks.limits import check_size
+from model.networks.network import Network, counted
+from model.networks.options import ReadOptions
+from model.networks.simplify import attribute_columns
+
+__all__ = ["join_file", "join_part"]
+
+NODE_TABLES = re.compile(
+    r"node|vert(ex|ices)|attrib|actors|people|persons|members|students|pupils|roster", re.I
+)
+
+
+def join_part(network: Network, source: Source, used: str) -> Network:
+    """Join the part of an archive or workbook that the option ``nodes`` names, or else the one that fits."""
+    wanted = source.options.nodes
+    parts = {name: part for name, part in source.parts.items() if name != used}
+    short = {name: PurePosixPath(name).name.lower() for name in parts}
+
+    def joined(name: str, is_sure: bool) -> Network:
+        part = parts[name]()
+        return (
+            _join(network, part, name, is_sure)
+            if isinstance(part, Table)
+            else _join_file(network, part, is_sure)
+        )
+
+    if wanted is not None:
+        if wanted.lower() == "none":
+            return network
+        if not (name := next((n for n in parts if wanted.lower() in (n.lower(), short[n])), None)):
+            known = f" Its other parts are {', '.join(map(shown, list(parts)[:12]))}." if parts else ""
+            raise InputError(
+                f"the option nodes names {wanted!r}, which is neither a file nor a part of it.{known}"
+            )
+        return joined(name, is_sure=True)
+    named = [name for name in parts if NODE_TABLES.search(short[name])]
+    named = [name for name in named if re.match("nodes|vertices", short[name])] or named
+    found, notes = {}, []
+    for name in (named or list(parts))[:MAX_PARTS_TRIED]:
+        try:
+            found[name] = joined(name, is_sure=bool(named))
+        except InputError as problem:
+            notes += [str(within(f"{name!r} is not joined as a table of nodes: ", problem))] * bool(named)
+    if len(found) == 1:
+        return found.popitem()[1]
+    if found:
+        notes = [f"Several parts list the nodes: {', '.join(map(repr, found))}. The option nodes joins one."]
+    return replace(network, notes=(*network.notes, *notes))
+
+
+def join_file(network: Network, source: Source) -> Network:
+    """Join a separate file of nodes."""
+    try:
+        return _join_file(network, source, is_sure=True)
+    except InputError as problem:
+        raise within(f"Cannot read nodes from {source.name}: ", problem) from None
+
+
+def _join_file(network: Network, source: Source, is_sure: bool) -> Network:
+    def read(inner: Source) -> Network:
+        if is_workbook(inner.data):
+            return read_workbook(inner, lambda table: _join(network, table, source.name, is_sure), [])
+        text, options, _ = source_text(inner)
+        return _join(network, text_table(text, options), source.name, is_sure)
+
+    # The other options describe the table of edges; but two files from one computer share a code page.
+    options = ReadOptions(encoding=source.options.encoding)
+    return read_unpacked(replace(source, options=options, parts={}), read, [])
+
+
+def _join(network: Network, table: Table, name: str, is_sure: bool) -> Network:
+    """Unless it ``is_sure`` to be meant, the table must have a header and name every node."""
+    names = NodeNames(network.labels)
+    rows = [(line, cells) for line, cells in table.rows()]
+    width = min(max((len(cells) for _, cells in rows), default=0), MAX_COLUMNS_TRIED)
+    found = [[names.find("".join(cells[i : i + 1])) for _, cells in rows] for i in range(width)]
+    has_row_numbers = width > 2 and not rows[0][1][0]
+    key = max(
+        range(width), key=lambda i: len({*found[i], None}) - 0.5 * (i == 0 and has_row_numbers), default=0
+    )
+    matched = len(set(found[key]) - {None}) if found else 0
+    if 2 * matched <= network.node_count:
+        raise InputError(f"no column names most of the network's nodes, such as {shown(network.labels[0])}.")
+    header, start = _header(table, key, next(i for i, node in enumerate(found[key]) if node is not None))
+    if named_ends(header) or (not is_sure and (matched < network.node_count or not header or matched < 3)):
+        raise InputError("it does not have one row for each node.")
+    records: dict[Any, dict[str, str]] = {}
+    for (line, cells), node in zip(rows[start:], found[key][start:], strict=True):
+        label = tidy_label("".join(cells[key : key + 1]))
+        if node is None and (not label or is_total(label)):
+            continue
+        titles = [*header, *[""] * len(cells)]
+        record = {titles[i] or f"column {i + 1}": cell for i, cell in enumerate(cells) if cell and i != key}
+        if records.setdefault(label if node is None else node, record) != record:
+            raise InputError(
+                f"line {line} lists the node {shown(label)} a second time. Keep one row for each."
+            )
+    lone = [label for label in records if isinstance(label, str)]
+    unlisted = [label for node, label in enumerate(network.labels) if node not in records]
+    if len(lone) == len(unlisted) > 0:
+        raise InputError(
+            f"it lacks the node {shown(unlisted[0])} and has {shown(lone[0])} instead. "
+            "Spell and number the nodes alike in both tables."
+        )
+    attributes = attribute_columns([records.get(node, {}) for node in (*range(network.node_count), *lone)])
+    listed = f" and the attributes {', '.join(map(shown, list(attributes)[:12]))}" if attributes else ""
+    notes = [f"Joined the table of nodes {name!r}: {counted(len(lone), 'node')} without ties{listed}."]
+    if unlisted:
+        notes.append(f"It has no row for {counted(len(unlisted), 'node')}, such as {shown(unlisted[0])}.")
+    earlier = {key: (*values, *[None] * len(lone)) for key, values in network.attributes.items()}
+    return _with_nodes(
+        replace(network, attributes=earlier | attributes, notes=(*network.notes, *notes)), lone
+    )
+
+
+def _header(table: Table, key: int, first_match: int) -> tuple[list[str], int]:
+    """The header and the number of rows above the nodes, the first of which may be without ties."""
+    top = [cells for _, cells in table.sample[: min(first_match, MAX_TITLE_ROWS)]]
+    width = len(table.sample[min(first_match, len(table.sample) - 1)][1])
+    full = [
+        i
+        for i, cells in enumerate(top)
+        if len(cells) >= width - 1 and 2 * sum(map(bool, cells)) > min(width, 3)
+    ]
+    named = [i for i, cells in enumerate(top) if any(cells[key : key + 1]) and is_heading(stem(cells[key]))]
+    for index in [*(i for i in named if i in full), *named, *full][:1]:
+        if node_number("".join(top[index][key : key + 1])) is None:
+            return [""] * (len(top[index]) == width - 1) + top[index], index + 1
+    commented = re.split(r"\s*[,;\t]\s*", table.comments[-1]) if table.comments else []
+    return commented if len(commented) == width > 1 else [], 0
+
+
+def _with_nodes(network: Network, names: list[str]) -> Network:
+    """Add nodes, whose attributes are there already. Numbered nodes that were in order stay so."""
+    if not names:
+        return network
+    check_size("it", network.node_count + len(names))
+    numbers = list(map(node_number, names))
+    labels: list[Any] = list(network.labels)
+    if (
+        None in numbers
+        or len({*labels, *numbers}) < len(labels) + len(names)
+        or not all(isinstance(label, int) for label in labels)
+    ):
+        return replace(network, labels=(*labels, *names))
+    if labels != sorted(labels):
+        return replace(network, labels=(*labels, *numbers))
+    labels += numbers
+    order = sorted(range(len(labels)), key=labels.__getitem__)
+    attributes = {key: tuple(values[node] for node in order) for key, values in network.attributes.items()}
+    edges = np.argsort(order).astype(np.int32)[network.edges]
+    return replace(network, labels=tuple(sorted(labels)), edges=edges, attributes=attributes)

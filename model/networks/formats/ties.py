@@ -1,0 +1,68 @@
+"""Which values stand for a tie: a 0 in a table of all pairs does not, nor a code for a missing answer."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from model.errors import InputError
+from model.networks.choices import Candidate, ChoiceNeeded
+from model.networks.network import counted
+from model.networks.simplify import RawGraph, as_weight, simplify
+
+__all__ = ["check_codes", "select_ties", "share_of_pairs"]
+
+NO_TIE_CODES = {9, 10, 99, 999, -9, -99}
+CERTAIN_TIE_CODE = 11
+
+
+def select_ties(raw: RawGraph, ties: str | None) -> RawGraph:
+    """Apply the option ``ties``. Every node stays."""
+    if ties in (None, "all"):
+        return raw
+    values = np.asarray([] if raw.weights is None else raw.weights, np.float64)
+    if np.isnan(values).all():
+        raise InputError("its edges have no values for the option ties to choose by. Leave that option out.")
+    codes = None if ties == "nonzero" else [as_weight(code) for code in str(ties).split(",")]
+    kept = np.nan_to_num(values) != 0 if codes is None else np.isin(values, codes)
+    reason = "0 or missing" if codes is None else f"not one of {ties}"
+    note = f"Left out {counted(int((~kept).sum()), 'listed pair')} whose value is {reason}."
+    return replace(
+        raw,
+        pairs=np.asarray(raw.pairs).reshape(-1, 2)[kept],
+        weights=values[kept] if codes is None else None,  # a code is no strength
+        mutual=np.asarray(raw.mutual)[kept] if np.ndim(raw.mutual) else raw.mutual,
+        notes=raw.notes if kept.all() else [*raw.notes, note],
+    )
+
+
+def check_codes(raw: RawGraph, ties: str | None) -> None:
+    """Ask about a matrix of 0 and 1 with RSiena's codes: 9 is missing, 10 is never a tie, and 11 always."""
+    values = np.asarray(raw.weights)
+    present = set(np.unique(values).tolist())
+    codes = present & {*NO_TIE_CODES, CERTAIN_TIE_CODE}
+    if ties is not None or not codes or not present - NO_TIE_CODES or not present - codes <= set(range(1, 7)):
+        return
+    ends = np.asarray(raw.pairs)[np.isin(values, list(NO_TIE_CODES))]
+    fills_row = np.bincount(ends.ravel(), minlength=1).max() >= len(raw.labels) - 1 > 3
+    if present - codes <= {1, 2} or fills_row:
+        kept, left = (",".join(f"{v:g}" for v in sorted(some)) for some in (present - NO_TIE_CODES, codes))
+        raise ChoiceNeeded(
+            f"the matrix holds values ({left}) that may be codes, as in RSiena, where 9 is missing, "
+            "10 is no tie and 11 is a tie.",
+            [Candidate("codes", {"ties": kept}), Candidate("strengths of ties", {"ties": "nonzero"})],
+        )
+
+
+def share_of_pairs(raw: RawGraph) -> float:
+    """How nearly the rows list every pair: of all nodes, within each class, or between two kinds of node."""
+    pairs = np.asarray(raw.pairs).reshape(-1, 2)
+    network = simplify(replace(raw, weights=None), "", "")
+    if len(pairs) < 6 or network.edge_count < network.node_count:
+        return 0.0
+    components = network.components()
+    first, second = np.unique(pairs[:, 0]), np.unique(pairs[:, 1])
+    if len(first) + len(second) == network.node_count:
+        sides = (np.bincount(components[side], minlength=network.node_count) for side in (first, second))
+        return network.edge_count / np.multiply(*sides).sum()
+    sizes = np.bincount(components)
+    return network.edge_count / (sizes * (sizes - 1) // 2).sum()
