@@ -47,11 +47,16 @@ def is_dispatcher(value: Any) -> bool:
 
 def is_edited(function: Any) -> bool:
     """Whether a function of agents/rules.py was added, or it or anything that it reaches was changed."""
-    return is_dispatcher(function) or (isinstance(function, FunctionType) and _differs(function))
+    if not isinstance(function, FunctionType):
+        return is_dispatcher(function)
+    # A notebook that reloads the file puts new code into the old functions.
+    return _differs(
+        function, tuple(getattr(each, "__code__", None) for each in function.__globals__.values())
+    )
 
 
 @cache
-def _differs(function: FunctionType) -> bool:
+def _differs(function: FunctionType, neighbours: tuple[CodeType | None, ...]) -> bool:
     return Reach(function).digest != PUBLISHED.get(function.__name__)
 
 

@@ -132,7 +132,7 @@ def load_rule(spec: Any, kind: str) -> Rule:
         raise InputError(f"A rule's kind is 'opinion' or 'weight', not {kind!r}.")
     _check_foundations()
     if isinstance(spec, Rule) and spec.kind == kind:
-        return spec
+        return spec if spec.is_custom or not is_edited(spec.function) else load_rule(spec.name, kind)
     if isinstance(spec, str) and spec in _BUILT_IN[kind]:
         equation = _equation(kind, spec)
         return _edited(kind, spec, equation) if is_edited(equation) else Rule(kind, spec, spec)
@@ -158,7 +158,6 @@ def _equation(kind: str, name: str) -> Any:
     return getattr(import_module(EQUATIONS), _BUILT_IN[kind][name])
 
 
-@lru_cache(maxsize=8)
 def _edited(kind: str, name: str, equation: Callable[..., Any]) -> Rule:
     code = load_code(equation, f"{kind} rule")
     _check_arguments(kind, code.name, code.object)

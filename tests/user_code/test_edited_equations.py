@@ -87,6 +87,19 @@ def test_an_edit_that_the_model_cannot_follow_is_refused(edited, edit, remedy):
     assert remedy in edited(IDENTITIES, edit)
 
 
+def test_an_edit_that_a_notebook_reloads_is_noticed(edited):
+    script = f"""
+        import pathlib, agents.rules
+        from IPython.extensions.autoreload import superreload
+        from model import load_rule
+        before, path = load_rule("paper", "weight"), pathlib.Path(agents.rules.__file__)
+        path.write_bytes(path.read_bytes().replace(b"{GROWTH}", b"return 1.0"))
+        superreload(agents.rules)
+        print(before.is_custom, load_rule(before, "weight").is_custom, load_rule("paper", "weight").is_custom)
+    """
+    assert edited(script, {}) == "False True True"
+
+
 def test_a_worker_with_other_equations_refuses_the_published_rule(edited):
     script = (
         "import pickle, sys\ntry: pickle.load(sys.stdin.buffer)\nexcept ValueError as error: print(error)"
