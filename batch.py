@@ -22,7 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from model.errors import InputError
 
     try:
-        parser = make_parser()
+        arguments = sys.argv[1:] if arguments is None else arguments
+        parser = make_parser(arguments)
         options = vars(parser.parse_args(arguments))
         command = options.pop("command")
         if command is None:

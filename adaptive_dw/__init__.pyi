@@ -20,8 +20,13 @@ from agents.rules import paper_opinion as paper_opinion
 from agents.rules import paper_weight as paper_weight
 from dashboard import live_view as live_view
 from experiments import SweepError as SweepError
+from experiments import load_density as load_density
+from experiments import load_history as load_history
+from experiments import load_opinions as load_opinions
+from experiments import load_paired as load_paired
 from experiments import load_results as load_results
 from experiments import load_summary as load_summary
+from experiments import remove_runs as remove_runs
 from experiments import run_sweep as run_sweep
 from experiments.claims import check_claims as check_claims
 from model import AdaptiveDWModel as AdaptiveDWModel

@@ -9,9 +9,29 @@ from typing import TYPE_CHECKING, Any
 from model.moved import keep_old_names
 
 if TYPE_CHECKING:
-    from experiments.api import SweepError, load_results, load_summary, run_sweep
+    from experiments.api import (
+        SweepError,
+        load_density,
+        load_history,
+        load_opinions,
+        load_paired,
+        load_results,
+        load_summary,
+        remove_runs,
+        run_sweep,
+    )
 
-__all__ = ["SweepError", "load_results", "load_summary", "run_sweep"]
+__all__ = [
+    "SweepError",
+    "load_density",
+    "load_history",
+    "load_opinions",
+    "load_paired",
+    "load_results",
+    "load_summary",
+    "remove_runs",
+    "run_sweep",
+]
 
 keep_old_names(
     "experiments",

@@ -9,10 +9,29 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.planning.setting import CELL_COLUMNS, RUN_COLUMNS
-from experiments.storage.store import Store
-from experiments.storage.summary import SUMMARY_COLUMNS, Tally
-from experiments.storage.tables import cell_values
+from experiments.storage import removal
+from experiments.storage.frames import (
+    load_density,
+    load_history,
+    load_opinions,
+    load_paired,
+    load_results,
+    load_summary,
+    run_ids_of,
+)
+from model.errors import InputError
+
+__all__ = [
+    "SweepError",
+    "load_density",
+    "load_history",
+    "load_opinions",
+    "load_paired",
+    "load_results",
+    "load_summary",
+    "remove_runs",
+    "run_sweep",
+]
 
 
 class SweepError(RuntimeError):
@@ -38,17 +57,22 @@ def run_sweep(
     ``sweep`` is a preset's name, a TOML file's path or a dict with that file's keys. ``values`` takes the
     same keys and overrides it, as in ``run_sweep(network="karate", confidence_bound=[0.1, 0.3])``.
     With ``out``, runs are kept in that folder, a second call resumes, and all of the folder's rows are
-    returned. ``scheduler`` is a Dask scheduler's address, cluster or client.
+    returned. Given no sweep, network or parameter, an ``out`` that holds a sweep finishes what it was asked
+    to do. ``scheduler`` is a Dask scheduler's address, cluster or client.
 
     Raises ``model.InputError`` before anything runs, and ``SweepError`` afterwards if a run is missing.
     """
-    from experiments.planning.plan import make_plan
-    from experiments.planning.sweep import define_sweep
     from experiments.running.runner import execute
+    from experiments.storage.request import plans_for
 
-    plan = make_plan(define_sweep(sweep, values), sample)
+    out = None if out is None else Path(out).expanduser()
+    plans, done = plans_for(sweep, values, out, sample)
+    if out is None and plans[0].extras.keep:
+        raise InputError(
+            "keep needs a folder. Give out= too, and read it with load_opinions or load_history."
+        )
     with TemporaryDirectory(prefix="adaptive-dw-") if out is None else nullcontext(out) as folder:
-        report = execute(plan, Path(folder).expanduser(), workers, scheduler, quiet=not progress)
+        report = execute(plans, Path(folder), workers, scheduler, not progress, done)
         if report.interrupted:
             raise KeyboardInterrupt
         results = load_results(folder) if report.finished or report.reused else None
@@ -59,32 +83,16 @@ def run_sweep(
     return results
 
 
-def load_results(folder: str | os.PathLike[str], *, timing: bool = False) -> pd.DataFrame:
-    """One row for each finished run, as in ``results.csv``; ``timing`` adds ``cpu_seconds``.
+def remove_runs(folder: str | os.PathLike[str], runs: Any = None, **where: Any) -> int:
+    """Take runs out of a folder for good, and return their number.
 
-    It reads the store, so it is up to date even while the sweep runs or after it was killed.
+    ``runs`` are run ids, or rows of ``load_results``. ``where`` gives columns' values, as in
+    ``remove_runs(DIR, network="karate", decay=[0.1, 0.5])``. A run must match all that is given.
     """
-    with Store(Path(folder).expanduser()) as store:
-        columns = ["cell", *RUN_COLUMNS, "cpu_seconds"]
-        # In pieces, so that only a few rows at a time exist as Python objects.
-        pieces = [pd.DataFrame(rows, columns=columns) for rows in store.all_runs()]
-        rows = [(cell, *cell_values(network, setting)) for cell, network, setting in store.cells()]
-    runs = pd.concat(pieces) if pieces else pd.DataFrame([], columns=columns)
-    table = pd.DataFrame(rows, columns=["cell", *CELL_COLUMNS]).merge(runs, on="cell")
-    table.insert(0, "run_id", table.pop("cell").astype(str) + "-" + table["repeat"].astype(str))
-    table = table.astype({"mean_weight": float, "compromise_share": float})  # SQLite turns NaN into NULL
-    return table if timing else table.drop(columns="cpu_seconds")
-
-
-def load_summary(folder: str | os.PathLike[str]) -> pd.DataFrame:
-    """One row for each network and parameter set, as in ``summary.csv``. Means cover converged runs only."""
-    with Store(Path(folder).expanduser()) as store:
-        rows = []
-        for cell, network, setting in store.cells():
-            tally = Tally()
-            for runs in store.runs(cell):
-                tally.add(runs)
-            if tally.runs:
-                rows.append((*cell_values(network, setting), *tally.row()))
-    table = pd.DataFrame(rows, columns=list(SUMMARY_COLUMNS))
-    return table.astype({name: float for name in SUMMARY_COLUMNS if name.endswith(("_mean", "_sd"))})
+    ids = [] if runs is None else list(run_ids_of(runs))
+    if runs is not None and not ids:
+        return 0
+    number, notices = removal.remove_runs(Path(folder).expanduser(), ids, where)
+    for notice in notices:
+        print(notice, file=sys.stderr)
+    return number

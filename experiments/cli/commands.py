@@ -4,15 +4,11 @@ import json
 import logging
 import signal
 import sys
-from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from model.errors import InputError
-
-if TYPE_CHECKING:
-    from experiments.planning.plan import Plan
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -25,24 +21,26 @@ def run(
     workers: int | None,
     scheduler: str | None,
     quiet: bool,
+    code: list[str] | None = None,
     **values: Any,
 ) -> int:
     """Run a sweep, or with ``dry_run`` only count it."""
-    from experiments.planning.plan import make_plan
-    from experiments.planning.sweep import define_sweep
+    from experiments.cli.preview import describe
     from experiments.running.runner import check_workers, execute
+    from experiments.storage.request import plans_for
 
-    definition = define_sweep(sweep, values)
     check_workers(workers, scheduler)
+    out = out and out.expanduser()
+    plans, done = plans_for(sweep, _given(values), out, sample, not dry_run and out is not None, code or ())
     if dry_run:
-        _describe(make_plan(definition, sample, fetch=False), out)
+        describe(plans, done, out)
         return 0
     if out is None:
         raise InputError("Name a folder for the results with --out DIR, or count the runs with --dry-run.")
     # A job scheduler ends a job with SIGTERM, which should save as much as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.getLogger("distributed.client").disabled = True  # its tracebacks repeat what the report says
-    report = execute(make_plan(definition, sample), out.expanduser(), workers, scheduler, quiet)
+    report = execute(plans, out, workers, scheduler, quiet, done)
     if report.statuses:
         print(report.summary)
     for problem in report.problems:
@@ -50,27 +48,41 @@ def run(
     return INTERRUPTED if report.interrupted else FAILED if report.problems else 0
 
 
-def _describe(plan: "Plan", out: Path | None) -> None:
-    from experiments.running.backlog import Backlog
-    from experiments.running.progress import count
-    from experiments.storage.folder import check_folder
-    from experiments.storage.store import Store
-    from model.networks import dataset_is_local
+def _given(flags: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}
 
-    started = out is not None and check_folder(out, plan)
-    sets, runs = Counter[str](), Counter[str]()
-    for cell in plan.cells:
-        sets[cell.network.label] += 1
-        runs[cell.network.label] += len(cell.repeats)
-    width = max(map(len, plan.inputs.networks))
-    for label, network in plan.inputs.networks.items():
-        note = "" if dataset_is_local(network.source.identity) else "  (to be downloaded)"
-        size = f"{count(sets[label], 'parameter set'):>20}  {count(runs[label], 'run'):>14}"
-        print(f"{label:<{width}}  {size}{note}")
-    print(f"{count(plan.runs, 'run')} in all.")
-    if out is not None and started:
-        with Store(out) as store:
-            print(f"{Backlog(plan, store).unfinished:,} still to do in {out}.")
+
+def remove(
+    folder: Path,
+    run_ids: list[str],
+    where: list[str] | None,
+    drop: list[str] | None,
+    dry_run: bool,
+    **values: Any,
+) -> int:
+    """Take runs out of a folder, or drop what was kept of them."""
+    from experiments.planning.notation import Typed, split_words
+    from experiments.running.progress import count
+    from experiments.storage.removal import remove_extras, remove_runs
+
+    folder, chosen = folder.expanduser(), _given(values)
+    for choice in where or ():
+        name, equals, value = choice.partition("=")
+        if not equals:
+            raise InputError(f"--where takes COLUMN=VALUE, as in status=bailed_out, not {choice!r}.")
+        chosen.setdefault(name.strip(), []).append(Typed(value))
+    if drop and (chosen or run_ids):
+        raise InputError("--drop acts on every run of the folder, so give it alone.")
+    if drop:
+        names = [word.replace("-", "_") for text in drop for word in split_words(text)]
+        what, notices = ", ".join(names), remove_extras(folder, names, dry_run)
+    else:
+        number, notices = remove_runs(folder, run_ids, chosen, dry_run)
+        what = count(number, "run")
+    for notice in notices:
+        print(notice, file=sys.stderr)
+    print(f"{'Would remove' if dry_run else 'Removed'} {what} from {folder}.")
+    return 0
 
 
 def plot(folder: Path, network: list[str] | None, workers: int | None) -> int:
@@ -89,11 +101,11 @@ def claims(folder: Path) -> int:
     return command(folder)
 
 
-def replay(folder: Path, run_id: str, **rules: str | None) -> int:
+def replay(folder: Path, run_id: str, out: Path | None = None, **code: Any) -> int:
     """Rerun one row."""
     from experiments.running.replay import replay_run
 
-    result = replay_run(folder, run_id, rules)
+    result = replay_run(folder.expanduser(), run_id, code, out and out.expanduser())
     print(f"{run_id}: " + ", ".join(f"{name} {value}" for name, value in result.measures.items()))
     print("Saved", *result.files, sep="\n  ")
     if result.differences:
@@ -105,19 +117,40 @@ def replay(folder: Path, run_id: str, **rules: str | None) -> int:
 
 def inspect(network: str, **options: Any) -> int:
     """Show how a network was understood."""
-    from model.networks import describe_network, load_network
+    from experiments.planning.networks import generate
+    from experiments.planning.setting import OPINION_OPTIONS
+    from experiments.planning.values import is_code, whole_number
+    from model.networks import describe_network, explain_opinions, load_network
+    from model.user_code.loading import load_code
 
-    as_json = options.pop("json")
-    given = {name: value for name, value in options.items() if value is not None}
-    facts = describe_network(load_network(network, **given))
+    as_json, given = options.pop("json"), _given(options)
+    opinions, seed = given.pop("initial_opinions", None), whole_number("seed", given.pop("seed", 0))
+    reading = {name: given.pop(name) for name in OPINION_OPTIONS if name in given}
+    if reading and opinions is None:
+        raise InputError(f"{next(iter(reading))} says how to read opinions. Give --initial-opinions too.")
+    if is_code(network):
+        code = load_code(network, "generator of networks")
+        loaded = generate(code, seed, given.get("largest_component", False), given.get("directed", False))
+    else:
+        loaded = load_network(network, seed=seed, **given)
+    facts, preview = describe_network(loaded), getattr(loaded, "preview", None)
+    if opinions is not None:
+        found = explain_opinions(opinions, loaded, **reading)
+        facts |= {
+            f"{name}_opinion": float(how(found.values)) for name, how in (("lowest", min), ("highest", max))
+        }
+        facts["notes"] = [*facts["notes"], *found.notes]
     if as_json:
-        print(json.dumps(facts, indent=2))
+        print(json.dumps(facts | {"preview": preview and preview.as_dict()}, indent=2))
         return 0
     notes = facts.pop("notes")
     for name, value in facts.items():
-        print(f"{name.replace('_', ' '):<25}{_readable(value)}")
+        if value is not None and name != "preview":
+            print(f"{name.replace('_', ' '):<25}{_readable(value)}")
     for note in notes:
         print(f"{'note':<25}{_readable(note)}")
+    if preview:
+        print(f"\n{preview}")
     return 0
 
 
@@ -132,5 +165,5 @@ def _readable(value: Any) -> str:
 
 
 COMMANDS: dict[str, Callable[..., int]] = {
-    command.__name__: command for command in (run, plot, claims, replay, inspect)
+    command.__name__: command for command in (run, plot, claims, replay, remove, inspect)
 }

@@ -3,66 +3,67 @@
 import argparse
 import difflib
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from experiments.planning.setting import BUILT_IN_RULES
-from experiments.planning.sweep import DEFAULT_REPEATS, presets, reading_options
+from agents.declarations import Parameter
+from experiments.planning.notation import Typed
+from experiments.planning.setting import OPINION_OPTIONS, parameters_of
+from experiments.planning.sweep import DEFAULT_REPEATS, declared_by, presets, reading_options, variations_in
+from experiments.planning.values import NUMERIC
+from model.catalogue import Catalogue, catalogue
 from model.errors import InputError
-from model.parameters import PARAMETERS, SELECTIONS, WEIGHT_DISTRIBUTIONS
 from model.version import __version__
 
 _EXAMPLES = """examples:
   %(prog)s run --out results/first
-  %(prog)s run --out results/mine --network er:200:0.05 my.gexf --c 0.1,0.2,0.3 --repeats 20
+  %(prog)s run --out results/mine --network er:200:0.05 my.gexf --c 0.1:0.5:0.1 --repeats 20
   %(prog)s run paper --dry-run
   %(prog)s plot results/first
 
 exit status: 0 done; 1 a run failed, a worker died or the sweep had to stop; 2 bad input; 130 interrupted"""
 _NETWORK_HELP = "a name such as karate, complete:100, er:100:0.1, cycle:1000:10 or caltech, or a file"
+_CODE_HELP = "where the folder's own code is now, if it has moved"
+_LISTED: dict[str, Any] = {"type": Typed, "action": "append"}
+_NETWORKS: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
 
 
 class _Parser(argparse.ArgumentParser):
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         """Refuse an unknown flag here, in the command's own parser, which knows the near misses."""
-        options, unknown = super().parse_known_args(args, namespace)
+        options, unknown = super().parse_known_args(args and self._joined(args), namespace)
         if unknown:
             near = difflib.get_close_matches(unknown[0].partition("=")[0], self._option_string_actions, n=1)
             if near:
                 raise InputError(f"Unknown flag {unknown[0]}. Did you mean {near[0]}?")
+            if unknown[0].startswith("--"):
+                self.error(f"Unknown flag {unknown[0]}. A parameter of your own needs its --variation")
             self.error(f"Unexpected {unknown[0]!r}. Write a list of values without spaces, such as 0.1,0.2")
         return options, unknown
+
+    def _joined(self, words: Sequence[str]) -> list[str]:
+        """Let a value begin with a minus, and a flag take the several names that a shell makes of braces."""
+        joined: list[str] = []
+        flag, takes_more = "", False
+        for word in words:
+            action = self._option_string_actions.get(joined[-1]) if joined else None
+            if action and action.nargs is None and not re.match(r"-(?![\d.])", word):
+                flag, takes_more = joined[-1], action.metavar in ("NAME", "FILE.py:NAME")
+                joined[-1] += f"={word}"
+            elif takes_more and ":" in word[2:] and not word.startswith("-") and not word.endswith(".toml"):
+                joined.append(f"{flag}={word}")
+            else:
+                takes_more = False
+                joined.append(word)
+        return joined
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
 
-def _number(text: str) -> Any:
-    """Text that is no number stays text, for the sweep's own check to refuse by name."""
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            pass
-    return text
-
-
-def _words(text: str) -> list[str]:
-    return [word.strip() for word in text.split(",")]
-
-
-def _rules(text: str) -> list[str]:
-    """A comma ends a rule only after a whole one, so that a path may contain commas."""
-    whole = "|".join((*BUILT_IN_RULES["weight_rule"], r".+?\.py(?::\w+)?", ".+"))
-    return re.findall(rf"\s*({whole})\s*(?:,|$)", text) or [text]
-
-
-def _numbers(text: str) -> list[Any]:
-    return [_number(word) for word in _words(text)]
-
-
-def make_parser() -> argparse.ArgumentParser:
-    """The parser of every command."""
+def make_parser(arguments: Sequence[str] = ()) -> argparse.ArgumentParser:
+    """The parser of every command. The variations that ``arguments`` name bring flags of their own."""
     parser = _Parser(
         description="Experiments with the adaptive edge-weighted Deffuant-Weisbuch model.",
         epilog=_EXAMPLES,
@@ -75,12 +76,12 @@ def make_parser() -> argparse.ArgumentParser:
         # An abbreviation that works today would break when a flag is added.
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
-    _add_run_flags(command("run", "run a sweep, or resume or extend one"))
+    _add_run_flags(command("run", "run a sweep, or resume or extend one"), _catalogues(arguments))
 
     plot = command("plot", "draw a sweep's figures, with an index.html to browse them")
     plot.add_argument("folder", type=Path, metavar="DIR")
     plot.add_argument("--network", nargs="+", action="extend", metavar="NAME", help="draw only these")
-    plot.add_argument("--workers", type=_number, metavar="N", help="processes (default: every core)")
+    plot.add_argument("--workers", type=Typed, metavar="N", help="processes (default: every core)")
 
     claims = command("claims", "check the paper's claims against a sweep")
     claims.add_argument("folder", type=Path, metavar="DIR")
@@ -88,14 +89,21 @@ def make_parser() -> argparse.ArgumentParser:
     replay = command("replay", "rerun one row exactly; save its trajectory plot and final state")
     replay.add_argument("folder", type=Path, metavar="DIR")
     replay.add_argument("run_id", metavar="RUN_ID", help="from the run_id column of results.csv")
-    for name in BUILT_IN_RULES:
-        replay.add_argument(_flag(name), metavar="FILE.py:FUNCTION", help="where the run's own rule is now")
+    replay.add_argument("--out", type=Path, metavar="FOLDER", help="default: DIR/replays/RUN_ID")
+    replay.add_argument("--code", "--variation", action="append", metavar="FILE.py:NAME", help=_CODE_HELP)
+    for name, parameter in catalogue().parameters.items():
+        if parameter.kind == "rule":
+            replay.add_argument(_flag(name), metavar="FILE.py:FUNCTION", help="likewise, for this rule")
+
+    _add_remove_flags(command("remove", "take runs, or what was kept of them, out of a folder"))
 
     inspect = command("inspect", "show how a network is understood")
     inspect.add_argument("network", metavar="NETWORK", help=_NETWORK_HELP)
     inspect.add_argument("--json", action="store_true", help="print JSON")
+    inspect.add_argument("--seed", type=Typed, default=0, metavar="S", help="for a random graph (default: 0)")
+    inspect.add_argument("--directed", action="store_true", help="keep the directions")
     inspect.add_argument(
-        "--seed", type=_number, default=0, metavar="S", help="for a random graph (default: 0)"
+        "--initial-opinions", metavar="FILE|attribute:NAME", help="show how these are read too"
     )
     _add_reading_flags(inspect)
     return parser
@@ -105,65 +113,119 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _add_run_flags(run: argparse.ArgumentParser) -> None:
+def _catalogues(arguments: Sequence[str]) -> list[Catalogue]:
+    """Those of the variations in the flags or, failing that, in the sweep file."""
+    if list(arguments[:1]) != ["run"]:
+        return []
+    early = _Parser(add_help=False, allow_abbrev=False)
+    early.add_argument("--variation", "--variations", **_LISTED, metavar="FILE.py:NAME")
+    given = argparse.ArgumentParser.parse_known_args(early, early._joined(arguments))[0].variation
+    if given:
+        return [declared_by(given)]
+    files = [Path(word).expanduser() for word in arguments if word.lower().endswith(".toml")]
+    return [found for file in files if file.is_file() for found in variations_in(file)]
+
+
+def _add_run_flags(run: argparse.ArgumentParser, catalogues: list[Catalogue]) -> None:
     run.add_argument(
         "sweep",
         nargs="?",
         metavar="PRESET|FILE.toml",
-        help=f"one of {', '.join(presets())}, or a file; flags override it. "
-        "Without it, and without a network or parameter, quick runs",
+        help=f"one of {', '.join(presets())}, or a file; flags override it. Without it, and without a "
+        "network or parameter, the folder's own sweep resumes, or else quick runs",
     )
     run.add_argument("--out", type=Path, metavar="DIR", help="the folder for the results")
-    run.add_argument("--dry-run", action="store_true", help="check the sweep and count its runs")
+    run.add_argument("--dry-run", action="store_true", help="check the sweep, and count its runs and bytes")
+    run.add_argument("--code", action="append", metavar="FILE.py:NAME", help=_CODE_HELP)
 
     table = run.add_argument_group("the table")
-    table.add_argument("--network", nargs="+", action="extend", metavar="NAME", help=_NETWORK_HELP)
+    purpose = f"{_NETWORK_HELP}; several as er:{{100,200}}:0.1; a generator as FILE.py:FUNCTION"
+    table.add_argument("--network", **_NETWORKS, help=purpose)
+    purpose = "a variation of your own; its parameters become flags"
+    table.add_argument("--variation", "--variations", **_LISTED, metavar="FILE.py:NAME", help=purpose)
+    table.add_argument("--design", metavar="FILE.csv", help="one parameter set a row, kept in that order")
     for flag, purpose in (
         ("--repeats", f"runs of each parameter set (default: {DEFAULT_REPEATS})"),
         ("--graphs", "random graphs that the repeats share (default: one for each repeat)"),
         ("--seed", "the sweep's seed (default: 0)"),
         ("--sample", "run only this many rows, drawn at random from the table"),
     ):
-        table.add_argument(flag, type=_number, metavar="N", help=purpose)
-    table.add_argument(
-        "--baseline", action=argparse.BooleanOptionalAction, help="add the runs without adaptation (default)"
-    )
-    table.add_argument(
-        "--initial-opinions", metavar="FILE|attribute:NAME", help="instead of uniform random opinions"
-    )
+        table.add_argument(flag, type=Typed, metavar="N", help=purpose)
+    purpose = "add the runs without adaptation (the default, except with a design)"
+    table.add_argument("--baseline", action=argparse.BooleanOptionalAction, help=purpose)
 
-    values = run.add_argument_group(
-        "parameters", "Each takes a list, such as 0.1,0.2. Every combination runs."
+    kept = run.add_argument_group(
+        "what is kept", "Adding one of these to a folder reruns the runs that lack it."
     )
-
-    def listed(*flags: str, kind: Any, metavar: str, purpose: str) -> None:
-        values.add_argument(*flags, type=kind, action="extend", metavar=metavar, help=purpose)
-
-    for name, parameter in PARAMETERS.items():
-        # In ASCII, which every console can print.
-        limits = f"{parameter.interval.replace('∞', 'inf')}, default {parameter.default:g}"
-        purpose = f"{parameter.help} ({limits})"
-        listed(_flag(name), _flag(parameter.alias), kind=_numbers, metavar="X", purpose=purpose)
-    listed("--max-interactions", kind=_numbers, metavar="N", purpose="the bailout time (default 1e8)")
-    for name, choices in (
-        ("weight_distribution", (*WEIGHT_DISTRIBUTIONS, "pareto:SHAPE")),
-        ("selection", SELECTIONS),
-        *((name, (*names, "FILE.py:FUNCTION")) for name, names in BUILT_IN_RULES.items()),
-    ):
-        purpose = f"{' | '.join(choices)} (default {choices[0]})"
-        listed(
-            _flag(name), kind=_rules if name in BUILT_IN_RULES else _words, metavar="NAME", purpose=purpose
-        )
-    _add_reading_flags(run)
+    purpose = "a function of the finished model; its name becomes a column"
+    kept.add_argument("--measure", "--measures", **_LISTED, metavar="FILE.py:NAME", help=purpose)
+    kept.add_argument(
+        "--keep", **_LISTED, metavar="opinions,history", help="final opinions; measures over time"
+    )
+    purpose = (
+        "also average each measure over time, after this many interactions or this share of the duration"
+    )
+    kept.add_argument("--burn-in", type=Typed, metavar="N", help=purpose)
 
     where = run.add_argument_group("where to run")
-    where.add_argument("--workers", type=_number, metavar="N", help="local processes (default: every core)")
+    where.add_argument("--workers", type=Typed, metavar="N", help="local processes (default: every core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://HOST:8786")
     where.add_argument("--quiet", action="store_true", help="show no progress")
 
+    values = run.add_argument_group(
+        "parameters",
+        "Each takes a list such as 0.1,0.2, a range such as 0.1:0.5:0.1, or fields such as "
+        "normal:0.2:{0.05,0.1}. Every combination runs.",
+    )
+    _add_reading_flags(run)
+    for name, parameter in {
+        k: v for one in (catalogue(), *catalogues) for k, v in parameters_of(one).items()
+    }.items():
+        if taken := [flag for flag in _flags(parameter) if flag in run._option_string_actions]:
+            raise InputError(f"{taken[0]} is already a flag of 'run'. Rename your parameter {name}.")
+        _add_parameter(values, parameter, _help(parameter))
+
+
+def _flags(parameter: Parameter) -> list[str]:
+    return list(dict.fromkeys(map(_flag, (parameter.name, parameter.alias))))
+
+
+def _add_parameter(group: Any, parameter: Parameter, purpose: str) -> None:
+    if parameter.kind == "flag":
+        form: dict[str, Any] = {"nargs": "?", "const": Typed("true"), "metavar": "yes,no"}
+    else:
+        form = {"metavar": "N" if parameter.kind == "count" else "X" if parameter.kind in NUMERIC else "NAME"}
+    group.add_argument(*_flags(parameter), dest=parameter.name, **_LISTED, **form, help=purpose)
+
+
+def _help(parameter: Parameter) -> str:
+    """In ASCII, which every console can print."""
+    default = parameter.default
+    default = f"{default:g}" if type(default) in (int, float) else str(default).lower()
+    files = {"rule": ["FILE.py:FUNCTION"], "distribution": ["FILE", "attribute:NAME", "FILE.py:FUNCTION"]}
+    allowed = " | ".join([*parameter.choices, *files.get(parameter.kind, ())])
+    if parameter.kind in NUMERIC and parameter.kind != "count":
+        allowed = parameter.interval.replace("∞", "inf").replace("−", "-")
+    return f"{parameter.help} ({allowed}{', ' * bool(allowed)}default {default})".replace("%", "%%")
+
+
+def _add_remove_flags(remove: argparse.ArgumentParser) -> None:
+    remove.epilog = "Any parameter's flag selects too, as in --c 0.1,0.2. A run must match all that is given."
+    remove.add_argument("folder", type=Path, metavar="DIR")
+    remove.add_argument("run_ids", nargs="*", metavar="RUN_ID", help="from the run_id column of results.csv")
+    remove.add_argument("--network", **_NETWORKS, help="the runs on these networks")
+    remove.add_argument("--variation", **_LISTED, metavar="NAME", help="the runs with this variation")
+    purpose = "the runs with these values in any column, as in status=bailed_out"
+    remove.add_argument("--where", nargs="+", action="extend", metavar="COLUMN=VALUE", help=purpose)
+    purpose = "keep the runs, and drop a measure of your own, opinions, history or burn_in"
+    remove.add_argument("--drop", **_LISTED, metavar="WHAT", help=purpose)
+    remove.add_argument("--dry-run", action="store_true", help="only count the runs")
+    for parameter in parameters_of(catalogue()).values():
+        _add_parameter(remove, parameter, argparse.SUPPRESS)
+
 
 def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("network files", "A file's content decides, unless it is ambiguous.")
+    group = parser.add_argument_group("reading files", "A file's content decides, unless it is ambiguous.")
     group.add_argument(
         "--largest-component", action="store_true", default=None, help="keep only the largest component"
     )
@@ -171,3 +233,5 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
         choices = option.metadata["choices"]
         purpose = option.metadata["help"] + (f": {' | '.join(choices)}" if choices else "")
         group.add_argument(_flag(option.name), help=purpose.replace("%", "%%"))
+    for name, purpose in OPINION_OPTIONS.items():
+        group.add_argument(_flag(name), help=purpose)

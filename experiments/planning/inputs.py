@@ -1,9 +1,8 @@
-"""Load a sweep's networks, opinions and rules once, and pack them for workers that share no files."""
+"""Load a sweep's code and per-agent values once, name them, and pack them for workers that share no files."""
 
-import io
-import json
 import os
 import pickle
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from hashlib import sha256
@@ -12,11 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from experiments.planning.setting import BUILT_IN_RULES
-from experiments.planning.sweep import Block
-from experiments.running.tasks import Source
+from agents.declarations import Parameter
+from experiments.planning.setting import DIRECTED, OPINION_OPTIONS, OPINIONS, VARIATIONS, Setting
+from experiments.planning.source import Source
 from model.errors import InputError
-from model.networks import Network, NetworkName, load_network, parse_network_name, resolve_opinions
+from model.networks import Network, explain_opinions
+from model.user_code.loading import UserCode, load_code
+from model.user_code.rules import load_rule
+
+MEASURE = "measure"
 
 
 @dataclass
@@ -27,176 +30,162 @@ class NetworkInput:
     source: Source
     facts: dict[str, Any]
     effort: float  # a guess at its runs' cost, relative to other networks'
-    notes: tuple[str, ...] = ()
-    attachments: dict[str, Any] = field(default_factory=dict)
+    nodes: int = 0
+    sample: Network | None = None  # the network itself, or one of its random graphs
+    notes: list[str] = field(default_factory=list)
 
 
 class Inputs:
-    """Everything that a sweep reads. With ``fetch`` off, no published data set is opened or downloaded."""
+    """Everything that a sweep reads. ``stored`` is what the folder has on record, by ``input_key``."""
 
-    def __init__(self, fetch: bool = True) -> None:
+    def __init__(
+        self, stored: Mapping[str, Any] | None = None, stored_networks: Collection[str] = ()
+    ) -> None:
+        self.stored_networks = stored_networks
         self.networks: dict[str, NetworkInput] = {}
-        self.rules: dict[str, dict[str, Any]] = {}  # facts about each rule that is a user's own
+        self.records: dict[str, dict[str, Any]] = {}  # about a user's code and values, by ``input_key``
         self.parcels: dict[str, bytes] = {}
-        self._fetch = fetch
+        self.attachments: dict[tuple[str, str], Any] = {}  # copies for the store, by kind and name
+        self.notices: list[str] = []
+        self._stored = stored or {}
+
+    def send(self, key: str, value: Any) -> str:
+        """Make a parcel of a value."""
+        if key not in self.parcels:
+            self.parcels[key] = pickle.dumps(value)
+        return key
+
+    def parcels_of(self, label: str, setting: Setting) -> dict[str, list[str]]:
+        """The parcels that stand for some of the model's arguments in one cell."""
+        found = {
+            name: [key]
+            for name, value in setting.items()
+            if isinstance(value, str) and (key := input_key(name, value)) in self.parcels
+        }
+        if VARIATIONS in setting:
+            found[VARIATIONS] = [input_key(VARIATIONS, identity) for identity in setting[VARIATIONS].split()]
+        if (directed := input_key(DIRECTED, label)) in self.parcels and setting.get(DIRECTED):
+            found["network"] = [directed]
+        return found
 
     def add_rule(self, argument: str, spec: Any) -> str:
-        """Load a rule, and return what the tables call it."""
-        if isinstance(spec, str) and spec in BUILT_IN_RULES[argument]:
-            return spec
-        from model.user_code.rules import load_rule
-
+        """Load a rule, and return what the tables call it. Ours travel too: a worker's may be edited."""
         rule = load_rule(spec, argument.removesuffix("_rule"))
-        if rule.is_custom:
-            key = rule_key(argument, rule.identity)
-            file = Path(str(spec).removesuffix(f":{rule.name}")) if _is_path(spec) else None
-            self.parcels[key] = pickle.dumps(rule)
-            self.rules[key] = {
-                "argument": argument,
-                "name": rule.name,
-                "identity": rule.identity,
-                "file": file and str(file.expanduser().resolve()),
-                "source": rule.source,
-            }
-        return rule.identity
+        if rule.code is None:
+            self.send(input_key(argument, rule.identity), rule)
+            return rule.identity
+        return self._add(argument, rule.code, rule, name=rule.name, source=rule.source)
 
-    def add_network(self, spec: Any, block: Block) -> NetworkInput:
-        """Load and check one of a block's networks."""
-        name = parse_network_name(spec) if isinstance(spec, str) else None
-        entry = self._named(name, block) if name else self._own(spec, block)
-        earlier = self.networks.setdefault(entry.label, entry)
-        if earlier.source != entry.source:
-            raise InputError(
-                f"{entry.label} appears in two blocks with different graphs, largest_component or "
-                "initial_opinions. Make them agree, or run the blocks into separate folders."
-            )
-        return earlier
+    def add_code(self, argument: str, spec: Any, what: str) -> str:
+        """Load a variation, a generator or a function that draws values, and return its identity."""
+        code = load_code(spec, what)
+        return self._add(argument, code, code)
 
-    def _named(self, name: NetworkName, block: Block) -> NetworkInput:
-        label = name.canonical
-        source = Source(label, block.graphs if name.is_random else 1, None, block.largest_component)
-        entry = NetworkInput(
-            label, source, {"origin": "name"}, _effort(name.nodes, name.expected_edges, name)
+    def add_measure(self, name: str, code: UserCode) -> None:
+        key = self.send(input_key(MEASURE, name), code)
+        self.records[key] = _record(MEASURE, code) | {"column": name}
+        self.notices += code.unknown
+
+    def _add(self, argument: str, code: UserCode, value: Any, **facts: Any) -> str:
+        identity = code.identity
+        # Version 1 digested one file. Its name for the code stays, tied from now on to all that it reaches.
+        earlier = self._stored.get(input_key(argument, code.released_identity))
+        if earlier and identity != code.released_identity and earlier.get("covers", identity) == identity:
+            identity = code.released_identity
+            if "covers" not in earlier:
+                self.notices.append(
+                    f"This folder's record of {code.name} does not cover the other files and values that it "
+                    "reads. They are taken to be unchanged, and are checked from now on."
+                )
+        key = self.send(input_key(argument, identity), value)
+        self.records[key] = _record(argument, code) | facts | {"identity": identity, "covers": code.identity}
+        self.notices += code.unknown
+        return identity
+
+    def add_values(self, parameter: Parameter, spec: Any, network: NetworkInput, reading: Mapping) -> str:
+        """Read a value for each agent, and return what the tables call them."""
+        values = read_values(parameter, spec, network, reading)
+        is_text = isinstance(spec, str | os.PathLike)
+        name = (
+            "values" if not is_text else str(spec) if str(spec).startswith("attribute:") else Path(spec).name
         )
-        if name.is_random and block.largest_component and block.initial_opinions is not None:
-            raise InputError(
-                f"The largest component of {label} has other nodes in each graph, so initial_opinions "
-                "cannot apply. Leave out one of the two."
-            )
-        if name.is_dataset:
-            # Already one component, so asking for the largest is the same sweep.
-            entry.source = source._replace(largest_component=False)
-            return self._finish(entry, load_network(label) if self._fetch else None, block, send=True)
-        needed = block.initial_opinions is not None or "network" in block.values["weight_distribution"]
-        network = load_network(label, seed=0, largest_component=block.largest_component) if needed else None
-        return self._finish(entry, network, block, send=False)
-
-    def _own(self, spec: Any, block: Block) -> NetworkInput:
-        network = load_network(spec, largest_component=block.largest_component, **block.reading)
-        source = Source(f"fingerprint {network.fingerprint}", 1, None, block.largest_component)
-        label = Path(spec).name if _is_path(spec) else network.name
-        taken = label in self.networks and self.networks[label].source.identity != source.identity
-        if taken or _looks_like_a_name(label):
-            label = str(spec) if _is_path(spec) and taken else f"{label}@{network.fingerprint[:8]}"
-        facts: dict[str, Any] = {"origin": "graph"}
-        if _is_path(spec):
-            facts = {
-                "origin": "file",
-                "path": str(Path(spec).expanduser().absolute()),
-                "reading": block.reading,
-            }
-        entry = NetworkInput(
-            label, source, facts, _effort(network.node_count, network.edge_count), network.notes
-        )
-        entry.attachments["network"] = network
-        return self._finish(entry, network, block, send=True)
-
-    def _finish(self, entry: NetworkInput, network: Network | None, block: Block, send: bool) -> NetworkInput:
-        if network is not None:
-            if "network" in block.values["weight_distribution"]:
-                from model.initial import starting_weights
-
-                starting_weights("network", network, "edge", 0)  # raises now what every run would raise
-            if block.initial_opinions is not None:
-                opinions = entry.attachments["opinions"] = _opinions(block, network)
-                digest = sha256(opinions.astype("<f8").tobytes()).hexdigest()[:16]
-                self.parcels[digest] = pickle.dumps(opinions)
-                entry.source = entry.source._replace(opinions=digest)
-            if send:
-                # Labels stay behind: they play no part in a run, and may be objects of the caller's own.
-                bare = Network(network.name, range(network.node_count), network.edges, network.edge_weights)
-                self.parcels[network.fingerprint] = pickle.dumps(bare)
-                entry.source = entry.source._replace(parcel=network.fingerprint)
-                entry.facts |= {"nodes": network.node_count, "edges": network.edge_count}
-        source = entry.source
-        entry.facts |= {
-            "fingerprint": source.parcel,
-            "graphs": source.graphs,
-            "largest_component": source.largest_component,
-            "initial_opinions": source.opinions,
-        }
-        return entry
+        identity = f"{name}@{digest_of(values)}"
+        key = self.send(input_key(parameter.name, identity), values)
+        self.records[key] = {"argument": parameter.name, "name": name, "identity": identity, "data": True}
+        self.attachments["values", key] = values
+        return identity
 
 
-def _opinions(block: Block, network: Network) -> np.ndarray:
-    """The reading options are the network file's, but two files from one computer share a code page."""
-    try:
-        return resolve_opinions(block.initial_opinions, network)
-    except InputError as error:
-        problem = str(error)
-    if "encoding" in block.reading:
-        with suppress(InputError):
-            return resolve_opinions(block.initial_opinions, network, encoding=block.reading["encoding"])
-    if "the option " in problem:
-        problem += (
-            " A sweep's options are for its network files, so here save the opinions as a UTF-8 CSV file "
-            "of two columns."
-        )
-    raise InputError(problem)
-
-
-def rule_key(argument: str, identity: str) -> str:
-    """Name a user's rule, which could serve as both kinds."""
+def input_key(argument: str, identity: str) -> str:
+    """Name a user's code or values, which could serve as more than one argument."""
     return f"{argument} {identity}"
 
 
-def _is_path(spec: Any) -> bool:
-    return isinstance(spec, str | os.PathLike)
+def digest_of(values: np.ndarray) -> str:
+    return sha256(values.astype("<f8").tobytes()).hexdigest()[:16]
 
 
-def _looks_like_a_name(label: str) -> bool:
+def _record(argument: str, code: UserCode) -> dict[str, Any]:
+    source, *others = code.sources.items() or [("", "")]
+    return {
+        "argument": argument,
+        "name": code.name,
+        "identity": code.identity,
+        "file": code.file and without_home(code.file),
+        "source": source[1],
+        "other_sources": dict(others),
+        "not_covered": list(code.unknown),
+    }
+
+
+def without_home(text: str) -> str:
+    """Write the user's home folder as ~, since results are shared."""
+    home = os.path.expanduser("~")  # noqa: PTH111  (Path.home can raise)
+    for folder in sorted({home, os.path.realpath(home)}, key=len, reverse=True):
+        if len(Path(folder).parts) > 1:
+            text = text.replace(folder + os.sep, "~" + os.sep)
+    return text
+
+
+def read_values(parameter: Parameter, spec: Any, entry: NetworkInput, reading: Mapping) -> np.ndarray:
+    """A file, sequence, mapping or attribute as an array in node order."""
+    if entry.facts["origin"] == "generator" or (entry.source.graphs != 1 and entry.source.largest_component):
+        raise InputError(
+            f"{entry.label} may have other nodes in each graph, so given values for {parameter.name} cannot "
+            "apply. Use a distribution, or a function of the network."
+        )
+    if entry.sample is None:  # a dry run opens no data set
+        return np.zeros(0)
+    options = {
+        name: reading[name] for name in OPINION_OPTIONS if name in reading and parameter.name == OPINIONS
+    }
+    values = _explained(spec, entry, options | {"argument": parameter.name}, reading.get("encoding"))
+    for extreme in (values.min(), values.max()):
+        if not parameter.low <= extreme <= parameter.high or (
+            parameter.above_low and extreme == parameter.low
+        ):
+            raise InputError(
+                f"{parameter.name} has the value {extreme:g}. Each must be in {parameter.interval}."
+            )
+    return values
+
+
+def _explained(spec: Any, entry: NetworkInput, options: dict[str, Any], encoding: str | None) -> np.ndarray:
+    """The reading options are the network file's, but two files from one computer share a code page."""
+    assert entry.sample is not None
+    found = None
     try:
-        return parse_network_name(label) is not None
-    except InputError:
-        return True
-
-
-def _effort(nodes: int, edges: float, name: NetworkName | None = None) -> float:
-    """A rough count of interactions, used only until some runs have been timed."""
-    degree = max(2 * edges / nodes, 1)
-    # Opinions are slow to travel round a ring, and to reach the least connected nodes of a real network.
-    ring = 40 * nodes / degree if name and name.kind == "cycle" else 0
-    uneven = 5 if name is None or name.is_dataset else 1
-    return uneven * nodes * (100 + 3000 / degree + ring) + edges
-
-
-def pack(value: Network | np.ndarray) -> bytes:
-    """A network or opinions as a compressed NumPy archive. It holds no pickle, so it is safe to open."""
-    arrays: dict[str, Any] = {"opinions": value}
-    if isinstance(value, Network):
-        labels = [label if isinstance(label, int) else str(label) for label in value.labels]
-        arrays = {"edges": value.edges, "labels": np.frombuffer(json.dumps(labels).encode(), np.uint8)}
-        if value.edge_weights is not None:
-            arrays["weights"] = value.edge_weights
-    archive = io.BytesIO()
-    np.savez_compressed(archive, **arrays)
-    return archive.getvalue()
-
-
-def unpack(content: bytes, name: str) -> Any:
-    """Undo ``pack``."""
-    with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
-        if "opinions" in arrays:
-            return arrays["opinions"]
-        labels = tuple(json.loads(arrays["labels"].tobytes()))
-        return Network(name, labels, arrays["edges"], arrays.get("weights"), format="stored")
+        found = explain_opinions(spec, entry.sample, **options)
+    except InputError as error:
+        if encoding:
+            with suppress(InputError):
+                found = explain_opinions(spec, entry.sample, encoding=encoding, **options)
+        if found is None and "the option " in str(error) and "the option opinion_" not in str(error):
+            raise InputError(
+                f"{error} A sweep's options are for its network files, so here save the values as a UTF-8 "
+                "CSV file of two columns."
+            ) from None
+        if found is None:
+            raise
+    entry.notes += found.notes
+    return found.values

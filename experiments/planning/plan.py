@@ -1,22 +1,29 @@
 """Turn a sweep into its table of runs. Only parameter sets are held in memory, never runs."""
 
 import random
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, NamedTuple
 
+from agents.declarations import Parameter
+from experiments.planning.extras import NEEDS_DURATION, Extras
 from experiments.planning.inputs import Inputs, NetworkInput
-from experiments.planning.setting import BUILT_IN_RULES, Setting
-from experiments.planning.sweep import Sweep
-from model.parameters import check_count
+from experiments.planning.networks import add_network, has_own_opinions, is_values, node_digest
+from experiments.planning.setting import DURATION, OPINIONS, VARIATIONS, Setting, defaults_of, parameters_of
+from experiments.planning.sweep import Block, Sweep
+from experiments.planning.values import is_code, whole_number
+from model.catalogue import Catalogue, catalogue
+from model.errors import InputError
 
 
 class Cell(NamedTuple):
-    """One parameter set on one network, and the repeats that are wanted of it."""
+    """One parameter set on one network, the repeats that are wanted of it, and the set that it pairs with."""
 
     network: NetworkInput
     setting: Setting
     repeats: Sequence[int]
+    baseline: Setting | None = None
 
 
 @dataclass(frozen=True)
@@ -27,42 +34,196 @@ class Plan:
     cells: list[Cell]
     inputs: Inputs
     definition: dict[str, Any]
+    extras: Extras = field(default_factory=Extras)
+    measures: dict[str, Any] = field(default_factory=dict)  # the code of ``extras.measures``
+    catalogues: list[Catalogue] = field(default_factory=list)
+    named: set[str] = field(default_factory=set)  # the parameters that were given, and so get a column
+    design: list[str] = field(default_factory=list)  # each point, as text
+    points: list[tuple[int, str, Setting]] = field(default_factory=list)  # (point, network, setting)
 
     @property
     def runs(self) -> int:
-        """The number of rows in the table."""
+        """The number of runs in the table."""
         return sum(len(cell.repeats) for cell in self.cells)
 
 
-def make_plan(sweep: Sweep, sample: int | None = None, fetch: bool = True) -> Plan:
+def make_plan(
+    sweep: Sweep, sample: int | None = None, fetch: bool = True, inputs: Inputs | None = None
+) -> Plan:
     """Load the sweep's inputs and list its cells; with ``sample``, only that many runs drawn at random."""
-    if sample is not None:
-        sample = check_count("sample", sample, minimum=1)
-    inputs = Inputs(fetch)
-    repeats: dict[tuple[str, Setting], int] = {}
-    described = []
+    sample = None if sample is None else whole_number("sample", sample, 1)
+    inputs = inputs or Inputs()
+    inputs.notices += sweep.notices
+    definition: dict[str, Any] = {"seed": sweep.seed, "sample": sample, "block": [], **sweep.extras._asdict()}
+    plan = Plan(sweep.seed, [], inputs, definition, sweep.extras, sweep.measures)
+    cells: dict[tuple[str, Setting], Cell] = {}
+    effective: dict[str, bool | str] = {}
     for block in sweep.blocks:
-        rules = {
-            name: [inputs.add_rule(name, spec) for spec in block.values[name]] for name in BUILT_IN_RULES
-        }
-        labels = [inputs.add_network(spec, block).label for spec in block.networks]
-        settings = block.settings(rules)
-        for label in labels:
-            for setting in settings:
-                repeats[label, setting] = max(block.repeats, repeats.get((label, setting), 0))
-        described.append(
-            {"network": labels, **block.values, **rules, "repeats": block.repeats, "baseline": block.baseline}
-        )
-    cells = [
-        Cell(inputs.networks[label], setting, range(n)) for (label, setting), n in sorted(repeats.items())
+        for cell in _Table(plan, block, fetch, effective).cells():
+            key = cell.network.label, cell.setting
+            if key not in cells or len(cells[key].repeats) < len(cell.repeats):
+                cells[key] = cell
+    ordered = sorted(cells.values(), key=lambda cell: (cell.network.label, cell.setting.order))
+    plan.cells.extend(ordered if sample is None else draw_sample(ordered, sample, sweep.seed))
+    inputs.notices += [
+        f"{name} has no effect here: {why}." for name, why in effective.items() if why is not True
     ]
-    if sample is not None:
-        cells = _sample(cells, sample, sweep.seed)
-    return Plan(sweep.seed, cells, inputs, {"seed": sweep.seed, "sample": sample, "block": described})
+    for name, code in sweep.measures.items():
+        inputs.add_measure(name, code)
+    check_extras(plan)
+    return plan
 
 
-def _sample(cells: list[Cell], size: int, seed: int) -> list[Cell]:
-    """A simple random sample of the table's rows."""
+def check_extras(plan: Plan) -> None:
+    """Refuse a burn-in that leaves nothing to average, and note what a user's code may read of the nodes."""
+    if plan.extras.burn_in is not None:
+        durations = {cell.setting[DURATION] for cell in plan.cells if DURATION in cell.setting}
+        if not durations:
+            raise InputError(NEEDS_DURATION)
+        if any(plan.extras.start_of_average(duration) >= duration for duration in durations):
+            raise InputError(
+                f"A burn_in of {plan.extras.burn_in:g} leaves nothing of a duration of {min(durations)} to "
+                "average. Give fewer interactions, or a share of the duration such as 0.5."
+            )
+    code = any(
+        not (one.get("data") or one["argument"].endswith("_rule")) for one in plan.inputs.records.values()
+    )
+    by_label = any(str(value).startswith("[") for cell in plan.cells for value in cell.setting.values())
+    for (kind, label), network in plan.inputs.attachments.items():
+        if kind == "network" and (code or by_label):
+            plan.inputs.networks[label].facts["node_digest"] = node_digest(network)
+
+
+class _Table:
+    """The cells of one block. ``effective`` gathers, for each key given, True or why it does nothing."""
+
+    def __init__(self, plan: Plan, block: Block, fetch: bool, effective: dict[str, bool | str]) -> None:
+        self._plan, self._block, self._fetch, self._effective = plan, block, fetch, effective
+        self._inputs, self._declared = plan.inputs, block.declared
+        self._parameters, self._defaults = parameters_of(block.declared), defaults_of(block.declared)
+        self._pinned = [name for name in (block.design or [{}])[0] if name != "network"]
+        self._networks: dict[int | str, NetworkInput] = {}
+        self._names: dict[tuple, Any] = {}
+        self._settled: dict[tuple, tuple[Setting, Setting]] = {}
+        self._unsaid = self._unsaid_values()
+        self._off = {name: self._name(name, value) for name, value in block.declared.baseline.items()}
+
+    def _unsaid_values(self) -> dict[str, Any]:
+        """A rule of ours may have been edited, and a user's defaults are not known without their code."""
+        ours = parameters_of(catalogue())
+        values = {
+            name: self._name(name, self._defaults[name])
+            for name, one in self._parameters.items()
+            if one.kind == "rule" or name not in ours
+        }
+        if identities := [
+            self._inputs.add_code(VARIATIONS, code, "variation") for code in self._declared.user_code
+        ]:
+            values[VARIATIONS] = " ".join(identities)
+        return values
+
+    def cells(self) -> Iterator[Cell]:
+        block, plan = self._block, self._plan
+        described = []
+        for number, point in enumerate(block.design or [{}]):
+            for spec in [point["network"]] if "network" in point else block.networks:
+                network = self._network(spec)
+                values = self._values(point, network)
+                for row in product(*values.values()):
+                    setting, baseline = self._settle(tuple(zip(values, row, strict=True)))
+                    for one in dict.fromkeys([setting, baseline][: 1 + block.baseline]):
+                        yield Cell(network, one, range(block.repeats), baseline)
+                        if block.design:
+                            plan.points.append((number, network.label, one))
+            if block.design:
+                described.append(repr(sorted((name, values.get(name, network.label)) for name in point)))
+        if plan.design and described and plan.design != described:
+            raise InputError("Two blocks have different designs. Run each into a folder of its own.")
+        plan.design[:] = described or plan.design
+        plan.catalogues.append(self._declared)
+        plan.named.update(values)
+        shown = {name: [self._unsaid.get(name, self._defaults[name])] for name in Setting._fields} | values
+        plan.definition["block"].append(
+            {"network": list(dict.fromkeys(network.label for network in self._networks.values()))}
+            | {name: value for name, value in shown.items() if name not in self._pinned}
+            | {name: self._unsaid[name].split() for name in self._unsaid.keys() & {VARIATIONS}}
+            | ({"design": {"columns": list(point), "points": len(described)}} if described else {})
+            | {"repeats": block.repeats, "baseline": block.baseline, **block.opinion_reading}
+        )
+        self._judge_options()
+
+    def _network(self, spec: Any) -> NetworkInput:
+        key = spec if isinstance(spec, str) else id(spec)
+        if key not in self._networks:
+            self._networks[key] = add_network(self._inputs, spec, self._block, self._fetch)
+        return self._networks[key]
+
+    def _values(self, point: dict[str, Any], network: NetworkInput) -> dict[str, list[Any]]:
+        given = self._block.values | {name: [point[name]] for name in self._pinned}
+        if has_own_opinions(self._block) and network.facts["origin"] != "generator":
+            del given[OPINIONS]
+        return {
+            name: [self._name(name, value, network) for value in values] for name, values in given.items()
+        }
+
+    def _name(self, name: str, value: Any, network: NetworkInput | None = None) -> Any:
+        """What the tables call a value. Code and data are loaded, once."""
+        parameter = self._parameters[name]
+        per_agent = network is not None and is_values(parameter, value)
+        if not (per_agent or parameter.kind == "rule" or is_code(value)):
+            return value
+        key = (
+            name,
+            value if isinstance(value, str) else id(value),
+            network.label if per_agent and network else "",
+        )
+        if key not in self._names:
+            self._names[key] = self._load(parameter, value, network if per_agent else None)
+        return self._names[key]
+
+    def _load(self, parameter: Parameter, value: Any, network: NetworkInput | None) -> Any:
+        if parameter.kind == "rule":
+            return self._inputs.add_rule(parameter.name, value)
+        if network is None:
+            return self._inputs.add_code(parameter.name, value, f"function for {parameter.name}")
+        is_attribute = isinstance(value, str) and value.startswith("attribute:")
+        if is_attribute and network.facts["origin"] == "generator" and not self._block.opinion_reading:
+            return value  # each graph has its own
+        return self._inputs.add_values(
+            parameter, value, network, self._block.reading | self._block.opinion_reading
+        )
+
+    def _settle(self, items: tuple[tuple[str, Any], ...]) -> tuple[Setting, Setting]:
+        """The canonical setting and its baseline. A design's own values stay as they were given."""
+        if items not in self._settled:
+            asked = Setting(**self._unsaid | dict(items))
+            self._declared.check_together(self._declared.defaults | asked.checked(self._declared))
+            idle = asked.idle(self._declared)
+            for name, value in items:
+                if value != self._defaults[name]:
+                    self._judge(name, idle.get(name))
+            setting = asked.canonical(self._declared, self._pinned)
+            self._settled[items] = setting, setting.baseline(self._declared, self._off)
+        return self._settled[items]
+
+    def _judge(self, key: str, why_idle: str | None) -> None:
+        self._effective[key] = True if why_idle is None else self._effective.get(key, why_idle)
+
+    def _judge_options(self) -> None:
+        block, networks = self._block, self._networks.values()
+        if block.graphs not in (None, 1):
+            is_random = any(network.source.graphs != 1 for network in networks)
+            self._judge("graphs", None if is_random else "no network is random")
+        for key in block.reading:
+            has_file = any(network.facts["origin"] != "name" for network in networks) or key == "encoding"
+            self._judge(key, None if has_file else "no network is a file")
+        given = any(is_values(self._parameters[OPINIONS], value) for value in block.all_values(OPINIONS))
+        for key in block.opinion_reading:
+            self._judge(key, None if given else f"{OPINIONS} names no file, values or attribute")
+
+
+def draw_sample(cells: list[Any], size: int, seed: int) -> list[Any]:
+    """A simple random sample of the rows of cells that are in the order of the tables."""
     total = sum(len(cell.repeats) for cell in cells)
     if size >= total:
         return cells

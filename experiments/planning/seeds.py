@@ -3,14 +3,14 @@
 Users publish these numbers: the text that is hashed must never change.
 """
 
+from collections.abc import Collection
+from functools import lru_cache
 from hashlib import blake2b
 
-from experiments.planning.setting import STOPPING, Setting
+from experiments.planning.setting import ALWAYS_NAMED, Setting
+from model.catalogue import Catalogue, catalogue
 from model.errors import InputError
 from model.parameters import SEED_LIMIT
-
-# A setting added later must join the hashed text only when it differs from its default.
-_DYNAMICS = tuple(name for name in Setting._fields if name not in STOPPING)
 
 
 def _digest(*parts: object) -> bytes:
@@ -31,14 +31,29 @@ def opinion_seed(seed: int, network: str, repeat: int) -> int:
     return _seed("opinions", seed, network, repeat)
 
 
-def interaction_seed(seed: int, network: str, setting: Setting, repeat: int) -> int:
-    """The seed of the draws. It ignores the stopping rule, so a later bailout extends the same run."""
-    return _seed("interactions", seed, network, repeat, *(getattr(setting, name) for name in _DYNAMICS))
+def interaction_seed(
+    seed: int, network: str, setting: Setting, repeat: int, declared: Catalogue | None = None
+) -> int:
+    """The seed of the draws. It ignores when a run stops, so a later end extends the same run."""
+    return _seed("interactions", seed, network, repeat, _dynamics(setting, declared or catalogue()))
 
 
 def cell_id(network: str, setting: Setting) -> str:
     """Name one parameter set on one network. The letter stops a spreadsheet from reading a number."""
-    return "r" + _digest(network, *setting).hex()[:14]
+    return "r" + _digest(network, _text(setting)).hex()[:14]
+
+
+@lru_cache(maxsize=64)
+def _dynamics(setting: Setting, declared: Catalogue) -> str:
+    return _text(setting, [name for name, parameter in declared.parameters.items() if parameter.stopping])
+
+
+def _text(setting: Setting, left_out: Collection[str] = ()) -> str:
+    return "\n".join(
+        str(value) if name in ALWAYS_NAMED else f"{name}={value}"
+        for name, value in setting.items()
+        if name not in left_out
+    )
 
 
 def run_id(cell: str, repeat: int) -> str:

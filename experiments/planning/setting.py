@@ -1,64 +1,164 @@
-"""One parameter set, its baseline, and the columns of a table of results."""
+"""One parameter set, in the form that names it, and its baseline. Both follow from the declarations."""
 
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache
+from types import MappingProxyType
+from typing import Any
 
-from model.parameters import BASELINE, PARAMETERS
+from agents.declarations import Distribution, Parameter
+from agents.distributions import FIELDS, parse_distribution
+from model.catalogue import Catalogue, catalogue
+from model.errors import InputError
 
-PAPER_RULE = "paper"
-BUILT_IN_RULES = {"weight_rule": (PAPER_RULE, "engagement"), "opinion_rule": (PAPER_RULE,)}
-STOPPING = ("tolerance", "max_interactions")
-
-SEEDS = ("network_seed", "opinion_seed", "interaction_seed")
-# The store's own columns: part of its format, so they must not follow the model's list unnoticed.
-MEASURES = (
-    "interactions",
-    "major_clusters",
-    "minor_clusters",
-    "entropy",
-    "effective_edges",
-    "mean_weight",
-    "compromise_share",
+# The text of every run's id and seed begins with these, in this order. Any other parameter joins it only
+# when it is not at its default, so that a new declaration moves no published number.
+ALWAYS_NAMED = (
+    *("confidence_bound", "compromise", "initial_weight", "reinforcement", "decay", "engagement"),
+    *("weight_distribution", "weight_rule", "opinion_rule", "selection", "tolerance", "max_interactions"),
 )
-RUN_COLUMNS = ("repeat", "graph", *SEEDS, "status", *MEASURES)
+SEEDS = ("network_seed", "opinion_seed", "interaction_seed")
+PAPER_RULE = "paper"
+
+# What a sweep itself must understand: when to observe a run, how to read a network, and what to load.
+DURATION, DIRECTED, OPINIONS, VARIATIONS = "duration", "directed", "initial_opinions", "variations"
+WEIGHTS = "weight_distribution"
+OPINION_OPTIONS = {
+    "opinion_scale": "the scale of given opinions, such as 1:5, -1:1 or left:centre:right",
+    "opinion_column": "the column of a file of opinions, by name or number",
+    "opinion_rows": "for a node with several rows of opinions: first | last | mean",
+}
 
 
-class Setting(NamedTuple):
-    """The model's arguments other than the network and the seeds. Rules appear by name."""
+class _Opinions(Distribution):
+    """The model's ``initial_opinions``, as something to sweep."""
 
-    confidence_bound: float = PARAMETERS["confidence_bound"].default
-    compromise: float = PARAMETERS["compromise"].default
-    initial_weight: float = PARAMETERS["initial_weight"].default
-    reinforcement: float = PARAMETERS["reinforcement"].default
-    decay: float = PARAMETERS["decay"].default
-    engagement: float = PARAMETERS["engagement"].default
-    weight_distribution: str = "equal"
-    weight_rule: str = PAPER_RULE
-    opinion_rule: str = PAPER_RULE
-    selection: str = "edge"
-    tolerance: float = PARAMETERS["tolerance"].default
-    max_interactions: int = 10**8
+    def __init__(self) -> None:
+        super().__init__(help="where opinions start")
+        self.choices = tuple(":".join((kind, *fields)) for kind, fields in FIELDS.items())  # type: ignore[assignment]
+        self.default = self.neutral = "uniform"
+        self.__set_name__(type(self), OPINIONS)
+
+    def _standard(self, value: Any) -> Any:
+        if not isinstance(value, str):
+            return super()._standard(value)
+        law = parse_distribution(value)
+        if law is None:  # a missing file is reported when it is read
+            return None if value == "equal" else value
+        return self.default if law == parse_distribution(self.default) else str(law)
+
+
+@lru_cache(maxsize=64)
+def parameters_of(declared: Catalogue) -> dict[str, Parameter]:
+    """What a sweep can vary, by name."""
+    own = {name: one for name, one in declared.parameters.items() if name not in OPINION_OPTIONS}
+    return own | {OPINIONS: _Opinions()}
+
+
+@lru_cache(maxsize=64)
+def defaults_of(declared: Catalogue) -> dict[str, Any]:
+    """Each parameter's default, as a table shows it."""
+    return {name: one.plain(one.check(one.default)) for name, one in parameters_of(declared).items()}
+
+
+class Setting(Mapping[str, Any]):
+    """The model's arguments other than the network and the seeds, as numbers and text.
+
+    One of our parameters that is left out has its default. Code and data appear as ``name@digest``.
+    """
+
+    __slots__ = ("_hash", "_values")
+    _fields = ALWAYS_NAMED
+    _field_defaults = MappingProxyType({name: catalogue().defaults[name] for name in ALWAYS_NAMED})
+
+    def __init__(self, *first: Any, **values: Any) -> None:
+        defaults = defaults_of(catalogue())
+        values |= zip(ALWAYS_NAMED, first, strict=False)
+        self._values = {name: values.pop(name, defaults[name]) for name in ALWAYS_NAMED}
+        self._values |= {
+            name: values[name] for name in sorted(values) if values[name] != defaults.get(name, ...)
+        }
+        self._hash = hash(tuple(self._values.items()))
+
+    def __getitem__(self, name: str | int | slice) -> Any:
+        return self._values[name] if isinstance(name, str) else tuple(self._values.values())[name]
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_"):
+            for values in (self._values, defaults_of(catalogue())):
+                if name in values:
+                    return values[name]
+        raise AttributeError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Setting) and self._values == other._values
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self._values,)
+
+    def __repr__(self) -> str:
+        return f"Setting({', '.join(f'{name}={value!r}' for name, value in self._values.items())})"
+
+    def _asdict(self) -> dict[str, Any]:
+        return dict(self._values)
+
+    def _replace(self, **changes: Any) -> "Setting":
+        return Setting(**self._values | changes)
+
+    @property
+    def order(self) -> tuple:
+        """Sorts settings as the tables list them."""
+        items = list(self._values.items())
+        others = ((name, str(type(value) is str), value or 0) for name, value in items[len(ALWAYS_NAMED) :])
+        return (*(value for _, value in items[: len(ALWAYS_NAMED)]), *others)
 
     @property
     def is_baseline(self) -> bool:
         """Whether weights never change."""
-        return all(getattr(self, name) == value for name, value in BASELINE.items())
+        return all(getattr(self, name) == value for name, value in catalogue().baseline.items())
 
-    def baseline(self) -> "Setting":
-        """The same setting with adaptation switched off."""
-        return self._replace(**BASELINE).canonical()
+    def checked(self, declared: Catalogue) -> dict[str, Any]:
+        """The declared parameters' values as variations expect them. Data stays a name."""
+        return {
+            name: _checked(declared.parameters[name], value) if isinstance(value, str) else value
+            for name, value in self._values.items()
+            if name in declared.parameters and name != OPINIONS
+        }
 
-    def canonical(self) -> "Setting":
+    def idle(self, declared: Catalogue | None = None) -> dict[str, str]:
+        """The parameters that have no effect here, each with the reason."""
+        declared = declared or catalogue()
+        return declared.idle(self.checked(declared))
+
+    def canonical(self, declared: Catalogue | None = None, pinned: Collection[str] = ()) -> "Setting":
         """Fix each parameter that has no effect at its neutral value, so that equal runs are run once."""
-        neutral: dict = {}
-        if self.is_baseline or self.weight_distribution != "equal":
-            neutral["initial_weight"] = 1.0
-        if self.opinion_rule == PAPER_RULE:  # a user's rule may read any parameter
-            if self.weight_rule == PAPER_RULE:
-                neutral["engagement"] = 0.0
-            elif self.weight_rule == "engagement":
-                neutral["decay"] = 1.0
-        return self._replace(**neutral)
+        parameters = parameters_of(declared or catalogue())
+        idle = [parameters[name] for name in self.idle(declared) if name in parameters and name not in pinned]
+        return self._replace(**{one.name: one.plain(one.check(one.neutral)) for one in idle})
+
+    def baseline(self, declared: Catalogue | None = None, off: Mapping[str, Any] | None = None) -> "Setting":
+        """The same setting with adaptation switched off, by the values ``off`` or the declared ones."""
+        off = (declared or catalogue()).baseline if off is None else off
+        if all(self.get(name, ...) == value for name, value in off.items()):
+            return self
+        return self._replace(**off).canonical(declared)
 
 
-CELL_COLUMNS = ("network", *Setting._fields, "baseline")
-RESULT_COLUMNS = ("run_id", *CELL_COLUMNS, *RUN_COLUMNS)
+def _restore(values: dict[str, Any]) -> Setting:
+    return Setting(**values)
+
+
+@lru_cache(maxsize=4096)
+def _checked(parameter: Parameter, text: str) -> Any:
+    try:
+        return parameter.check(text)
+    except InputError:
+        return text

@@ -6,23 +6,20 @@ import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
-from itertools import product
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from experiments.planning.setting import BUILT_IN_RULES, Setting
+from experiments.planning import extras
+from experiments.planning.design import read_design
+from experiments.planning.notation import Typed, Written, expand_fields
+from experiments.planning.setting import OPINION_OPTIONS, OPINIONS, VARIATIONS, parameters_of
+from experiments.planning.values import TAKES_FILES, several, split_code, swept_values, whole_number
+from model.catalogue import Catalogue, catalogue
 from model.errors import InputError
-from model.parameters import (
-    PARAMETERS,
-    check_count,
-    check_parameter,
-    check_selection,
-    check_weight_distribution,
-)
 from model.user_code.source_text import decode_source
 
-FILE_VERSION = 1
+FILE_VERSION = 2
 PRESETS = Path(__file__).parents[1] / "presets"
 DEFAULT_PRESET = "quick"
 DEFAULT_NETWORK = "karate"
@@ -30,9 +27,11 @@ DEFAULT_REPEATS = 10
 MAX_REPEATS = 10**9
 MAX_PARAMETER_SETS = 2_000_000
 
-ALIASES = {parameter.alias: name for name, parameter in PARAMETERS.items()} | {"networks": "network"}
-_SWEEP_KEYS = ("version", "seed", "block")
-_BLOCK_KEYS = ("network", *Setting._fields, "repeats", "graphs", "baseline", "largest_component")
+_SPELLINGS = {"networks": "network", "variation": VARIATIONS, "measure": "measures"}
+_SWEEP_KEYS = ("version", "seed", "block", *extras.KEYS)
+_TABLE_KEYS = ("network", VARIATIONS, "design")
+_BLOCK_KEYS = ("repeats", "graphs", "baseline", "largest_component", *OPINION_OPTIONS)
+_PATH_KEYS = (*_TABLE_KEYS, "measures", "nodes")
 
 
 def reading_options() -> tuple[Any, ...]:
@@ -44,31 +43,35 @@ def reading_options() -> tuple[Any, ...]:
 
 @dataclass(frozen=True)
 class Block:
-    """Every combination of some values, on some networks."""
+    """Every combination of some values, on some networks, at each point of a design if there is one."""
 
     networks: list[Any]
-    values: dict[str, list[Any]]  # for each field of Setting
+    declared: Catalogue
+    values: dict[str, list[Any]]  # of the parameters that were given
+    design: list[dict[str, Any]] | None
     repeats: int
     graphs: int | None
     baseline: bool
     largest_component: bool
-    initial_opinions: Any
     reading: dict[str, Any]
+    opinion_reading: dict[str, Any]
 
-    def settings(self, rule_names: Mapping[str, list[str]]) -> list[Setting]:
-        """The distinct parameter sets, with their baselines, given what each rule is called."""
-        values: dict[str, Any] = self.values | dict(rule_names)
-        asked = [Setting(*row).canonical() for row in product(*(values[name] for name in Setting._fields))]
-        baselines = [setting.baseline() for setting in asked] if self.baseline else []
-        return list(dict.fromkeys(asked + baselines))
+    def all_values(self, name: str) -> list[Any]:
+        """What the block gives for one parameter, in its lists or in its design."""
+        if self.design and name in self.design[0]:
+            return [point[name] for point in self.design]
+        return self.values.get(name, [])
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """A seed and the blocks that make up a table of runs."""
+    """A seed, the blocks that make up a table of runs, and what to keep of each run."""
 
     seed: int
     blocks: list[Block]
+    extras: "extras.Extras" = field(default_factory=extras.Extras)
+    measures: dict[str, Any] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
 
 
 def presets() -> dict[str, Path]:
@@ -76,10 +79,32 @@ def presets() -> dict[str, Path]:
     return {path.stem: path for path in sorted(PRESETS.glob("*.toml"))}
 
 
+def spelt_out(table: Mapping[str, Any], where: str = "") -> dict[str, Any]:
+    """The keys under their full names. None means not given, except to a parameter that takes None."""
+    declared, standard = catalogue(), dict[str, Any]()
+    for key, value in table.items():
+        name = _full_name(key, declared)
+        if name in standard:
+            raise InputError(f"{name} is given twice{where}, once as {key!r}. Keep one.")
+        if value is not None or (name in declared.parameters and declared.parameters[name].optional):
+            standard[name] = value
+        elif name not in _known_keys(declared):  # perhaps a parameter of a user's
+            standard[name] = None
+    return standard
+
+
+def defines_a_table(changes: Mapping[str, Any]) -> bool:
+    """Whether keys that are spelt out name a network or a parameter, and do not just adjust a sweep."""
+    adjustments = (*_SWEEP_KEYS, *_BLOCK_KEYS, OPINIONS, *(option.name for option in reading_options()))
+    return any(name not in adjustments for name in changes)
+
+
 def define_sweep(source: Any = None, overrides: Mapping[str, Any] | None = None) -> Sweep:
     """Read a preset's name, a TOML file's path or a mapping; ``overrides`` win in every block."""
-    changes = _standard_keys(overrides or {}, ("seed",), "")
-    if source is None and not changes.keys() & {"network", *Setting._fields}:
+    changes = spelt_out(overrides or {})
+    if misplaced := changes.keys() & {"version", "block"}:
+        raise InputError(f"{misplaced.pop()!r} belongs in a sweep file, or in a dict given as the sweep.")
+    if source is None and not defines_a_table(changes):
         source = DEFAULT_PRESET
     if source is None or isinstance(source, Mapping):
         return _from_mapping(source or {}, changes, None)
@@ -110,7 +135,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"Cannot read the sweep file {path}: {error.strerror}.") from None
     try:
-        document = tomllib.loads(decode_source(data).rstrip("\x1a"))
+        document = tomllib.loads(decode_source(data).rstrip("\x1a"), parse_float=Written.read)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Write lines such as confidence_bound = [0.1, 0.2], "
@@ -123,40 +148,48 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def _from_mapping(document: Mapping[str, Any], changes: dict[str, Any], path: Path | None) -> Sweep:
     where = f" in {path}" if path else ""
-    if check_count("version", document.get("version", FILE_VERSION), minimum=1) > FILE_VERSION:
+    if whole_number("version", document.get("version", FILE_VERSION), 1) > FILE_VERSION:
         raise InputError(
             f"The sweep{where} has version {document['version']}, and this program reads up to "
             f"{FILE_VERSION}. Upgrade adaptive-dw to run it."
         )
-    shared = _standard_keys(document, _SWEEP_KEYS, where)
+    shared = spelt_out(document, where)
     tables = shared.get("block", [{}])
     if not (isinstance(tables, list) and tables and all(isinstance(table, Mapping) for table in tables)):
         raise InputError(f"block{where} must be a list of tables. Start each with the line [[block]].")
-    blocks = [shared | _standard_keys(table, (), f" in a [[block]]{where}") for table in tables]
+    tables = [spelt_out(table, f" in a [[block]]{where}") for table in tables]
+    for key in (key for table in tables for key in table if key in _SWEEP_KEYS):
+        raise InputError(
+            f"{key!r} in a [[block]]{where} belongs at the top of the file, above the first block."
+        )
     if path:
-        shared, *blocks = (_beside(path.parent, block) for block in (shared, *blocks))
+        shared, *tables = (_beside(path.parent, table) for table in (shared, *tables))
+    blocks, notices = [shared | table for table in tables], list[str]()
     if "network" in changes:
-        blocks = _blocks_of(_several("network", changes.pop("network")), blocks, shared)
-    seed = check_count("seed", changes.get("seed", shared.get("seed", 0)))
-    return Sweep(seed, [_checked_block(block | changes) for block in blocks])
+        blocks = _blocks_of(_networks(changes["network"], notices), blocks, shared)
+    whole = shared | changes
+    checked = [_checked_block(block, changes, notices, where) for block in blocks]
+    return Sweep(whole_number("seed", whole.get("seed", 0)), checked, *extras.read_extras(whole), notices)
 
 
-def _standard_keys(table: Mapping[str, Any], extra: tuple[str, ...], where: str) -> dict[str, Any]:
-    known = (*_BLOCK_KEYS, "initial_opinions", *(option.name for option in reading_options()), *extra)
-    standard: dict[str, Any] = {}
-    for key, value in table.items():
-        name = str(key).replace("-", "_")
-        name = ALIASES.get(name, name)
-        if name in _SWEEP_KEYS and "[[block]]" in where:
-            raise InputError(f"{key!r}{where} belongs at the top of the file, above the first block.")
-        if name not in known:
-            hint = _guess(name, (*known, *ALIASES)) or f" The keys are {', '.join(known)}."
-            raise InputError(f"Unknown key {key!r}{where}.{hint}")
-        if name in standard:
-            raise InputError(f"{name} is given twice{where}, once as {key!r}. Keep one.")
-        if value is not None:
-            standard[name] = value
-    return standard
+def _full_name(key: Any, declared: Catalogue) -> str:
+    name = str(key).replace("-", "_")
+    return _SPELLINGS.get(name) or declared.aliases.get(name, name)
+
+
+def _known_keys(declared: Catalogue) -> list[str]:
+    reading = (option.name for option in reading_options())
+    return [*_TABLE_KEYS, *parameters_of(declared), *_BLOCK_KEYS, *reading, *_SWEEP_KEYS]
+
+
+def _known_name(key: Any, declared: Catalogue, where: str) -> str:
+    name, known = _full_name(key, declared), _known_keys(declared)
+    if name not in known:
+        hint = _guess(name, (*known, *declared.aliases)) or (
+            f" A parameter of your own needs its variation. The keys are {', '.join(known)}."
+        )
+        raise InputError(f"Unknown key {key!r}{where}.{hint}")
+    return name
 
 
 def _guess(word: str, known: Iterable[str]) -> str:
@@ -164,21 +197,35 @@ def _guess(word: str, known: Iterable[str]) -> str:
     return f" Did you mean {near[0]!r}?" if near else ""
 
 
-def _beside(folder: Path, block: dict[str, Any]) -> dict[str, Any]:
+def _beside(folder: Path, table: dict[str, Any]) -> dict[str, Any]:
     """Make the paths in a sweep file relative to that file, when something is there."""
+    parameters = parameters_of(catalogue())
 
     def locate(key: str, value: Any) -> Any:
         if isinstance(value, list):
             return [locate(key, item) for item in value]
-        if not isinstance(value, str) or value in BUILT_IN_RULES.get(key, ()):
+        if key == "measures" and isinstance(value, dict):
+            return {name: locate(key, item) for name, item in value.items()}
+        if not isinstance(value, str) or value in getattr(parameters.get(key), "choices", ()):
             return value
-        if key == "network" and _name(value):
+        if key == "network" and ("{" in value or _name(value)):
             return value
         file = value.rpartition(".py:")[0] + ".py" if ".py:" in value else value
         return str(folder / value) if os.path.isfile(folder / file) else value  # noqa: PTH113
 
-    paths = ("network", "initial_opinions", *BUILT_IN_RULES)
-    return {key: locate(key, value) if key in paths else value for key, value in block.items()}
+    known = _known_keys(catalogue())
+    paths = (*_PATH_KEYS, *(name for name, one in parameters.items() if one.kind in TAKES_FILES))
+    return {
+        key: locate(key, value) if key in paths or key not in known else value for key, value in table.items()
+    }
+
+
+def _networks(given: Any, notices: list[str]) -> list[Any]:
+    return [
+        network
+        for item in several("network", given)
+        for network in (expand_fields("network", str(item), notices) if isinstance(item, str) else [item])
+    ]
 
 
 def _name(network: Any) -> str | None:
@@ -196,38 +243,13 @@ def _blocks_of(networks: list[Any], blocks: list[dict], shared: dict) -> list[di
         homes = [
             block
             for block in blocks
-            if name in [_name(other) or other for other in _several("network", block.get("network", ""))]
+            if isinstance(name, str)
+            and name in [_name(other) or other for other in _networks(block.get("network", ""), [])]
         ]
         chosen += [
             block | {"network": [network]} for block in homes or (blocks if len(blocks) == 1 else [shared])
         ]
     return chosen
-
-
-def _several(key: str, value: Any) -> list[Any]:
-    """One value or a list of them, as a list. A graph can be iterated, but is one value."""
-    single = isinstance(value, str | bytes | Mapping) or hasattr(value, "edges")
-    if key == "network" and getattr(value, "ndim", 1) > 1:
-        raise InputError(
-            f"network cannot be a matrix or a table ({type(value).__name__}). Make a graph of it first, "
-            "as with networkx.from_numpy_array or networkx.from_pandas_edgelist."
-        )
-    if single or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
-        return [value]
-    if not (values := list(value)):
-        raise InputError(f"{key} is an empty list. Give at least one value, or leave it out.")
-    return values
-
-
-def _checked_value(name: str, value: Any) -> Any:
-    if name in PARAMETERS:
-        # Twelve digits make the 0.30000000000000004 of a computed range the same run as 0.3.
-        return float(f"{check_parameter(name, value):.12g}")
-    if name == "max_interactions":
-        return check_count(name, value)
-    if name == "selection":
-        return check_selection(value)
-    return check_weight_distribution(value) if name == "weight_distribution" else value
 
 
 def _checked_switch(table: Mapping[str, Any], key: str, default: bool) -> bool:
@@ -236,19 +258,50 @@ def _checked_switch(table: Mapping[str, Any], key: str, default: bool) -> bool:
     return value
 
 
-def _checked_block(table: Mapping[str, Any]) -> Block:
+def declared_by(variations: Any) -> Catalogue:
+    """The catalogue with the variations that a key or a flag gives."""
+    listed = variations if isinstance(variations, list | tuple) else [variations]
+    return catalogue(
+        [one for item in listed for one in (split_code(item) if isinstance(item, Typed) else [item])]
+    )
+
+
+def variations_in(path: Path) -> list[Catalogue]:
+    """The catalogue of each part of a sweep file that names variations."""
+    document = read_toml(path)
+    blocks = document.get("block")
+    tables = [
+        spelt_out(table)
+        for table in (document, *(blocks if isinstance(blocks, list) else ()))
+        if isinstance(table, Mapping)
+    ]
+    return [declared_by(_beside(path.parent, table)[VARIATIONS]) for table in tables if VARIATIONS in table]
+
+
+def _checked_block(
+    own: Mapping[str, Any], changes: Mapping[str, Any], notices: list[str], where: str
+) -> Block:
     from model.networks.options import ReadOptions
 
-    values = {
-        name: [_checked_value(name, value) for value in _several(name, table.get(name, default))]
-        for name, default in Setting._field_defaults.items()
-    }
-    if "network" in values["weight_distribution"] and "node" in values["selection"]:
-        raise InputError(
-            "weight_distribution 'network' gives weights to edges, so it needs selection 'edge'."
+    declared = declared_by(changes.get(VARIATIONS, own.get(VARIATIONS, ())))
+    parameters = parameters_of(declared)
+    own = {_known_name(key, declared, where): value for key, value in own.items()}
+    changes = {_known_name(key, declared, ""): value for key, value in changes.items()}
+    table = own | {key: value for key, value in changes.items() if key != "network"}
+    design = None
+    if "design" in table:
+        design = read_design(
+            table["design"], parameters, lambda key: _known_name(key, declared, " in the design")
         )
-    networks = _several("network", table.get("network", DEFAULT_NETWORK))
-    if (size := math.prod(map(len, (networks, *values.values())))) > MAX_PARAMETER_SETS:
+        for name in design[0]:
+            if name in changes or (name in own and "design" not in changes):
+                raise InputError(f"{name} is a column of the design, and is given besides. Leave one out.")
+            table.pop(name, None)
+    values = {
+        name: swept_values(one, table[name], notices) for name, one in parameters.items() if name in table
+    }
+    networks = _networks(table.get("network", DEFAULT_NETWORK), notices)
+    if (size := math.prod(map(len, (networks, design or [{}], *values.values())))) > MAX_PARAMETER_SETS:
         raise InputError(
             f"These values make {size:,} parameter sets, and the limit is {MAX_PARAMETER_SETS:,}. "
             "Give fewer values, or split the sweep."
@@ -257,11 +310,14 @@ def _checked_block(table: Mapping[str, Any]) -> Block:
     ReadOptions(**reading)
     return Block(
         networks,
+        declared,
         values,
-        repeats=check_count("repeats", table.get("repeats", DEFAULT_REPEATS), 1, MAX_REPEATS),
-        graphs=check_count("graphs", table["graphs"], 1, MAX_REPEATS) if "graphs" in table else None,
-        baseline=_checked_switch(table, "baseline", True),
+        design,
+        repeats=whole_number("repeats", table.get("repeats", DEFAULT_REPEATS), 1, MAX_REPEATS),
+        graphs=whole_number("graphs", table["graphs"], 1, MAX_REPEATS) if "graphs" in table else None,
+        # An analysis of a design expects one row for each point and repeat.
+        baseline=_checked_switch(table, "baseline", design is None),
         largest_component=_checked_switch(table, "largest_component", False),
-        initial_opinions=table.get("initial_opinions"),
         reading=reading,
+        opinion_reading={name: table[name] for name in OPINION_OPTIONS if name in table},
     )

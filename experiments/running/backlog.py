@@ -10,11 +10,11 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from experiments.planning.inputs import rule_key
+from experiments.planning.inputs import MEASURE, input_key
 from experiments.planning.plan import Cell, Plan
 from experiments.planning.seeds import cell_id
-from experiments.planning.setting import BUILT_IN_RULES
-from experiments.running.tasks import Outcome, Slice, Task
+from experiments.planning.setting import DURATION
+from experiments.running.tasks import MEASURES, Outcome, Slice, Task
 from experiments.storage.store import Store
 
 TASK_SECONDS = 1.0
@@ -49,13 +49,14 @@ class _Job:
 
     @property
     def effort(self) -> float:
-        return min(self.cell.network.effort, self.cell.setting.max_interactions + 1)
+        setting = self.cell.setting
+        return setting.get(DURATION, min(self.cell.network.effort, setting.max_interactions)) + 1
 
 
 class Backlog:
-    """Hands out the plan's runs that the store lacks."""
+    """Hands out the plan's runs that the store lacks, or holds without all of ``parts``."""
 
-    def __init__(self, plan: Plan, store: Store) -> None:
+    def __init__(self, plan: Plan, store: Store, parts: int = 0) -> None:
         self._plan = plan
         self._jobs: dict[str, _Job] = {}
         self._by_network = {label: _Timing() for label in plan.inputs.networks}
@@ -63,7 +64,7 @@ class Backlog:
         for cell in plan.cells:
             name = cell_id(cell.network.label, cell.setting)
             seconds, runs = store.effort(name)
-            waiting = list(_missing(cell.repeats, store.finished(name) if runs else ()))
+            waiting = list(_missing(cell.repeats, store.finished(name, parts) if runs else ()))
             job = _Job(name, cell, waiting[::-1], sum(map(len, waiting)))
             self._time(job, seconds, runs)
             if waiting:
@@ -76,10 +77,6 @@ class Backlog:
         self._suspects: deque[Slice] = deque()
         self._unsorted = True
         self._seconds_left: float | None = None
-
-    def cells(self) -> Iterator[tuple[str, Cell]]:
-        """The cells that have work left, with their ids."""
-        return ((name, job.cell) for name, job in self._jobs.items())
 
     def next_task(self, workers: int) -> Task | None:
         """About a second of work, and less near the end; None if everything has been handed out."""
@@ -149,10 +146,12 @@ class Backlog:
         repeats = job.waiting.pop()
         if len(repeats) > most:
             job.waiting.append(repeats[most:])
-        setting = job.cell.setting
-        keys = {name: rule_key(name, getattr(setting, name)) for name in BUILT_IN_RULES}
-        rules = {name: key for name, key in keys.items() if key in self._plan.inputs.rules}
-        return Slice(job.id, self._plan.seed, job.cell.network.source, setting, rules, repeats[:most])
+        plan, cell = self._plan, job.cell
+        inputs = plan.inputs.parcels_of(cell.network.label, cell.setting)
+        inputs[MEASURES] = [input_key(MEASURE, name) for name in plan.extras.measures]
+        return Slice(
+            job.id, plan.seed, cell.network.source, cell.setting, inputs, repeats[:most], plan.extras
+        )
 
 
 def _missing(wanted: Sequence[int], finished: Iterable[int]) -> Iterator[Sequence[int]]:

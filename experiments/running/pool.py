@@ -11,12 +11,13 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
-from experiments.running.tasks import THREAD_LIMITS, Death, Outcome, PoolError, Task
+from experiments.running.tasks import COMPILING, THREAD_LIMITS, Death, Outcome, PoolError, Task
 
 _BOOT = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN);"  # Ctrl-C is for the parent to handle
@@ -24,6 +25,7 @@ _BOOT = (
 )
 _READY = "ready"
 _FAILED_STARTS_ALLOWED = 3
+_SILENT_SECONDS = 1.0
 
 
 def available_cores() -> int:
@@ -106,6 +108,8 @@ class LocalPool:
         if message == _READY:
             worker.ready, self._failed_starts = True, 0
             return None
+        if message == COMPILING:
+            return Outcome(notices={COMPILING})
         worker.task = None
         return message
 
@@ -150,10 +154,27 @@ def serve() -> None:
 
 def _work(inbox: SimpleQueue, replies: IO[bytes]) -> None:
     gc.disable()  # importing makes many objects and no garbage
+    from numba.core import event
     from tqdm import tqdm
 
     from experiments.running.worker import run_task, warm_up
 
+    class Announcer(event.Listener):
+        """Numba calls this when it has found no cached code. A few moments of that are not worth a word."""
+
+        began: float | None = None
+        has_spoken = False
+
+        def on_start(self, _: Any) -> None:
+            self.began = self.began or time.monotonic()
+            if not self.has_spoken and time.monotonic() - self.began > _SILENT_SECONDS:
+                self.has_spoken = True
+                _send(replies, COMPILING)
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
     # Even batch_run's hidden progress bar would make a semaphore, which a killed process leaks.
     tqdm.set_lock(threading.RLock())
     warm_up()

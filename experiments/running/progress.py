@@ -17,6 +17,12 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
 
 
+def size(count: float) -> str:
+    """Bytes, as in ``40 kB`` or ``1.2 GB``."""
+    unit = min(max(len(str(int(count))) - 1, 3) // 3, 4)
+    return f"{float(f'{count / 1000**unit:.2g}'):,g} {' kMGT'[unit]}B"
+
+
 def count(number: int, noun: str) -> str:
     """Such as ``1 run`` or ``1,200 runs``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
@@ -54,7 +60,7 @@ class Progress:
 
     def __init__(self, folder: Path, total: int, done: int, quiet: bool) -> None:
         self._log = folder / LOG_NAME
-        self._total, self._quiet = total, quiet
+        self._total, self._at_start, self._quiet = total, done, quiet
         self._last_line = time.monotonic()
         self._said: set[str] = set()
         self._bar = None
@@ -65,15 +71,17 @@ class Progress:
             layout = "{percentage:3.0f}%|{bar}| {n:,}/{total:,} runs [{elapsed}{postfix}]"
             self._bar = tqdm(total=total, initial=done, bar_format=layout, dynamic_ncols=True, leave=False)
 
-    def say(self, message: str) -> None:
-        """Report something, unless it has been reported before."""
+    def say(self, message: str, always: bool = False) -> None:
+        """Report something, unless it has been reported before. A warning is ``always`` shown."""
         if message not in self._said:
             self._said.add(message)
-            self._write(message, on_screen=not self._quiet)
+            self._write(message, on_screen=always or not self._quiet)
 
     def update(self, done: int, seconds_left: float | None) -> None:
         """Show the number of finished runs and the time that the rest should take."""
         left = "estimating the time left" if seconds_left is None else f"about {duration(seconds_left)} left"
+        if done == self._at_start:
+            left = "starting, and compiling if this is the first time"
         if self._bar is not None:
             self._bar.n = done
             self._bar.set_postfix_str(left)

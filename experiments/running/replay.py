@@ -1,6 +1,6 @@
 """Rerun one stored row from its seeds, and save how it unfolded and how it ended."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,12 +9,16 @@ import pandas as pd
 
 from experiments.figures.style import figure_style, save_figure
 from experiments.figures.trajectory import draw_trajectory
-from experiments.planning.inputs import rule_key, unpack
 from experiments.planning.seeds import split_run_id
-from experiments.planning.setting import BUILT_IN_RULES, MEASURES, RUN_COLUMNS, SEEDS
+from experiments.planning.values import several
+from experiments.running.building import build_model
+from experiments.running.tasks import Slice
+from experiments.storage.folder import writable
+from experiments.storage.recall import Recall
+from experiments.storage.runs import differences
 from experiments.storage.store import Store
 from experiments.storage.tables import replacing
-from model import STREAM_VERSION, AdaptiveDWModel, InputError, export_state, load_network, load_rule
+from model import STREAM_VERSION, AdaptiveDWModel, InputError, export_state
 
 REPLAYS = "replays"
 _SNAPSHOTS = 240
@@ -30,20 +34,16 @@ class Replay(NamedTuple):
     differences: list[str]
 
 
-def replay_run(folder: Path, run_id: str, rules: Mapping[str, str | None]) -> Replay:
-    """``rules`` says where a user's rule is now, if it is not where the sweep found it."""
+def replay_run(folder: Path, run_id: str, rules: Mapping[str, Any], out: Path | None = None) -> Replay:
+    """``rules`` says where a user's code is now, by argument or as "code", if it has moved."""
+    moved = {argument: several(argument, specs) for argument, specs in rules.items() if specs}
     with Store(folder) as store:
-        row, arguments = _stored_run(store, run_id, rules)
-    model = AdaptiveDWModel(**arguments)
+        row, model = _stored_run(store, run_id, moved)
+    out = out or folder / REPLAYS / run_id.strip()
+    writable(out, "Name another folder for the replay with --out FOLDER.")
     history, opinions = _follow(model, row["interactions"])
     final = model.measures()
-    differences = [
-        f"{name} is {final[name]}, not {row[name]}"
-        for name in ("status", *MEASURES)
-        if not _same(final[name], row[name])
-    ]
 
-    out = folder / REPLAYS / run_id.strip()
     with figure_style():
         files = list(save_figure(draw_trajectory(model, history, opinions), out / "trajectory"))
     files.append(out / "history.csv")
@@ -53,66 +53,31 @@ def replay_run(folder: Path, run_id: str, rules: Mapping[str, str | None]) -> Re
         files.append(out / f"final_state.{suffix}")
         export_state(model, files[-1])
     shown = ("status", "interactions", "major_clusters", "minor_clusters", "entropy")
-    return Replay({name: final[name] for name in shown}, files, differences)
+    return Replay({name: final[name] for name in shown}, files, differences(final, row))
 
 
-def _same(now: Any, stored: Any) -> bool:
-    if isinstance(now, float):  # sums and logarithms may differ in the last bit between machines
-        return bool(np.isclose(now, np.nan if stored is None else stored, rtol=1e-12, atol=0, equal_nan=True))
-    return bool(now == stored)
-
-
-def _stored_run(store: Store, run_id: str, rules: Mapping[str, str | None]) -> tuple[dict, dict]:
-    """The stored row, and the model's arguments that made it."""
-    cell, repeat = split_run_id(run_id)
-    found = store.cell(cell)
-    values = store.run(cell, repeat)
-    if found is None or values is None:
+def _stored_run(
+    store: Store, run_id: str, moved: Mapping[str, Sequence[str]]
+) -> tuple[dict[str, Any], AdaptiveDWModel]:
+    """The stored row, and its model at the start."""
+    name, repeat = split_run_id(run_id)
+    found, row = store.cell(name), store.run(name, repeat)
+    if found is None or row is None:
         raise InputError(
             f"{store.folder} has no finished run {run_id!r}. Copy a run_id from its results.csv."
         )
-    if (stream := store.facts("sweep")["stream_version"]) != STREAM_VERSION:
+    facts = store.facts("sweep")
+    if facts["stream_version"] != STREAM_VERSION:
         raise InputError(
-            f"This sweep used random stream {stream}, and this program has {STREAM_VERSION}. "
-            "Replay it with the version of adaptive-dw that its provenance.json names."
+            f"This sweep used random stream {facts['stream_version']}, and this program has "
+            f"{STREAM_VERSION}. Replay it with the version of adaptive-dw that its provenance.json names."
         )
-    label, setting = found
-    row = dict(zip(RUN_COLUMNS, values, strict=False))
-    arguments = setting._asdict() | {name: row[name] for name in SEEDS}
-    arguments["network"] = _network(store, label, row["network_seed"])
-    if opinions := store.attachment("opinions", label):
-        arguments["initial_opinions"] = unpack(opinions, label)
-    for name, built_in in BUILT_IN_RULES.items():
-        if arguments[name] not in built_in:
-            arguments[name] = _rule(store.facts("rule")[rule_key(name, arguments[name])], rules.get(name))
-    return row, arguments
-
-
-def _network(store: Store, label: str, seed: int) -> Any:
-    if copy := store.attachment("network", label):
-        return unpack(copy, label)
-    facts = store.facts("network")[label]
-    network = load_network(label, seed=seed, largest_component=facts["largest_component"])
-    if facts["fingerprint"] not in (None, network.fingerprint):
-        raise InputError(
-            f"This computer's {label} differs from the sweep's. Use the file that the sweep used."
-        )
-    return network
-
-
-def _rule(facts: dict[str, Any], given: str | None) -> Any:
-    """Load the rule from a file. Code in a results folder is a record, and is never run."""
-    flag = "--" + facts["argument"].replace("_", "-")
-    remedy = f"Give the original with {flag} FILE.py:{facts['name']}; provenance.json has its source."
-    if given is None:
-        if not (facts["file"] and Path(facts["file"]).is_file()):
-            raise InputError(f"The run used the rule {facts['identity']}, whose file is not here. {remedy}")
-        given = f"{facts['file']}:{facts['name']}"
-    rule = load_rule(given, facts["argument"].removesuffix("_rule"))
     # A function from a notebook has no file whose text could match: the stored row is then the only check.
-    if facts["file"] and rule.identity != facts["identity"]:
-        raise InputError(f"{given} has changed since the sweep ran. {remedy}")
-    return rule
+    recall = Recall(store, moved, trusting=True)
+    cell = recall.cell(found, [repeat])
+    inputs = recall.inputs.parcels_of(found.network, found.setting)
+    piece = Slice(name, facts["seed"], cell.network.source, found.setting, inputs, [repeat])
+    return row, build_model(piece, repeat, recall.inputs.parcels)
 
 
 def _follow(model: AdaptiveDWModel, end: int) -> tuple[pd.DataFrame, np.ndarray]:
@@ -121,7 +86,7 @@ def _follow(model: AdaptiveDWModel, end: int) -> tuple[pd.DataFrame, np.ndarray]
     drawn = np.linspace(0, nodes - 1, min(nodes, _MOST_AGENTS_DRAWN)).astype(int)
     times = {round(time) for time in np.geomspace(1, max(end, 1), _SNAPSHOTS)}
     history, opinions = [model.measures()], [model.opinions[drawn]]
-    for time in sorted(times | {model.max_interactions}):
+    for time in sorted(times | {2**63 - 1}):
         if model.advance(time - model.interactions):
             history.append(model.measures())
             opinions.append(model.opinions[drawn])

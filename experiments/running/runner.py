@@ -4,6 +4,7 @@ import platform
 import sqlite3
 import time
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -12,15 +13,17 @@ from pathlib import Path
 
 from experiments.planning.plan import Plan
 from experiments.planning.seeds import run_id
+from experiments.planning.values import whole_number
 from experiments.running.backlog import Backlog
 from experiments.running.pool import LocalPool, available_cores
 from experiments.running.progress import Forecast, Progress, count, duration
 from experiments.running.tasks import Death, Outcome, Pool, PoolError
 from experiments.storage.folder import claim
+from experiments.storage.runs import RunWriter, parts_mask
 from experiments.storage.store import Store
+from experiments.storage.summary import status_counts
 from experiments.storage.tables import FAILURES, RESULTS, write_tables
 from model.errors import InputError
-from model.parameters import check_count
 from model.version import STREAM_VERSION, __version__
 
 COMMIT_SECONDS = 1.0
@@ -42,7 +45,7 @@ class Report:
     first_failure: str = ""
     stopped_by: str = ""  # why the sweep could not go on
     interrupted: bool = False
-    statuses: Counter[str] = field(default_factory=Counter)  # of every run in the folder
+    statuses: Counter[str] = field(default_factory=Counter)  # as ``status_counts`` gives them
 
     @property
     def summary(self) -> str:
@@ -77,25 +80,33 @@ def check_workers(workers: int | None, scheduler: object) -> int:
     """The number of local processes to use."""
     if workers is not None and scheduler is not None:
         raise InputError("Give workers or a scheduler, not both: a cluster brings its own workers.")
-    return available_cores() if workers is None else check_count("workers", workers, 1, _MOST_WORKERS)
+    return available_cores() if workers is None else whole_number("workers", workers, 1, _MOST_WORKERS)
 
 
 def execute(
-    plan: Plan, folder: Path, workers: int | None = None, scheduler: object = None, quiet: bool = False
+    plan: Plan | Sequence[Plan],
+    folder: Path,
+    workers: int | None = None,
+    scheduler: object = None,
+    quiet: bool = False,
+    done: int = 0,
 ) -> Report:
-    """Run what the folder lacks. Bad input raises; anything that goes wrong later is in the report."""
-    started = time.monotonic()
-    report = Report(folder, plan.runs)
-    size = check_workers(workers, scheduler)
-    if scheduler is None:
-        pool: Pool = LocalPool(size, plan.inputs.parcels)
-    else:
-        from experiments.running.cluster import ClusterPool
+    """Run what the folder lacks of one plan or several, besides ``done`` runs that are known to be there.
 
-        pool = ClusterPool(scheduler, plan.inputs.parcels)
+    Bad input raises; anything that goes wrong later is in the report.
+    """
+    started = time.monotonic()
+    plans = [plan] if isinstance(plan, Plan) else plan
+    report = Report(folder, done + sum(one.runs for one in plans), reused=done)
+    size = check_workers(workers, scheduler)
     try:
-        with closing(pool), claim(folder, plan) as store:
-            _Session(plan, store, pool, report, quiet, started).run()
+        for one in plans:
+            with closing(_pool(one, size, scheduler)) as pool, claim(folder, one) as store:
+                if one is plans[0]:
+                    store.clear_failures()
+                _Session(one, store, pool, report, quiet, started).run()
+            if report.interrupted or report.stopped_by:
+                break
     except (OSError, sqlite3.OperationalError) as error:
         reason = getattr(error, "strerror", None) or error
         report.stopped_by = (
@@ -106,6 +117,14 @@ def execute(
     return report
 
 
+def _pool(plan: Plan, size: int, scheduler: object) -> Pool:
+    if scheduler is None:
+        return LocalPool(size, plan.inputs.parcels)
+    from experiments.running.cluster import ClusterPool
+
+    return ClusterPool(scheduler, plan.inputs.parcels)
+
+
 class _Session:
     """One command's work on a folder that it has claimed."""
 
@@ -113,20 +132,28 @@ class _Session:
         self, plan: Plan, store: Store, pool: Pool, report: Report, quiet: bool, started: float
     ) -> None:
         self._store, self._pool, self._report, self._started = store, pool, report, started
-        self._backlog = Backlog(plan, store)
-        report.reused = report.planned - self._backlog.unfinished
-        store.add_cells((name, cell.network.label, cell.setting) for name, cell in self._backlog.cells())
+        parts = parts_mask(store, plan.extras)
+        self._backlog = Backlog(plan, store, parts)
+        report.reused += plan.runs - self._backlog.unfinished
+        self._earlier = report.finished  # under other plans of this command
         now = datetime.now(UTC).isoformat(timespec="seconds")
         self._invocation = store.begin_invocation(now, plan.definition, _versions())
+        self._writer = RunWriter(store, self._invocation, parts)
         self._workers = pool.size
         self._stored = 0
         self._commit()
-        self._progress = Progress(store.folder, report.planned, report.reused, quiet)
+        self._progress = Progress(store.folder, report.planned, self._done, quiet)
         for network in plan.inputs.networks.values():
             for note in network.notes:
                 self._progress.say(f"{network.label}: {note}")
-        self._progress.say(f"{count(report.planned, 'run')} planned, {self._backlog.unfinished:,} to do.")
+        for notice in plan.inputs.notices:
+            self._progress.say(notice, always=True)
+        self._progress.say(f"{count(report.planned, 'run')} planned, {report.planned - self._done:,} to do.")
         self._forecast = Forecast(self._backlog.estimate)
+
+    @property
+    def _done(self) -> int:
+        return self._report.reused + self._report.finished + self._report.failed
 
     def run(self) -> None:
         report = self._report
@@ -140,8 +167,9 @@ class _Session:
             self._pool.close()
             self._progress.close()
         self._commit()
-        write_tables(self._store)
-        report.statuses.update(self._store.status_counts())
+        for notice in write_tables(self._store):
+            self._progress.say(notice, always=True)
+        report.statuses = status_counts(self._store)
         with suppress(sqlite3.OperationalError):  # only the timing is at stake
             self._commit()
         report.seconds = time.monotonic() - self._started
@@ -164,7 +192,7 @@ class _Session:
             if self._stored != self._report.finished and time.monotonic() - last_commit >= COMMIT_SECONDS:
                 self._commit()
                 last_commit = time.monotonic()
-            self._progress.update(self._report.planned - self._backlog.unfinished, seconds_left)
+            self._progress.update(self._done, seconds_left)
 
     def _dispatch(self) -> None:
         self._workers = max(self._workers, self._pool.size)
@@ -186,10 +214,12 @@ class _Session:
 
     def _keep(self, outcome: Outcome) -> None:
         report = self._report
-        self._store.add_runs(outcome.rows, self._invocation)
-        self._store.add_failures(outcome.failures)
-        report.finished += len(outcome.rows)
-        for cell, repeat, message in outcome.failures:
+        differing = self._writer.add(outcome.rows)
+        self._store.add_failures([*outcome.failures, *differing])
+        for digest, labels in outcome.labels.items():
+            self._store.attach("labels", digest, labels)
+        report.finished += len(outcome.rows) - len(differing)
+        for cell, repeat, message in (*outcome.failures, *differing):
             report.failed += 1
             report.first_failure = report.first_failure or message
             if report.failed <= _FAILURES_SHOWN:
@@ -200,7 +230,7 @@ class _Session:
     def _commit(self) -> None:
         self._stored = self._report.finished
         seconds = time.monotonic() - self._started
-        self._store.update_invocation(self._invocation, self._workers, self._stored, seconds)
+        self._store.update_invocation(self._invocation, self._workers, self._stored - self._earlier, seconds)
         self._store.commit()
 
 

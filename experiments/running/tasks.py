@@ -2,27 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
+from experiments.planning.extras import Extras
 from experiments.planning.setting import Setting
+from experiments.planning.source import Source
 
 THREAD_LIMITS = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
 
-class Source(NamedTuple):
-    """How a worker gets a network. ``parcel`` and ``opinions`` name parcels that the planner sends."""
+MEASURES = "measures"
+"""Among a slice's inputs, the user's measures, in the order of ``extras.measures``."""
 
-    identity: str  # what the seeds depend on: the name of one of our networks, or a file's fingerprint
-    graphs: int | None  # how many graphs the repeats share; None gives each repeat its own
-    parcel: str | None = None
-    largest_component: bool = False
-    opinions: str | None = None
-
-    def graph(self, repeat: int) -> int:
-        """Which graph a repeat runs on."""
-        return repeat % self.graphs if self.graphs else repeat
+COMPILING = "Compiling the model for these settings. That can take a minute, the first time on each machine."
 
 
 class Slice(NamedTuple):
@@ -32,13 +26,15 @@ class Slice(NamedTuple):
     seed: int
     source: Source
     setting: Setting
-    rules: dict[str, str]  # the parcel of each rule that is a user's own, by argument
+    inputs: dict[str, list[str]]  # the parcels that stand for some of the model's arguments
     repeats: Sequence[int]
+    extras: Extras = Extras()
 
     @property
     def parcels(self) -> set[str]:
         """The parcels that a worker needs for this slice."""
-        return {key for key in (self.source.parcel, self.source.opinions, *self.rules.values()) if key}
+        keys = [key for keys in self.inputs.values() for key in keys]
+        return {key for key in (self.source.parcel, self.source.opinions, *keys) if key}
 
 
 class Task(NamedTuple):
@@ -57,10 +53,11 @@ class Task(NamedTuple):
 class Outcome:
     """What came of a task."""
 
-    rows: list[tuple] = field(default_factory=list)  # (cell id, *RUN_COLUMNS, CPU seconds)
+    rows: list[Any] = field(default_factory=list)  # each a storage.runs.Row
     failures: list[tuple[str, int, str]] = field(default_factory=list)  # (cell id, repeat, message)
     unstarted: list[Slice] = field(default_factory=list)  # handed back when time ran out
     notices: set[str] = field(default_factory=set)
+    labels: dict[str, bytes] = field(default_factory=dict)  # of the nodes whose opinions were kept, by digest
 
     @property
     def cpu_seconds(self) -> float:

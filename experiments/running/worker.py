@@ -1,29 +1,25 @@
 """Run a task through ``mesa.batch_run``. Local processes and Dask workers both come here."""
 
 import gc
-import pickle
 import threading
 import time
 import warnings
-from collections.abc import Mapping
-from functools import cache, lru_cache
-from itertools import pairwise
+from collections.abc import Hashable, Mapping
+from functools import cache
 from typing import Any
 
 from mesa import batch_run
 
-from experiments.planning import seeds
-from experiments.planning.setting import RUN_COLUMNS
-from experiments.running.tasks import Outcome, Slice, Source, Task
-from model import AdaptiveDWModel, InputError, Network, load_network
-from model.networks.cache import NetworkCache
-from model.user_code.rules import SlowRuleWarning
+from experiments.running.building import build_model, measures_of
+from experiments.running.observing import Observer
+from experiments.running.tasks import Outcome, Slice, Task
+from experiments.storage.runs import Row
+from model import AdaptiveDWModel, InputError
 
 HAND_BACK_SECONDS = 2.0
 """A task that takes longer than planned reports what it has, so that a kill cannot cost much."""
 
-# Every cell goes through all of its repeats' graphs, which may be more than the model's own cache keeps.
-_networks = NetworkCache(max_bytes=2**27, max_entries=2048)
+_prepared: dict[Hashable, set[str]] = {}  # the warnings that came with each loop that is ready
 _warnings_lock = threading.Lock()  # a Dask worker may run tasks in several threads
 
 
@@ -36,8 +32,7 @@ def run_task(task: Task, parcels: Mapping[str, bytes]) -> Outcome:
     while waiting:
         piece = waiting.pop()
         try:
-            outcome.notices.update(*(_compile(parcels[key]) for key in piece.rules.values()))
-            rows = _run_slice(piece, parcels, deadline)
+            rows = _run_slice(piece, parcels, deadline, outcome)
             outcome.rows += rows
             if len(rows) < len(piece.repeats):
                 waiting.append(piece._replace(repeats=piece.repeats[len(rows) :]))
@@ -58,61 +53,65 @@ def warm_up() -> None:
     AdaptiveDWModel("complete:8", confidence_bound=1, interactions_per_step=None, rng=0).step()
 
 
-def _run_slice(piece: Slice, parcels: Mapping[str, bytes], deadline: float) -> list[tuple]:
+def _run_slice(piece: Slice, parcels: Mapping[str, bytes], deadline: float, outcome: Outcome) -> list[Row]:
     """The rows of the first repeat, and of the others that start before the deadline."""
-    source = piece.source
-    clock: list[float] = []
+    observer = Observer(piece, measures_of(piece, parcels), outcome.labels)
+    rows: list[Row] = []
+    starts: list[float] = []
+    ends: list[float] = []
 
     # batch_run builds only Cartesian products, and a repeat's graph and seeds go together. So it sweeps
     # the repeat, and this stands in for the model's class. Mesa 3.5 adds an rng, which no seed needs.
-    def build(repeat: int, rng: None = None, **setting: Any) -> AdaptiveDWModel:
-        if clock and time.monotonic() > deadline:
-            # batch_run cannot stop early without losing its results, so give it runs that end at once.
-            return AdaptiveDWModel("complete:1", rng=0)
-        clock.append(time.thread_time())
+    def build(repeat: int, rng: None = None) -> AdaptiveDWModel:
+        if rows:
+            ends.append(time.thread_time())
+            if time.monotonic() > deadline:
+                # batch_run cannot stop early without losing its results, so give it runs that end at once.
+                return AdaptiveDWModel("complete:1", rng=0)
+        starts.append(time.thread_time())
         gc.collect(1)  # a Mesa model is a reference cycle, and the last one may hold large arrays
-        graph_seed = seeds.network_seed(piece.seed, source.identity, source.graph(repeat))
-        if source.parcel:
-            network = _unpack(parcels[source.parcel])
+        if rows:
+            model = build_model(piece, repeat, parcels)
         else:
-            network = _networks.get((source, graph_seed), lambda: _generate(source, graph_seed))
-        return AdaptiveDWModel(
-            network,
-            **setting | {name: _unpack(parcels[key]) for name, key in piece.rules.items()},
-            interactions_per_step=None,
-            initial_opinions=_unpack(parcels[source.opinions]) if source.opinions else None,
-            network_seed=graph_seed,
-            opinion_seed=seeds.opinion_seed(piece.seed, source.identity, repeat),
-            interaction_seed=seeds.interaction_seed(piece.seed, source.identity, piece.setting, repeat),
-        )
+            model, compiling = _first_model(piece, repeat, parcels, outcome.notices)
+            starts[-1] += compiling
+        nodes, edges = model.network.node_count, model.network.edge_count
+        values = {
+            "graph": piece.source.graph(repeat),
+            "nodes": nodes,
+            "edges": edges,
+            "mean_degree": 2 * edges / nodes,
+        }
+        rows.append(Row(piece.cell, repeat, values, {}, 0.0))
+        observer.follow(model, rows[-1])
+        if len(rows) == 1:
+            columns.extend(model.datacollector.model_reporters)
+        return model
 
-    table = piece.setting._asdict() | {"repeat": list(piece.repeats)}
+    columns: list[str] = []
+    table = {"repeat": list(piece.repeats)}
     records = batch_run(build, table, number_processes=1, display_progress=False)  # type: ignore[arg-type]
-    clock.append(time.thread_time())
-    rows = []
-    for record, (start, end) in zip(records, pairwise(clock), strict=False):
-        record["graph"] = source.graph(record["repeat"])
-        rows.append((piece.cell, *(_plain(record[name]) for name in RUN_COLUMNS), end - start))
-    return rows
+    ends.append(time.thread_time())
+    for row, record in zip(rows, records, strict=False):
+        row.values.update((name, _plain(record[name])) for name in columns)
+    return [row._replace(seconds=end - start) for row, start, end in zip(rows, starts, ends, strict=False)]
 
 
-def _generate(source: Source, seed: int) -> Network:
-    return load_network(source.identity, seed=seed, largest_component=source.largest_component)
-
-
-@lru_cache(maxsize=32)
-def _unpack(parcel: bytes) -> Any:
-    """Open what the planner sent, once: a network, a rule or initial opinions."""
-    return pickle.loads(parcel)
-
-
-@lru_cache(maxsize=32)
-def _compile(parcel: bytes) -> set[str]:
-    """Compile a user's rule, and return the warnings, which on a cluster the user would never see."""
+def _first_model(
+    piece: Slice, repeat: int, parcels: Mapping[str, bytes], notices: set[str]
+) -> tuple[AdaptiveDWModel, float]:
+    """A model whose loop is ready, and the seconds that took. On a cluster, warnings would never be seen."""
     with _warnings_lock, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", SlowRuleWarning)
-        compiled = _unpack(parcel).compiled
-    return set() if compiled else {str(warning.message) for warning in caught}
+        warnings.simplefilter("always", UserWarning)
+        model = build_model(piece, repeat, parcels)
+        start = time.thread_time()
+        key = getattr(model, "loop_key", (model.opinion_rule, model.weight_rule))
+        if key not in _prepared:
+            getattr(model, "compile", model._loop_may_stand_in)()
+        said = _prepared.setdefault(key, set())
+        said.update(str(warning.message) for warning in caught if issubclass(warning.category, UserWarning))
+        notices |= said
+    return model, time.thread_time() - start
 
 
 def _plain(value: Any) -> Any:

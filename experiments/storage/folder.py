@@ -1,38 +1,64 @@
 """Claim a folder for a sweep: one process at a time, and never two sweeps that disagree."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
-from experiments.planning.inputs import pack
+from experiments.planning.inputs import Inputs
 from experiments.planning.plan import Plan
-from experiments.planning.setting import STOPPING
-from experiments.storage.store import STORE_NAME, Store
-from experiments.storage.tables import RESULTS, SUMMARY
+from experiments.planning.seeds import cell_id
+from experiments.planning.source import pack
+from experiments.storage.columns import our_columns
+from experiments.storage.conflicts import check_agreement, check_names, edited_parts, own_columns
+from experiments.storage.runs import forget_part, number_parts
+from experiments.storage.store import INPUT, STORE_NAME, Store
+from experiments.storage.tables import PAIRED, RESULTS, SUMMARY
 from model.errors import InputError
 from model.version import STREAM_VERSION
 
 LOCK_NAME = ".lock"
 
-_MUST_AGREE = {
-    "fingerprint": "other edges (the file has changed, or is read in another way)",
-    "largest_component": "another choice of largest_component",
-    "graphs": "another number of graphs",
-    "initial_opinions": "other initial opinions",
-}
+
+def writable(folder: Path, remedy: str = "Use another folder.") -> None:
+    """Make a folder, or say why nothing can be written there."""
+    probe = folder / f".probe-{uuid4().hex}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. {remedy}") from None
 
 
 @contextmanager
-def claim(folder: Path, plan: Plan) -> Iterator[Store]:
-    """Lock the folder and open its store, with the plan's inputs recorded. A refusal changes nothing."""
-    check_folder(folder, plan)
+def stored(folder: Path | None) -> Iterator[Store | None]:
+    """The folder's store for reading, or None if it holds no sweep yet."""
+    store = None
+    if folder is not None and (folder / STORE_NAME).is_file():
+        with suppress(Store.Empty):
+            store = Store(folder)
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        # The system releases this lock when its holder dies, so a killed sweep leaves nothing to clean up.
-        lock = FileLock(folder / LOCK_NAME, timeout=0)
+        yield store
+    finally:
+        if store:
+            store.db.close()
+
+
+def inputs_for(store: Store | None) -> Inputs:
+    """An empty ``Inputs`` that knows what the folder calls its own."""
+    return Inputs(store.facts(INPUT), store.facts("network")) if store else Inputs()
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system releases this lock when its holder dies, so a killed sweep leaves nothing to clean up."""
+    writable(folder)
+    lock = FileLock(folder / LOCK_NAME, timeout=0)
+    try:
         lock.acquire()
     except Timeout:
         raise InputError(
@@ -41,87 +67,77 @@ def claim(folder: Path, plan: Plan) -> Iterator[Store]:
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}. Use another folder.") from None
     try:
-        with Store(folder, create=True) as store:
-            _check_store(store, plan)  # again: another sweep may have come and gone before the lock
-            _record(store, plan)
-            yield store
+        yield
     finally:
         lock.release()
 
 
+@contextmanager
+def claim(folder: Path, plan: Plan) -> Iterator[Store]:
+    """Lock the folder and open its store, with the plan recorded. A refusal changes nothing."""
+    check_folder(folder, plan)
+    with locked(folder), Store(folder, create=True) as store:
+        check_agreement(store, plan)  # again: another sweep may have come and gone before the lock
+        _record(store, plan)
+        yield store
+
+
 def check_folder(folder: Path, plan: Plan) -> bool:
     """Refuse a folder that the plan cannot go into, without writing. Return whether it holds a sweep."""
+    check_names(plan)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a folder for the results.")
     if not (folder / STORE_NAME).exists():
-        for name in (RESULTS, SUMMARY):
+        for name in (RESULTS, SUMMARY, PAIRED):
             if (folder / name).exists():
                 raise InputError(
                     f"{folder} has a {name} but no {STORE_NAME}, so it would be overwritten. "
                     "Use another folder."
                 )
-        return False
-    with suppress(Store.Empty), Store(folder) as store:
-        _check_store(store, plan)
-        return True
-    return False
-
-
-def _check_store(store: Store, plan: Plan) -> None:
-    conflict = next(_conflicts(store, plan), None)
-    if conflict:
-        raise InputError(
-            f"{store.folder} holds a conflicting sweep: {conflict}. Nothing was changed. "
-            "Use another folder, or the values that this one was made with."
-        )
-
-
-def _conflicts(store: Store, plan: Plan) -> Iterator[str]:
-    facts = store.facts("sweep")
-    if facts.get("stream_version", STREAM_VERSION) != STREAM_VERSION:
-        yield f"its random stream is version {facts['stream_version']}, not {STREAM_VERSION}"
-    if facts.get("seed", plan.seed) != plan.seed:
-        yield f"its seed is {facts['seed']}, not {plan.seed}"
-    for label, stored in store.facts("network").items():
-        if label not in plan.inputs.networks:
-            continue
-        asked = _network_facts(plan, label)
-        for key, difference in _MUST_AGREE.items():
-            unread = key == "fingerprint" and asked[key] is None  # a dry run opens no data set
-            if stored[key] != asked[key] and not unread:
-                yield f"its {label} has {difference}"
-        # Several stopping rules in one folder must be asked for together, never mixed by accident.
-        for key in STOPPING:
-            if not (set(stored[key]) <= set(asked[key]) or set(asked[key]) <= set(stored[key])):
-                old, new = (", ".join(f"{value:g}" for value in side[key]) for side in (stored, asked))
-                yield f"its {key} on {label} is {old}, not {new}"
-    stored_rules = store.facts("rule")
-    new_names = {
-        (rule["argument"], rule["name"]) for key, rule in plan.inputs.rules.items() if key not in stored_rules
-    }
-    for key, rule in stored_rules.items():
-        edited = key not in plan.inputs.rules and (rule["argument"], rule["name"]) in new_names
-        if edited and store.has_runs_with(rule["argument"], rule["identity"]):
-            yield f"the code of its rule {rule['name']} was different"
-
-
-def _network_facts(plan: Plan, label: str) -> dict[str, Any]:
-    blocks = [block for block in plan.definition["block"] if label in block["network"]]
-    stopping = {key: sorted({value for block in blocks for value in block[key]}) for key in STOPPING}
-    return plan.inputs.networks[label].facts | stopping
+    with stored(folder) as store:
+        if store:
+            check_agreement(store, plan)
+        return store is not None
 
 
 def _record(store: Store, plan: Plan) -> None:
+    facts = store.facts("sweep")
+    for name, notice in edited_parts(store, plan.extras, plan.measures).items():
+        forget_part(store, name)
+        store.set_fact("file", RESULTS, "outdated")  # so that the table with the old values is kept
+        plan.inputs.notices.append(notice)
+    number_parts(store, plan.extras)
     store.set_fact("sweep", "seed", plan.seed)
     store.set_fact("sweep", "stream_version", STREAM_VERSION)
-    stored = store.facts("network")
-    for label, network in plan.inputs.networks.items():
-        facts = _network_facts(plan, label)
-        if label in stored:
-            facts |= {key: sorted({*facts[key], *stored[label][key]}) for key in STOPPING}
-        else:
-            for kind, value in network.attachments.items():
-                store.attach(kind, label, pack(value))
-        store.set_fact("network", label, facts)
-    for key, rule in plan.inputs.rules.items():
-        store.set_fact("rule", key, rule)
+    store.set_fact("sweep", "named", sorted({*facts.get("named", ()), *plan.named & our_columns().keys()}))
+    if plan.extras.burn_in is not None:
+        store.set_fact("sweep", "burn_in", plan.extras.burn_in)
+    for column in own_columns(plan):
+        store.set_fact("column", column.name, column)
+    _record_inputs(store, plan.inputs)
+    ids = [cell_id(cell.network.label, cell.setting) for cell in plan.cells]
+    store.add_cells(
+        (name, cell.network.label, cell.setting, cell_id(cell.network.label, cell.baseline or cell.setting))
+        for name, cell in zip(ids, plan.cells, strict=True)
+    )
+    store.ask(zip(ids, (cell.repeats for cell in plan.cells), strict=True), plan.extras)
+    if len(plan.design) > len(json.loads(store.attachment("design", "") or "[]")):
+        store.attach("design", "", json.dumps(plan.design).encode())
+    sampled = set(ids)
+    points = ((point, cell_id(label, setting)) for point, label, setting in plan.points)
+    store.add_points((point, cell) for point, cell in points if cell in sampled)
+
+
+def _record_inputs(store: Store, inputs: Inputs) -> None:
+    networks = store.facts("network")
+    for (kind, name), value in inputs.attachments.items():
+        # The copy must have the labels and attributes that a user's code is now the first to read.
+        is_read = (
+            name in networks and "node_digest" in inputs.networks[name].facts.keys() - networks[name].keys()
+        )
+        if is_read or store.attachment(kind, name) is None:
+            store.attach(kind, name, pack(value))
+    for label, network in inputs.networks.items():
+        store.set_fact("network", label, networks.get(label, {}) | network.facts)
+    for key, record in inputs.records.items():
+        store.set_fact(INPUT, key, record)

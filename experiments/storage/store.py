@@ -1,203 +1,218 @@
-"""The SQLite file that holds a sweep's finished runs and where they came from.
-
-It keeps SQLite's default rollback journal, because write-ahead logging fails on the network file systems
-that clusters use.
-"""
+"""The SQLite file that holds a sweep's finished runs, what was asked of it, and where its runs came from."""
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
-from experiments.planning.setting import RUN_COLUMNS, Setting
+from experiments.planning.extras import Extras
+from experiments.planning.setting import Setting
+from experiments.storage import schema, version_1
+from experiments.storage.schema import FORMAT_VERSION
 from model.errors import InputError
 
-FORMAT_VERSION = 1
+__all__ = ["FORMAT_VERSION", "INPUT", "STORE_NAME", "Store", "StoredCell"]
+
 STORE_NAME = "sweep.sqlite"
+INPUT = "rule"
+"""The kind of fact that describes a user's code or values. In version 1 these were all rules."""
 BATCH_ROWS = 1000
 
-_SCHEMA = f"""
-BEGIN;
--- What every run in the folder has in common, as JSON: kind is sweep, network or rule.
-CREATE TABLE facts (kind TEXT, name TEXT, value TEXT NOT NULL, PRIMARY KEY (kind, name));
--- Copies of a user's network and initial opinions, so that a run can be replayed anywhere.
-CREATE TABLE attachments (kind TEXT, name TEXT, content BLOB NOT NULL, PRIMARY KEY (kind, name));
-CREATE TABLE invocations (
-    id INTEGER PRIMARY KEY, started TEXT, definition TEXT, versions TEXT, workers INTEGER,
-    runs INTEGER DEFAULT 0, wall_seconds REAL DEFAULT 0
-);
-CREATE TABLE cells (
-    cell TEXT PRIMARY KEY, network TEXT, confidence_bound REAL, compromise REAL, initial_weight REAL,
-    reinforcement REAL, decay REAL, engagement REAL, weight_distribution TEXT, weight_rule TEXT,
-    opinion_rule TEXT, selection TEXT, tolerance REAL, max_interactions INTEGER
-) WITHOUT ROWID;
-CREATE TABLE runs (
-    cell TEXT, repeat INTEGER, graph INTEGER, network_seed INTEGER, opinion_seed INTEGER,
-    interaction_seed INTEGER, status TEXT, interactions INTEGER, major_clusters INTEGER,
-    minor_clusters INTEGER, entropy REAL, effective_edges INTEGER, mean_weight REAL, compromise_share REAL,
-    cpu_seconds REAL, invocation INTEGER, PRIMARY KEY (cell, repeat)
-) WITHOUT ROWID;
-CREATE TABLE failures (cell TEXT, repeat INTEGER, message TEXT, PRIMARY KEY (cell, repeat)) WITHOUT ROWID;
-PRAGMA user_version = {FORMAT_VERSION};
-COMMIT;
-"""
-_CELL_FIELDS = ", ".join(("network", *Setting._fields))
-_RUN_FIELDS = ", ".join((*RUN_COLUMNS, "cpu_seconds"))
+
+class StoredCell(NamedTuple):
+    """A parameter set on a network. ``baseline`` is the id of the cell that it pairs with, or its own."""
+
+    id: str
+    network: str
+    setting: Setting
+    baseline: str
+
+
+def quoted(name: str) -> str:
+    """A measure's name as a column in SQL."""
+    return '"' + name.replace('"', '""') + '"'
 
 
 class Store:
-    """An open store. Writes become durable together, at ``commit``."""
+    """An open store. Writes become durable together, at ``commit``. Only ``create`` allows them."""
 
-    class Empty(InputError):
-        """The file was made by a command that was killed before it stored anything."""
+    Empty = schema.Empty
 
     def __init__(self, folder: Path, *, create: bool = False) -> None:
         self.folder = folder
         path = folder / STORE_NAME
         if not create and not path.is_file():
             raise InputError(f"{folder} holds no sweep. Give the folder that 'run --out' wrote to.")
-        self._db = sqlite3.connect(path, timeout=120)
+        self.db = sqlite3.connect(path, timeout=120)
         try:
-            self._check_format(path, create)
+            self.version = schema.format_of(self.db, path)
+            if self.version == 0 and not create:
+                raise Store.Empty(f"{folder} holds no runs yet. Run the sweep again.")
+            if self.version < FORMAT_VERSION:
+                self._upgrade(for_good=create)
         except BaseException:
-            self._db.close()
+            self.db.close()
             raise
 
-    def _check_format(self, path: Path, create: bool) -> None:
-        try:
-            (version,) = self._db.execute("PRAGMA user_version").fetchone()
-            (tables,) = self._db.execute("SELECT count(*) FROM sqlite_master").fetchone()
-        except sqlite3.OperationalError:
-            raise
-        except sqlite3.DatabaseError as error:
-            raise InputError(f"{path} is damaged ({error}). Restore it, or use another folder.") from None
-        if version > FORMAT_VERSION:
-            raise InputError(
-                f"{path} has format {version}, and this program reads up to {FORMAT_VERSION}. "
-                "Upgrade adaptive-dw to open it."
-            )
-        if version < 1:
-            if tables:
-                raise InputError(f"{path} is another program's database. Use another folder.")
-            if not create:
-                raise Store.Empty(f"{self.folder} holds no runs yet. Run the sweep again.")
-            self._db.executescript(_SCHEMA)
+    def _upgrade(self, for_good: bool) -> None:
+        """One transaction, so a kill at any point leaves either the old file or the new."""
+        if not for_good:
+            self.db.execute("PRAGMA temp_store = MEMORY")
+        self.db.execute("BEGIN IMMEDIATE" if for_good else "BEGIN")
+        cells = version_1.read_cells(self.db) if self.version else []
+        if for_good:
+            schema.create_tables(self.db, since=self.version)
+        else:
+            schema.create_stand_ins(self.db)
+        self.add_cells(cells)
+        self.ask(version_1.read_asked(self.db), Extras())
+        self.db.commit()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._db.close()
+        self.db.close()
 
     def commit(self) -> None:
         """Make everything written so far durable."""
-        self._db.commit()
+        self.db.commit()
 
     def facts(self, kind: str) -> dict[str, Any]:
         """The recorded facts of one kind, by name."""
-        rows = self._db.execute("SELECT name, value FROM facts WHERE kind = ? ORDER BY name", (kind,))
+        rows = self.db.execute("SELECT name, value FROM facts WHERE kind = ? ORDER BY name", (kind,))
         return {name: json.loads(value) for name, value in rows}
 
     def set_fact(self, kind: str, name: str, value: Any) -> None:
-        """Record a fact, replacing the one of that name."""
-        self._db.execute("REPLACE INTO facts VALUES (?, ?, ?)", (kind, name, json.dumps(value)))
+        """Record a fact, replacing the one of that name. None removes it."""
+        self.db.execute("DELETE FROM facts WHERE kind = ? AND name = ?", (kind, name))
+        if value is not None:
+            self.db.execute("INSERT INTO facts VALUES (?, ?, ?)", (kind, name, json.dumps(value)))
 
     def attachment(self, kind: str, name: str) -> bytes | None:
         """A stored copy of an input, if there is one."""
         query = "SELECT content FROM attachments WHERE kind = ? AND name = ?"
-        return next((content for (content,) in self._db.execute(query, (kind, name)).fetchall()), None)
+        return next((content for (content,) in self.db.execute(query, (kind, name)).fetchall()), None)
 
     def attach(self, kind: str, name: str, content: bytes) -> None:
         """Keep a copy of an input."""
-        self._db.execute("REPLACE INTO attachments VALUES (?, ?, ?)", (kind, name, content))
+        self.db.execute("REPLACE INTO attachments VALUES (?, ?, ?)", (kind, name, content))
 
     def begin_invocation(self, started: str, definition: Any, versions: dict[str, Any]) -> int:
-        """Record that a command began, and return its number. Earlier failures are now to be tried again."""
-        self._db.execute("DELETE FROM failures")
-        cursor = self._db.execute(
+        """Record that a command began, and return its number."""
+        cursor = self.db.execute(
             "INSERT INTO invocations (started, definition, versions) VALUES (?, ?, ?)",
-            (started, json.dumps(definition), json.dumps(versions)),
+            (started, json.dumps(definition, default=str), json.dumps(versions)),
         )
         return cursor.lastrowid or 0
 
     def update_invocation(self, number: int, workers: int, runs: int, wall_seconds: float) -> None:
         """Record how far a command has come."""
-        self._db.execute(
+        self.db.execute(
             "UPDATE invocations SET workers = ?, runs = ?, wall_seconds = ? WHERE id = ?",
             (workers, runs, wall_seconds, number),
         )
 
     def invocations(self) -> list[dict[str, Any]]:
         """Every command that worked on this folder, oldest first."""
-        cursor = self._db.execute("SELECT * FROM invocations ORDER BY id")
+        cursor = self.db.execute("SELECT * FROM invocations ORDER BY id")
         names = [column[0] for column in cursor.description]
         records = [dict(zip(names, row, strict=True)) for row in cursor]
         return [r | {name: json.loads(r[name]) for name in ("definition", "versions")} for r in records]
 
-    def add_cells(self, cells: Iterable[tuple[str, str, Setting]]) -> None:
-        """Record parameter sets as (id, network, setting)."""
-        self._db.executemany(
-            f"INSERT OR IGNORE INTO cells (cell, {_CELL_FIELDS}) VALUES (?, ?{', ?' * len(Setting._fields)})",
-            ((cell, network, *setting) for cell, network, setting in cells),
-        )
+    def add_cells(self, cells: Iterable[tuple[str, str, Setting, str]]) -> None:
+        """Record parameter sets, each as the fields of ``StoredCell``."""
+        rows = ((cell, label, json.dumps(setting._asdict()), pair) for cell, label, setting, pair in cells)
+        self.db.executemany("INSERT OR IGNORE INTO cells VALUES (?, ?, ?, ?)", rows)
 
-    def cells(self) -> Iterator[tuple[str, str, Setting]]:
-        """Every parameter set as (id, network, setting), in the order of the tables."""
-        query = f"SELECT cell, {_CELL_FIELDS} FROM cells ORDER BY {_CELL_FIELDS}"
-        return ((row[0], row[1], Setting(*row[2:])) for row in self._db.execute(query))
+    def cells(self) -> list[StoredCell]:
+        """Every parameter set, in the order of the tables."""
+        rows = self.db.execute("SELECT * FROM cells").fetchall()
+        settings = {text: Setting(**json.loads(text)) for text in {row[2] for row in rows}}
+        orders = {text: setting.order for text, setting in settings.items()}
+        rows.sort(key=lambda row: (row[1], orders[row[2]]))
+        return [StoredCell(cell, label, settings[text], pair) for cell, label, text, pair in rows]
 
-    def cell(self, cell: str) -> tuple[str, Setting] | None:
-        """The network and setting that an id names."""
-        row = self._db.execute(f"SELECT {_CELL_FIELDS} FROM cells WHERE cell = ?", (cell,)).fetchone()
-        return row and (row[0], Setting(*row[1:]))
+    def cell(self, cell: str) -> StoredCell | None:
+        """The parameter set that an id names."""
+        row = self.db.execute("SELECT * FROM cells WHERE cell = ?", (cell,)).fetchone()
+        return row and StoredCell(cell, row[1], Setting(**json.loads(row[2])), row[3])
 
-    def add_runs(self, rows: list[tuple], invocation: int) -> None:
-        """Add rows of (cell id, *RUN_COLUMNS, CPU seconds)."""
-        self._db.executemany(
-            f"INSERT OR IGNORE INTO runs (cell, {_RUN_FIELDS}, invocation) "
-            f"VALUES (?, ?, ?{', ?' * len(RUN_COLUMNS)})",
-            ((*row, invocation) for row in rows),
-        )
+    def cells_with_runs(self) -> list[StoredCell]:
+        query = "SELECT cell FROM cells WHERE EXISTS (SELECT 1 FROM runs WHERE runs.cell = cells.cell)"
+        started = {cell for (cell,) in self.db.execute(query)}
+        return [cell for cell in self.cells() if cell.id in started]
 
-    def all_runs(self) -> Iterator[list[tuple]]:
-        """Every row of (cell id, *RUN_COLUMNS, CPU seconds), in batches."""
-        cursor = self._db.execute(f"SELECT cell, {_RUN_FIELDS} FROM runs ORDER BY cell, repeat")
-        return iter(lambda: cursor.fetchmany(20 * BATCH_ROWS), [])
+    def ask(self, wanted: Iterable[tuple[str, Sequence[int]]], extras: Extras) -> None:
+        """Add to what the folder is to hold: some repeats of each cell, with these extras."""
+        text = json.dumps([extras.measures, extras.keep, extras.burn_in is not None])
+        query = "SELECT below, also FROM asked WHERE cell = ? AND extras = ?"
+        for cell, repeats in wanted:
+            below, listed = self.db.execute(query, (cell, text)).fetchone() or (0, "[]")
+            is_all = isinstance(repeats, range) and repeats.start == 0
+            below = max(below, len(repeats) if is_all else 0)
+            also = sorted({k for k in (*json.loads(listed), *(() if is_all else repeats)) if k >= below})
+            self.db.execute("REPLACE INTO asked VALUES (?, ?, ?, ?)", (cell, text, below, json.dumps(also)))
 
-    def has_runs_with(self, field: str, value: Any) -> bool:
-        """Whether any finished run has this value in one of the fields of ``Setting``."""
-        index = Setting._fields.index(field)
-        return any(setting[index] == value and self.effort(cell)[1] for cell, _, setting in self.cells())
+    def asked(self) -> Iterator[tuple[str, Sequence[int], Extras]]:
+        """All that the folder was asked for, as (cell id, repeats, extras)."""
+        burn_in = self.facts("sweep").get("burn_in")
+        for cell, text, below, listed in self.db.execute("SELECT * FROM asked").fetchall():
+            (measures, keep, averages), also = json.loads(text), json.loads(listed)
+            extras = Extras(tuple(measures), tuple(keep), burn_in if averages else None)
+            yield cell, [*range(below), *also] if also else range(below), extras
 
-    def runs(self, cell: str) -> Iterator[list[tuple]]:
-        """One cell's rows of (*RUN_COLUMNS, CPU seconds) by repeat, in batches."""
-        cursor = self._db.execute(f"SELECT {_RUN_FIELDS} FROM runs WHERE cell = ? ORDER BY repeat", (cell,))
+    def add_points(self, points: Iterable[tuple[int, str]]) -> None:
+        """Record which cells answer each point of the design."""
+        self.db.executemany("INSERT OR IGNORE INTO points VALUES (?, ?)", points)
+
+    def points(self) -> list[tuple[int, str]]:
+        return self.db.execute("SELECT point, cell FROM points").fetchall()
+
+    def run_columns(self) -> list[str]:
+        """The columns that the table of runs has so far."""
+        return [column[0] for column in self.db.execute("SELECT * FROM runs LIMIT 0").description]
+
+    def fields(self, columns: Iterable[str], table: str = "runs") -> str:
+        """Columns for a SELECT. A measure that no run has is blank."""
+        stored = set(self.run_columns())
+        return ", ".join(f"{table}.{quoted(name)}" if name in stored else "NULL" for name in columns)
+
+    def batches(self, query: str, *values: Any) -> Iterator[list[tuple]]:
+        """The rows of a query, a few at a time."""
+        cursor = self.db.execute(query, values)
         return iter(lambda: cursor.fetchmany(BATCH_ROWS), [])
 
-    def run(self, cell: str, repeat: int) -> tuple | None:
-        """One row of (*RUN_COLUMNS, CPU seconds)."""
-        query = f"SELECT {_RUN_FIELDS} FROM runs WHERE cell = ? AND repeat = ?"
-        return self._db.execute(query, (cell, repeat)).fetchone()
+    def run(self, cell: str, repeat: int) -> dict[str, Any] | None:
+        """All that is stored in one run's row."""
+        cursor = self.db.execute("SELECT * FROM runs WHERE cell = ? AND repeat = ?", (cell, repeat))
+        row = cursor.fetchone()
+        return row and {column[0]: value for column, value in zip(cursor.description, row, strict=True)}
 
-    def finished(self, cell: str) -> Iterator[int]:
-        """A cell's finished repeats, in order."""
-        query = "SELECT repeat FROM runs WHERE cell = ? ORDER BY repeat"
-        return (repeat for (repeat,) in self._db.execute(query, (cell,)))
+    def finished(self, cell: str, parts: int = 0) -> Iterator[int]:
+        """A cell's finished repeats that have all of these parts, in order."""
+        query = "SELECT repeat FROM runs WHERE cell = ? AND parts & ? = ? ORDER BY repeat"
+        return (repeat for (repeat,) in self.db.execute(query, (cell, parts, parts)))
 
     def effort(self, cell: str) -> tuple[float, int]:
         """The CPU seconds and the number of a cell's finished runs."""
         query = "SELECT total(cpu_seconds), count(*) FROM runs WHERE cell = ?"
-        return self._db.execute(query, (cell,)).fetchone()
+        return self.db.execute(query, (cell,)).fetchone()
 
-    def status_counts(self) -> dict[str, int]:
-        """How many stored runs ended in each way."""
-        return dict(self._db.execute("SELECT status, count(*) FROM runs GROUP BY status"))
+    def kept(self, cell: str, repeat: int) -> dict[str, bytes]:
+        """What was kept of one run, by part."""
+        query = "SELECT part, content FROM kept WHERE cell = ? AND repeat = ? ORDER BY part"
+        return dict(self.db.execute(query, (cell, repeat)))
 
     def add_failures(self, failures: Iterable[tuple[str, int, str]]) -> None:
         """Record runs that gave no result, as (cell id, repeat, message)."""
-        self._db.executemany("REPLACE INTO failures VALUES (?, ?, ?)", failures)
+        self.db.executemany("REPLACE INTO failures VALUES (?, ?, ?)", failures)
+
+    def clear_failures(self) -> None:
+        """Earlier failures are now to be tried again."""
+        self.db.execute("DELETE FROM failures")
 
     def failures(self) -> Iterator[tuple[str, int, str]]:
         """The runs that failed in the latest command."""
-        return self._db.execute("SELECT cell, repeat, message FROM failures ORDER BY cell, repeat")
+        return self.db.execute("SELECT cell, repeat, message FROM failures ORDER BY cell, repeat")

@@ -1,18 +1,41 @@
-"""A parameter set's counts, means and standard deviations, gathered a batch of runs at a time."""
+"""Each parameter set's counts, means and quartiles, and its differences from its baseline.
+
+Both are gathered a batch of runs at a time.
+"""
 
 import math
+from array import array
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
-from experiments.planning.setting import CELL_COLUMNS, MEASURES, RUN_COLUMNS
+from experiments.planning.setting import DURATION
+from experiments.storage.columns import LOG_TIME, SIZES
+from experiments.storage.layout import Layout
+from experiments.storage.store import Store, StoredCell
 
-_AVERAGED = (*MEASURES, "log10_interactions")
-SUMMARY_COLUMNS = (
-    *CELL_COLUMNS,
-    *("runs", "n", "bailouts", "stalled"),
-    *(f"{name}_{statistic}" for name in _AVERAGED for statistic in ("mean", "sd")),
-)
+_QUARTILES = {"interactions_q1": 0.25, "interactions_median": 0.5, "interactions_q3": 0.75}
+_CONFIDENCE = 0.95
+
+
+def counted_statuses(has_duration: bool) -> tuple[str, ...]:
+    """The runs that means cover. One that stalls can never change, so its state is that at its duration."""
+    return ("converged", "finished", "stalled") if has_duration else ("converged", "finished")
+
+
+def status_counts(store: Store) -> Counter[str]:
+    """How many rows of the results ended in each way. One that stalled with a duration counts as finished."""
+    query = (
+        "SELECT status, instr(setting, ?) > 0, sum(n * coalesce(copies, 1)) FROM "
+        "(SELECT cell, status, count(*) AS n FROM runs GROUP BY 1, 2) JOIN cells USING (cell) "
+        "LEFT JOIN (SELECT cell, count(*) AS copies FROM points GROUP BY 1) USING (cell) GROUP BY 1, 2"
+    )
+    counts = Counter[str]()
+    for status, has_duration, number in store.db.execute(query, (f'"{DURATION}":',)):
+        counts["finished" if has_duration and status == "stalled" else status] += number
+    return counts
 
 
 @dataclass
@@ -24,9 +47,13 @@ class _Moments:
     def add(self, values: Sequence[float]) -> None:
         """Merge in a batch by the pairwise update, which a large mean cannot spoil."""
         if values:
-            mean = math.fsum(values) / len(values)
+            try:
+                mean = math.fsum(values) / len(values)
+            except (ValueError, OverflowError):  # a user's measure may be infinite
+                mean = math.nan
             shift, share = mean - self.mean, len(values) / (self.count + len(values))
-            self.squares += math.dist(values, [mean] * len(values)) ** 2 + shift**2 * self.count * share
+            spread = math.dist(values, [mean] * len(values))
+            self.squares += spread * spread + shift * shift * self.count * share
             self.mean += shift * share
             self.count += len(values)
 
@@ -35,30 +62,95 @@ class _Moments:
         return (self.mean if self.count else None), deviation
 
 
-class Tally:
-    """Counts every run, and averages only those that converged."""
+def _log_time(interactions: int) -> float:
+    return math.log10(max(interactions, 1))
 
-    def __init__(self) -> None:
-        self._statuses: Counter[str] = Counter()
-        self._moments = {name: _Moments() for name in _AVERAGED}
 
-    @property
-    def runs(self) -> int:
-        return self._statuses.total()
+def _quantile(ordered: Sequence[float], share: float) -> float:
+    """By linear interpolation, as in NumPy, and infinite if it rests on a run that never converged."""
+    place = share * (len(ordered) - 1)
+    low, high = ordered[math.floor(place)], ordered[math.ceil(place)]
+    return high if math.isinf(high) else low + (high - low) * (place % 1)
 
-    def add(self, runs: Sequence[tuple]) -> None:
-        """Take in rows that begin with ``RUN_COLUMNS``."""
-        status = RUN_COLUMNS.index("status")
-        self._statuses.update(run[status] for run in runs)
-        converged = [run for run in runs if run[status] == "converged"]
-        columns: dict[str, Sequence] = dict(zip(RUN_COLUMNS, zip(*converged, strict=True), strict=False))
-        if columns:
-            columns["log10_interactions"] = [math.log10(max(time, 1)) for time in columns["interactions"]]
-            for name, moments in self._moments.items():
-                moments.add([value for value in columns[name] if value is not None])
 
-    def row(self) -> list:
-        """The values of ``SUMMARY_COLUMNS`` that follow ``CELL_COLUMNS``."""
-        counts = [self._statuses[status] for status in ("converged", "bailed_out", "stalled")]
-        averages = [value for moments in self._moments.values() for value in moments.mean_and_deviation()]
-        return [self.runs, *counts, *averages]
+def summary_columns(layout: Layout) -> list[str]:
+    averaged = (*layout.numeric, LOG_TIME, *SIZES)
+    statistics = (f"{name}_{statistic}" for name in averaged for statistic in ("mean", "sd"))
+    return [*layout.cell_columns, "runs", "n", "bailouts", "stalled", "finished", *statistics, *_QUARTILES]
+
+
+def summary_rows(store: Store, layout: Layout) -> Iterator[list[Any]]:
+    """A row of ``summary_columns`` for each parameter set that has runs."""
+    names = [*layout.numeric, *SIZES]
+    query = f"SELECT status, {store.fields(names)} FROM runs WHERE cell = ? ORDER BY repeat"
+    for cell, shared in layout.entries():
+        statuses, times = Counter[str](), array("d")
+        moments = {name: _Moments() for name in (*layout.numeric, LOG_TIME, *SIZES)}
+        counted = counted_statuses(DURATION in cell.setting)
+        for runs in store.batches(query, cell.id):
+            statuses.update(run[0] for run in runs)
+            if used := [run[1:] for run in runs if run[0] in counted]:
+                columns: dict[str, Any] = dict(zip(names, zip(*used, strict=True), strict=True))
+                times.extend(columns["interactions"])
+                columns[LOG_TIME] = map(_log_time, columns["interactions"])
+                for name, values in columns.items():
+                    moments[name].add([value for value in values if value is not None])
+        if statuses:
+            ordered = sorted(times) + [math.inf] * (statuses.total() - len(times))
+            yield [
+                *(*shared, statuses.total(), len(times)),
+                *(statuses[status] for status in ("bailed_out", "stalled", "finished")),
+                *(value for one in moments.values() for value in one.mean_and_deviation()),
+                *(None if DURATION in cell.setting else _quantile(ordered, q) for q in _QUARTILES.values()),
+            ]
+
+
+def paired_columns(layout: Layout) -> list[str]:
+    return [*layout.cell_columns[:-1], "measure", "n", "dropped", "mean", "sd", "low", "high"]
+
+
+def paired_rows(store: Store, layout: Layout) -> Iterator[tuple[list[Any], list[list[Any]]]]:
+    """For each adaptive set whose baseline was run: its values, and the rest of a row for each measure."""
+    query = (
+        f"SELECT one.status, other.status, {store.fields(layout.numeric, 'one')}, "
+        f"{store.fields(layout.numeric, 'other')} FROM runs AS one JOIN runs AS other USING (repeat) "
+        "WHERE one.cell = ? AND other.cell = ? ORDER BY repeat"
+    )
+    for cell, shared in layout.entries():
+        if cell.baseline != cell.id:
+            yield (
+                shared[:-1],
+                _differences(cell, layout.numeric, store.batches(query, cell.id, cell.baseline)),
+            )
+
+
+def _differences(cell: StoredCell, names: list[str], batches: Iterator[list[tuple]]) -> list[list[Any]]:
+    moments, total = {name: _Moments() for name in (*names, LOG_TIME)}, 0
+    counted = counted_statuses(DURATION in cell.setting)
+    for pairs in batches:
+        total += len(pairs)
+        if used := [pair[2:] for pair in pairs if pair[0] in counted and pair[1] in counted]:
+            columns = list(zip(*used, strict=True))
+            for name, own, other in zip(names, columns, columns[len(names) :], strict=False):
+                both = zip(own, other, strict=True)
+                moments[name].add([a - b for a, b in both if a is not None and b is not None])
+                if name == "interactions":
+                    moments[LOG_TIME].add(
+                        [_log_time(a) - _log_time(b) for a, b in zip(own, other, strict=True)]
+                    )
+    return [[name, one.count, total - one.count, *_interval(one)] for name, one in moments.items() if total]
+
+
+def _interval(moments: _Moments) -> list[float | None]:
+    mean, deviation = moments.mean_and_deviation()
+    if mean is None or deviation is None:
+        return [mean, None, None, None]
+    margin = _student(moments.count - 1) * deviation / math.sqrt(moments.count)
+    return [mean, deviation, mean - margin, mean + margin]
+
+
+@cache
+def _student(freedom: int) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, (1 + _CONFIDENCE) / 2))

@@ -22,7 +22,7 @@ class Finished:
     def __init__(self, repeats=()):
         self.repeats = repeats
 
-    def finished(self, cell):
+    def finished(self, cell, parts):
         return sorted(self.repeats)
 
     def effort(self, cell):

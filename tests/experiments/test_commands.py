@@ -40,7 +40,7 @@ def test_every_command_has_help(command, capsys, name):
 
 
 def test_a_dry_run_counts_and_neither_writes_nor_downloads(command, tmp_path, monkeypatch):
-    monkeypatch.setattr("experiments.planning.inputs.load_network", None)
+    monkeypatch.setattr("experiments.planning.networks.load_network", None)
     status, output, _ = command("run", "paper", "--dry-run", "--out", tmp_path / "out")
     assert status == 0 and "370,440 runs" in output
     assert not (tmp_path / "out").exists()
@@ -130,7 +130,7 @@ def test_replay_ends_in_the_stored_state(command, small, tmp_path):
 
 def test_replay_says_so_when_the_stored_row_differs(command, small, tmp_path, monkeypatch):
     folder = shutil.copytree(small, tmp_path / "copy")
-    monkeypatch.setattr("experiments.running.replay._network", lambda *_: load_network("complete:34"))
+    monkeypatch.setattr("experiments.running.building._network", lambda *_: load_network("complete:34"))
     status, _, errors = command("replay", folder, load_results(folder)["run_id"][0])
     assert status == 1 and "differs" in errors
 

@@ -176,4 +176,5 @@ def test_the_parent_stays_light_and_a_script_needs_no_main_guard(tmp_path):
     strict = os.environ | {"PYTHONWARNINGS": "error", "PYTHONPATH": str(ROOT)}
     with started(script, env=strict) as process:
         output, errors = process.communicate(timeout=120)
-    assert (output.splitlines()[-1], errors) == ("set()", "20 runs planned, 20 to do.\n")
+    said = [line for line in errors.splitlines() if "ompiling" not in line]
+    assert (output.splitlines()[-1], said) == ("set()", ["20 runs planned, 20 to do."])

@@ -1,0 +1,105 @@
+"""What a sweep keeps of each run besides the model's own measures."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from agents.parameters import is_number
+from experiments.planning.notation import Typed, Written, read_count, split_words
+from experiments.planning.values import several, split_code
+from model.errors import InputError, did_you_mean
+from model.parameters import check_count
+
+KEYS = ("measures", "keep", "burn_in")
+KEEPABLE = ("opinions", "history")
+BURN_IN, AVERAGE = "burn_in", "_average"
+NEEDS_DURATION = "burn_in averages measures up to the end of a run, so it needs a duration."
+BINS = 50
+STEPS = 100
+"""A run with a duration is recorded at this many even steps, and averaged over as many."""
+
+
+class Extras(NamedTuple):
+    """A user's measures by name, the parts of ``KEEPABLE``, and when averages over time begin."""
+
+    measures: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    burn_in: float | None = None
+
+    @property
+    def parts(self) -> list[str]:
+        """The things that a run may have or lack. One that rests on two others joins their names."""
+        over_time = ["history"] * ("history" in self.keep) + [BURN_IN] * (self.burn_in is not None)
+        both = [f"{kind}+{name}" for kind in over_time for name in self.measures]
+        return list(dict.fromkeys([*self.measures, *self.keep, *over_time, *both]))
+
+    def joined(self, other: "Extras") -> "Extras":
+        return Extras(
+            tuple(sorted({*self.measures, *other.measures})),
+            tuple(sorted({*self.keep, *other.keep})),
+            self.burn_in if other.burn_in is None else other.burn_in,
+        )
+
+    def start_of_average(self, duration: int) -> int:
+        """A burn-in below 1 is a share of the duration."""
+        burn_in = self.burn_in or 0
+        return round(burn_in * duration) if burn_in < 1 else int(burn_in)
+
+
+def read_extras(table: Mapping[str, Any]) -> tuple[Extras, dict[str, Any]]:
+    """Check a sweep's ``KEYS``. Also returns the code of each measure."""
+    measures = _measures(table.get("measures", ()))
+    keep = [word for item in _listed("keep", table.get("keep", ())) for word in split_words(str(item))]
+    for word in keep:
+        if word not in KEEPABLE:
+            raise InputError(
+                f"keep takes {' and '.join(KEEPABLE)}, not {word!r}.{did_you_mean(word, KEEPABLE)}"
+            )
+    return Extras(tuple(sorted(measures)), tuple(sorted(set(keep))), _burn_in(table.get(BURN_IN))), measures
+
+
+def _listed(key: str, value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else several(key, value)
+
+
+def _burn_in(value: Any) -> float | None:
+    if value is None:
+        return None
+    if isinstance(value, Typed | Written):
+        value = read_count(BURN_IN, value)
+    if is_number(value) and 0 < value < 1:
+        return float(value)
+    try:
+        return check_count(BURN_IN, value)
+    except InputError:
+        raise InputError(
+            f"burn_in must be a number of interactions or a share of the duration, like 0.5, not {value!r}."
+        ) from None
+
+
+def _measures(given: Any) -> dict[str, Any]:
+    if isinstance(given, Mapping):
+        named: list[tuple[Any, Any]] = list(given.items())
+    else:
+        listed = (
+            split_code(item) if isinstance(item, Typed) else [item] for item in _listed("measures", given)
+        )
+        named = [(None, spec) for specs in listed for spec in specs]
+    measures: dict[str, Any] = {}
+    for name, spec in named:
+        from model.user_code.loading import load_code
+
+        code = load_code(spec, "measure")
+        name = name or getattr(code.object, "name", code.name)
+        if name == "lambda" or not (isinstance(name, str) and name.isidentifier()):
+            raise InputError(
+                f"A measure's name becomes a column, so it must be one word, not {name!r}. "
+                "Name it as in measures={'spread': lambda model: ...}."
+            )
+        if measures.setdefault(name, code).identity != code.identity:
+            raise InputError(f"Two measures are called {name}. Rename one.")
+        try:
+            inspect.signature(getattr(code.object, "function", code.object)).bind(None)
+        except (TypeError, ValueError):
+            raise InputError(f"A measure takes one argument: def {name}(model).") from None
+    return measures

@@ -1,0 +1,141 @@
+"""Follow a run to its end, and take from it what the sweep's extras ask for."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from hashlib import sha256
+from heapq import merge
+from itertools import count
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from experiments.planning.extras import AVERAGE, BINS, BURN_IN, STEPS
+from experiments.planning.setting import DURATION
+from experiments.planning.source import plain_labels
+from experiments.running.tasks import Slice
+from experiments.storage.runs import Row, encode
+from model import AdaptiveDWModel, RuleError
+
+_TIMES_A_DECADE = 10
+_FOR_EVER = 2**63 - 1
+
+
+class Observer:
+    """``labels`` gains the node labels of each network whose opinions are kept, by their digest."""
+
+    def __init__(self, piece: Slice, measures: Mapping[str, Any], labels: dict[str, bytes]) -> None:
+        self._extras, self._measures, self._labels = piece.extras, measures, labels
+        self._duration = piece.setting.get(DURATION)
+        self._has_work = bool(piece.extras.parts)
+        self._averaged: list[int] = []
+        if piece.extras.burn_in is not None and self._duration is not None:
+            start = piece.extras.start_of_average(self._duration)
+            self._averaged = _even_steps(start, self._duration)[1:]
+
+    def follow(self, model: AdaptiveDWModel, row: Row) -> None:
+        """With extras, run the model here, and leave it as one that batch_run finds already over."""
+        if not self._has_work:
+            return
+        was_running = model.running
+        history, density, samples = self._run(model)
+        if was_running:
+            model.datacollector.collect(model)
+        if history:
+            self._keep_history(row, history, density)
+        if "opinions" in self._extras.keep:
+            self._keep_opinions(row, model)
+        if samples:
+            row.values[BURN_IN] = self._extras.start_of_average(self._duration or 0)
+            for name in _numeric(samples):
+                if name != "interactions":
+                    row.values[name + AVERAGE] = sum(_number(sample[name]) for sample in samples) / len(
+                        samples
+                    )
+        row.values.update(self._own(model))
+
+    def _run(self, model: AdaptiveDWModel) -> tuple[list[dict], list[np.ndarray], list[dict]]:
+        history: list[dict] = []
+        density, samples, reading = [], [], dict[str, Any]()
+        times = merge(
+            ((time, True) for time in self._history_times()), ((time, False) for time in self._averaged)
+        )
+        for time, is_history in times:
+            model.advance(time - model.interactions)
+            if reading.get("interactions") != model.interactions:
+                reading = model.measures() | self._own(model)
+            if not is_history:  # a run that has stalled stays as it is
+                samples.append(reading)
+            elif not history or history[-1] is not reading:
+                history.append(reading)
+                density.append(np.histogram(model.opinions, BINS, (0, 1))[0])
+            if not (model.running or self._averaged):
+                break
+        model.advance(_FOR_EVER)
+        return history, density, samples
+
+    def _history_times(self) -> Iterator[int]:
+        """The same in every run of a sweep, so that runs can be averaged. A run's own end comes last."""
+        if "history" not in self._extras.keep:
+            return
+        if self._duration is not None:
+            yield from _even_steps(0, self._duration)
+        else:
+            yield 0
+            yield from (min(round(10 ** (step / _TIMES_A_DECADE)), _FOR_EVER) for step in count())
+
+    def _own(self, model: AdaptiveDWModel) -> dict[str, Any]:
+        return {name: _measured(name, function, model) for name, function in self._measures.items()}
+
+    def _keep_history(self, row: Row, history: list[dict], density: list[np.ndarray]) -> None:
+        columns = {
+            name: np.array([_number(reading[name]) for reading in history]) for name in _numeric(history)
+        }
+        for name in self._measures.keys() & columns.keys():
+            row.kept[f"history+{name}"] = encode(columns.pop(name))
+        table = np.empty(len(history), [(name, values.dtype) for name, values in columns.items()])
+        for name, values in columns.items():
+            table[name] = values
+        row.kept["history"] = encode(table)
+        row.kept["density"] = encode(np.array(density, np.uint32))
+
+    def _keep_opinions(self, row: Row, model: AdaptiveDWModel) -> None:
+        agents = np.empty(len(model.opinions), [("opinion", "<f8"), ("cluster", "<i4")])
+        agents["opinion"], agents["cluster"] = model.opinions, model.cluster_labels()
+        row.kept["opinions"] = encode(agents)
+        if (labels := plain_labels(model.network)) != range(len(agents)):
+            text = json.dumps(list(labels)).encode()
+            self._labels[digest := sha256(text).hexdigest()[:16]] = text
+            row.kept["labels"] = digest.encode()
+
+
+def _even_steps(start: int, end: int) -> list[int]:
+    return sorted({start + (end - start) * step // STEPS for step in range(STEPS + 1)})
+
+
+def _numeric(readings: list[dict]) -> list[str]:
+    return [name for name in readings[0] if not any(isinstance(reading[name], str) for reading in readings)]
+
+
+def _number(value: Any) -> Any:
+    return math.nan if value is None else value
+
+
+def _measured(name: str, function: Any, model: AdaptiveDWModel) -> Any:
+    """A user's measure, as a value that SQLite keeps."""
+    try:
+        value = function(model)
+    except Exception as error:
+        raise RuleError(f"The measure {name} raised {type(error).__name__}: {error}. Mend it.") from error
+    value = value.item() if getattr(value, "ndim", None) == 0 else value
+    if value is None or type(value) is bool:
+        return value
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) and abs(int(value)) <= _FOR_EVER else float(value)
+    raise RuleError(
+        f"The measure {name} must return one number or word, not a {type(value).__name__}. Write a measure "
+        "for each value; for every agent's opinion, use keep='opinions'."
+    )

@@ -1,0 +1,165 @@
+"""What a plan and a folder must agree on, so that no table mixes runs that mean different things."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from experiments.planning.extras import AVERAGE, BURN_IN, KEEPABLE, Extras
+from experiments.planning.inputs import MEASURE, input_key
+from experiments.planning.networks import READ_OTHERWISE
+from experiments.planning.plan import Plan
+from experiments.planning.setting import DIRECTED, DURATION, OPINIONS, VARIATIONS, Setting
+from experiments.storage.columns import LOG_TIME, Column, column_for, describe, our_columns
+from experiments.storage.runs import BOOKKEEPING
+from experiments.storage.store import INPUT, Store
+from model.catalogue import catalogue
+from model.errors import InputError
+from model.version import STREAM_VERSION
+
+_MUST_AGREE = {
+    "largest_component": "another choice of largest_component",
+    "graphs": "another number of graphs",
+    OPINIONS: "other initial opinions",
+}
+_MUST_AGREE_IF_KNOWN = {
+    "fingerprint": READ_OTHERWISE.rstrip("."),
+    DIRECTED: "has other directions",
+    "node_digest": "has other labels or node attributes",
+}
+# Columns of the other tables, which carry every parameter's column too.
+_RESERVED = (*BOOKKEEPING, *KEEPABLE, LOG_TIME, "density", "labels")
+_BESIDE_PARAMETERS = (
+    *("runs", "n", "bailouts", "stalled", "finished", "measure", "dropped", "mean", "sd", "low", "high"),
+    *("node", "opinion", "cluster", "share"),
+)
+_IDENTITY = re.compile(r"(.*)@[0-9a-f]{12,16}", re.S)
+
+
+def own_columns(plan: Plan) -> list[Column]:
+    """The parameters and measures that the user's code declares."""
+    declared = [item for one in plan.catalogues for item in (*one.parameters.items(), *one.measures.items())]
+    found = [column_for(name, one) for name, one in declared if name not in our_columns()]
+    return list(
+        dict.fromkeys(found + [column_for(name, code.object) for name, code in plan.measures.items()])
+    )
+
+
+def check_names(plan: Plan) -> None:
+    """Refuse a column of the user's whose name is taken. To SQLite, upper and lower case are the same."""
+    own = own_columns(plan)
+    known = our_columns() | {column.name: column for column in own}
+    taken = {name.lower() for name in (*our_columns(), *_RESERVED)}
+    declared = {name for one in plan.catalogues for name in one.measures}
+    for column in own:
+        name = column.name
+        others = {other: one for other, one in known.items() if other != name}
+        clashes = any(other.name.lower() == name.lower() and other[:2] != column[:2] for other in own)
+        if (
+            clashes
+            or name.lower() in taken
+            or describe(name, others).role != "other"
+            or (name in declared and name in plan.measures)
+            or (column.role == "parameter" and name in _BESIDE_PARAMETERS)
+        ):
+            raise InputError(f"The tables already have a column called {name}. Rename your {column.role}.")
+
+
+def check_agreement(store: Store, plan: Plan) -> None:
+    """Refuse a plan whose runs would not mean what the folder's do."""
+    if conflict := next(_conflicts(store, plan), None):
+        raise InputError(
+            f"{store.folder} holds a conflicting sweep: {conflict}. Nothing was changed. Use another folder, "
+            "give what this one was made with, or take its runs out with the command 'remove'."
+        )
+
+
+def edited_parts(store: Store, extras: Extras, measures: Mapping[str, Any]) -> dict[str, str]:
+    """The measures and averages that the folder holds in another form, each with what to say of it."""
+    records, edited = store.facts(INPUT), {}
+    for name, code in measures.items():
+        if records.get(input_key(MEASURE, name), {}).get("identity", code.identity) != code.identity:
+            edited[name] = (
+                f"The code of {name} has changed, so its stored values are dropped and measured again."
+            )
+    burn_in = store.facts("sweep").get(BURN_IN)
+    if None not in (burn_in, extras.burn_in) and burn_in != extras.burn_in:
+        edited[BURN_IN] = (
+            f"burn_in was {burn_in:g}, so the columns *{AVERAGE} are dropped and measured again."
+        )
+    return edited
+
+
+def _conflicts(store: Store, plan: Plan) -> Iterator[str]:
+    facts = store.facts("sweep")
+    if facts.get("stream_version", STREAM_VERSION) != STREAM_VERSION:
+        yield f"its random stream is version {facts['stream_version']}, not {STREAM_VERSION}"
+    if facts.get("seed", plan.seed) != plan.seed:
+        yield f"its seed is {facts['seed']}, not {plan.seed}"
+    for label, stored in store.facts("network").items():
+        if label in plan.inputs.networks:
+            asked = plan.inputs.networks[label].facts
+            for key, difference in _MUST_AGREE_IF_KNOWN.items():
+                if stored.get(key) and asked.get(key) and stored[key] != asked[key]:
+                    yield f"its {label} {difference}"
+            yield from (
+                f"its {label} has {text}" for key, text in _MUST_AGREE.items() if stored[key] != asked[key]
+            )
+    design = json.loads(store.attachment("design", "") or "[]")
+    if any(old != new for old, new in zip(design, plan.design, strict=False)):
+        yield "its design has other points, and a design can grow only at its end"
+    roles = {name.lower(): tuple(row[:2]) for name, row in store.facts("column").items()}
+    for column in own_columns(plan):
+        if roles.get(column.name.lower(), column[:2]) != column[:2]:
+            yield f"it has another column called {column.name}"
+    planned = [(cell.network.label, cell.setting) for cell in plan.cells]
+    yield from _stopping_conflicts([(cell.network, cell.setting) for cell in store.cells()], planned)
+    yield from _edits(store, plan, planned)
+
+
+def _stopping_conflicts(*sides: list[tuple[str, Setting]]) -> Iterator[str]:
+    """Several stopping rules in one folder must be asked for together, never mixed by accident."""
+    names = [name for name, one in catalogue().parameters.items() if one.stopping and name != DURATION]
+    old, new = defaultdict[tuple, set](set), defaultdict[tuple, set](set)
+    for values, cells in zip((old, new), sides, strict=True):
+        for label, setting in cells:
+            for name in names if DURATION not in setting else ():
+                values[label, name].add(getattr(setting, name))
+    for label, name in sorted(old.keys() & new.keys()):
+        one, other = old[label, name], new[label, name]
+        if not (one <= other or other <= one):
+            was, asked = (", ".join(f"{value:g}" for value in sorted(side)) for side in (one, other))
+            yield f"its {name} on {label} is {was}, not {asked}"
+
+
+def _edits(store: Store, plan: Plan, planned: list[tuple[str, Setting]]) -> Iterator[str]:
+    """Code or a file has been edited if the plan has its name with another digest, and not with the old."""
+    records = store.facts(INPUT) | plan.inputs.records
+    old = _identities([(cell.network, cell.setting) for cell in store.cells_with_runs()], records)
+    new = _identities(planned, records)
+    for key in sorted(old.keys() & new.keys()):
+        argument, name, label = key
+        # Sequences have no name to be the same by, and the tables tell them apart.
+        if old[key] - new[key] and new[key] - old[key] and not (label and name == "values"):
+            kind = "rule" if argument.endswith("_rule") else {VARIATIONS: "variation"}.get(argument, argument)
+            yield (
+                f"its {name} gave other values on {label}"
+                if label
+                else f"the code of its {kind} {name} was different"
+            )
+
+
+def _identities(cells: Iterable[tuple[str, Setting]], records: dict) -> dict[tuple[str, str, str], set[str]]:
+    """The identities in use, by (argument, name, network). Only per-agent values depend on the network."""
+    found = defaultdict[tuple[str, str, str], set[str]](set)
+    texts = {
+        (label, *item) for label, setting in cells for item in setting.items() if isinstance(item[1], str)
+    }
+    texts |= {(label, "network", label) for label, *_ in texts if input_key("network", label) in records}
+    for label, argument, text in texts:
+        for identity in text.split() if argument == VARIATIONS else [text]:
+            match = _IDENTITY.fullmatch(identity)
+            is_data = records.get(input_key(argument, identity), {}).get("data")
+            found[argument, match[1] if match else identity, label if is_data else ""].add(identity)
+    return found

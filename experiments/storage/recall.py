@@ -1,0 +1,216 @@
+"""Plan again what a folder holds, from its own copies. Code in a folder is a record, and is never run."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from experiments.planning.extras import KEYS, NEEDS_DURATION, Extras, read_extras
+from experiments.planning.inputs import MEASURE, Inputs, NetworkInput, input_key
+from experiments.planning.networks import guess_effort, send_network
+from experiments.planning.plan import Cell, Plan, check_extras, draw_sample
+from experiments.planning.setting import DIRECTED, DURATION, OPINIONS, VARIATIONS, parameters_of
+from experiments.planning.source import Source, unpack
+from experiments.planning.sweep import MAX_REPEATS
+from experiments.planning.values import whole_number
+from experiments.storage.conflicts import edited_parts
+from experiments.storage.folder import inputs_for
+from experiments.storage.runs import parts_mask
+from experiments.storage.store import INPUT, Store, StoredCell
+from model.catalogue import catalogue
+from model.errors import InputError
+from model.networks import load_network, parse_network_name
+from model.user_code.loading import UserCode, load_code
+
+ADJUSTMENTS = ("repeats", "seed", *KEYS)
+"""What a command may change about all that a folder was asked to do."""
+
+
+class Recall:
+    """Loads the inputs of stored cells. ``moved`` says where code is now, by argument or under "code".
+
+    With ``trusting``, a function that had no file, and so has no text to match, is taken on its name.
+    """
+
+    def __init__(self, store: Store, moved: Mapping[str, Sequence[str]], trusting: bool = False) -> None:
+        self._store, self._moved, self._trusting = store, moved, trusting
+        self._records, self._networks = store.facts(INPUT), store.facts("network")
+        self._loaded: set[tuple[str, str]] = set()
+        self.inputs: Inputs = inputs_for(store)
+
+    def cell(self, cell: StoredCell, repeats: Sequence[int]) -> Cell:
+        """A stored cell, with everything loaded that a worker needs for it."""
+        for name, value in cell.setting.items():
+            for identity in value.split() if name == VARIATIONS else [value] * isinstance(value, str):
+                if (name, identity) not in self._loaded:
+                    self._loaded.add((name, identity))
+                    self._load(name, identity)
+        if cell.network not in self.inputs.networks:
+            self.inputs.networks[cell.network] = self._network(cell.network)
+        return Cell(self.inputs.networks[cell.network], cell.setting, repeats)
+
+    def measure(self, name: str) -> UserCode:
+        record = self._records[input_key(MEASURE, name)]
+        code = load_code(self._find(record), MEASURE)
+        if code.identity != record["identity"]:
+            raise InputError(
+                f"The measure {name} has changed since the sweep ran. To measure every run again, give "
+                f"--measure FILE.py:{record['name']}."
+            )
+        return code
+
+    def _load(self, argument: str, identity: str) -> None:
+        key, parameter = input_key(argument, identity), parameters_of(catalogue()).get(argument)
+        record, is_rule = self._records.get(key), parameter is not None and parameter.kind == "rule"
+        name = identity.partition("@")[0]
+        if is_rule and parameter and name in parameter.choices and not (record and record["file"]):
+            if self.inputs.add_rule(argument, name) != identity:
+                raise InputError(
+                    f"agents/rules.py is not as it was when the sweep ran with the {argument} {identity}. "
+                    "Restore that file."
+                )
+        elif record and record.get("data"):
+            self.inputs.send(key, unpack(self._store.attachment("values", key) or b"", key))
+        elif record:
+            spec, what = (
+                self._find(record),
+                "variation" if argument == VARIATIONS else f"function for {argument}",
+            )
+            found = (
+                self.inputs.add_rule(argument, spec)
+                if is_rule
+                else self.inputs.add_code(argument, spec, what)
+            )
+            if found != identity and (record["file"] or not self._trusting):
+                raise InputError(f"{spec} has changed since the sweep ran. {_remedy(record)}")
+            self.inputs.parcels[key] = self.inputs.parcels[input_key(argument, found)]
+
+    def _find(self, record: dict[str, Any]) -> str:
+        """The file that the user names, or else the one that the sweep was given."""
+        name, meant = record["name"], [str(spec) for spec in self._moved.get(record["argument"], ())]
+        given = [*meant, *map(str, self._moved.get("code", ()))]
+        named = [spec for spec in given if spec.endswith(f":{name}")]
+        files = [spec for spec in given if spec.lower().endswith(".py")]
+        files.sort(key=lambda spec: Path(spec).name != Path(record["file"] or "").name)
+        if not record["file"] and not named and len(meant) == 1:
+            return meant[0]
+        recorded = (
+            [f"{record['file']}:{name}"]
+            if record["file"] and Path(record["file"]).expanduser().is_file()
+            else []
+        )
+        if candidates := [*named, *(f"{file}:{name}" for file in files), *recorded]:
+            return candidates[0]
+        raise InputError(f"The sweep used {record['identity']}, whose file is not here. {_remedy(record)}")
+
+    def _network(self, label: str) -> NetworkInput:
+        facts, inputs = self._networks[label], self.inputs
+        source = Source(label, facts["graphs"], None, facts["largest_component"])
+        entry = NetworkInput(label, source, dict(facts), 1e5, facts.get("nodes", 0))
+        if copy := self._store.attachment("network", label):
+            network = inputs.attachments["network", label] = unpack(copy, label)
+            entry.source = source._replace(identity=f"fingerprint {facts['fingerprint']}")
+            entry.effort = guess_effort(network.node_count, network.edge_count)
+            send_network(inputs, entry, network)
+        elif facts["origin"] == "generator":
+            self._load("network", label)
+            entry.source = source._replace(parcel=input_key("network", label))
+        elif name := parse_network_name(label):
+            entry.effort, entry.nodes = guess_effort(name.nodes, name.expected_edges, name), name.nodes
+            if (
+                name.is_dataset
+                and send_network(inputs, entry, load_network(label)).fingerprint != facts["fingerprint"]
+            ):
+                raise InputError(
+                    f"This computer's {label} differs from the sweep's. Use the file that the sweep used."
+                )
+        if copy := self._store.attachment(DIRECTED, label):
+            inputs.send(input_key(DIRECTED, label), unpack(copy, label))
+        if copy := self._store.attachment("opinions", label):
+            entry.source = entry.source._replace(opinions=inputs.send(facts[OPINIONS], unpack(copy, label)))
+        return entry
+
+
+def _remedy(record: dict[str, Any]) -> str:
+    argument = record["argument"]
+    flag = f"--{argument.replace('_', '-')} (to replay) or --code" if argument.endswith("_rule") else "--code"
+    call = "" if record["file"] else " To resume a sweep that was begun in Python, repeat that call."
+    return f"Give the original with {flag} FILE.py:{record['name']}; provenance.json has its source.{call}"
+
+
+class _Wanted(NamedTuple):
+    cell: StoredCell
+    repeats: Sequence[int]
+
+
+def recall_plans(
+    store: Store, changes: Mapping[str, Any], sample: int | None = None, moved: Sequence[str] = ()
+) -> tuple[list[Plan], int]:
+    """What is left of all that a folder was asked to do, and the number of its other runs.
+
+    There is a plan for each choice of extras. ``changes`` holds some of ``ADJUSTMENTS``. Only the inputs of
+    unfinished runs are loaded.
+    """
+    seed = whole_number("seed", changes.get("seed", store.facts("sweep")["seed"]))
+    added, measures = read_extras(changes)
+    repeats = whole_number("repeats", changes["repeats"], 1, MAX_REPEATS) if "repeats" in changes else None
+    sample = None if sample is None else whole_number("sample", sample, 1)
+    edited = edited_parts(store, added, measures)
+    plans, done = [], 0
+    for extras, table in _asked(store, added, repeats):
+        recall, parts, cells = Recall(store, {"code": moved}), parts_mask(store, extras, edited), []
+        for cell, wanted in table if sample is None else draw_sample(table, sample, seed):
+            if _count(store.finished(cell.id, parts), wanted) < len(wanted):
+                cells.append(recall.cell(cell, wanted))
+            else:
+                done += len(wanted)
+        if cells:
+            codes = {name: measures.get(name) or recall.measure(name) for name in extras.measures}
+            for name, code in codes.items():
+                recall.inputs.add_measure(name, code)
+            definition = {"seed": seed, "sample": sample, "resumed": True, "repeats": repeats}
+            plans.append(Plan(seed, cells, recall.inputs, definition | extras._asdict(), extras, codes))
+            check_extras(plans[-1])
+    return plans or [Plan(seed, [], inputs_for(store), {"seed": seed, "resumed": True})], done
+
+
+def _asked(store: Store, added: Extras, repeats: int | None) -> Iterator[tuple[Extras, list[_Wanted]]]:
+    """The cells that are wanted with each choice of extras, but for those that a fuller choice covers."""
+    cells = {cell.id: cell for cell in store.cells()}
+    if added.burn_in is not None and not any(DURATION in cell.setting for cell in cells.values()):
+        raise InputError(NEEDS_DURATION)
+    groups = defaultdict[Extras, dict[str, Sequence[int]]](dict)
+    for name, wanted, extras in store.asked():
+        group = groups[
+            extras.joined(added if DURATION in cells[name].setting else added._replace(burn_in=None))
+        ]
+        group[name] = range(repeats) if repeats else _union(group.get(name, range(0)), wanted)
+    for extras in sorted(groups, key=lambda extras: (-len(extras.parts), extras.parts)):
+        fuller = [group for other, group in groups.items() if set(other.parts) > set(extras.parts)]
+        table = [
+            _Wanted(cell, groups[extras][name]) for name, cell in cells.items() if name in groups[extras]
+        ]
+        yield (
+            extras,
+            [
+                one
+                for one in table
+                if not any(_covers(group.get(one.cell.id, ()), one.repeats) for group in fuller)
+            ],
+        )
+
+
+def _covers(one: Sequence[int], other: Sequence[int]) -> bool:
+    return len(_union(one, other)) == len(one)
+
+
+def _count(finished: Iterable[int], wanted: Sequence[int]) -> int:
+    among = wanted if isinstance(wanted, range) else set(wanted)
+    return sum(repeat in among for repeat in finished)
+
+
+def _union(one: Sequence[int], other: Sequence[int]) -> Sequence[int]:
+    for first, second in ((one, other), (other, one)):
+        if not second or (isinstance(first, range) and second[-1] < len(first)):
+            return first
+    return sorted({*one, *other})
