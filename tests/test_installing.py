@@ -56,7 +56,7 @@ def test_every_library_that_is_imported_is_listed_with_a_lower_bound(imports):
     ]
     listed = {
         canonicalize_name(each.name)
-        for each in (*REQUIRED, *map(Requirement, extras["cluster"] + extras["viz"]))
+        for each in (*REQUIRED, *map(Requirement, extras["cluster"] + extras["parquet"] + extras["viz"]))
     }
     listed |= {"distributed", "solara-ui"}  # which dask[distributed] and solara stand for
     libraries = {module.partition(".")[0] for module in imports} - {
