@@ -38,8 +38,10 @@ from model import load_rule as load_rule
 from model.adaptive_dw import Interaction as Interaction
 from model.catalogue import catalogue as catalogue
 from model.errors import NoEffectWarning as NoEffectWarning
+from model.networks import ChoiceNeeded as ChoiceNeeded
 from model.networks import Network as Network
 from model.networks import describe_network as describe_network
+from model.networks import explain_opinions as explain_opinions
 from model.networks import load_network as load_network
 from model.networks import resolve_opinions as resolve_opinions
 from model.parameters import BASELINE as BASELINE

@@ -1,6 +1,9 @@
 """The paper's five real networks: found on this computer, or downloaded once."""
 
 import os
+import sys
+import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +18,11 @@ __all__ = ["dataset_files", "dataset_is_local", "load_dataset"]
 
 DATA_VARIABLE = "ADAPTIVE_DW_DATA"
 REPOSITORY = "https://nrvis.com/download/data"
+CONSENT_VARIABLE = "ADAPTIVE_DW_LARGE_DOWNLOADS"
+ALL_SCHOOLS = "facebook100.zip"
+ALL_SCHOOLS_MB = 207
+MAX_DEPTH, MAX_FOLDERS = 3, 500
+"""How far below a folder to look, which may be someone's whole home."""
 
 
 @dataclass(frozen=True)
@@ -26,8 +34,9 @@ class Dataset:
 
 
 def _facebook(school: str) -> Dataset:
-    files = (f"{school}.mat", f"socfb-{school}.mtx", f"socfb-{school}.zip")
-    return Dataset((f"{REPOSITORY}/socfb/socfb-{school}.zip",), files)
+    files = (f"{school}.mat", f"socfb-{school}.mtx", f"socfb-{school}.zip", ALL_SCHOOLS)
+    archive = "https://archive.org/download/oxford-2005-facebook-matrix"
+    return Dataset((f"{REPOSITORY}/socfb/socfb-{school}.zip", f"{archive}/{ALL_SCHOOLS}"), files)
 
 
 DATASETS = {
@@ -51,8 +60,22 @@ def dataset_files(name: str) -> list[Path]:
     """The data set's files on this computer, in the order in which they are tried."""
     chosen = os.environ.get(DATA_VARIABLE)
     folders = [Path(chosen).expanduser(), cache_folder()] if chosen else [cache_folder()]
-    paths = (folder / file for folder in folders for file in DATASETS[name].files)
-    return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113 (Path.is_file raises on a locked folder)
+    return [path for folder in folders for path in _nearest(folder, DATASETS[name].files)]
+
+
+def _nearest(top: Path, files: tuple[str, ...]) -> list[Path]:
+    """The files in a folder or else in the folders below it, as unpacking an archive leaves them."""
+    level = [top]
+    for _ in range(MAX_DEPTH + 1):
+        paths = (folder / file for file in files for folder in level)
+        if found := [path for path in paths if os.path.isfile(path)]:  # noqa: PTH113 (Path.is_file raises on a locked folder)
+            return found
+        below: list[Path] = []
+        for folder in level:
+            with suppress(OSError), os.scandir(folder) as entries:
+                below += (Path(e.path) for e in entries if e.is_dir() and not e.name.startswith((".", "__")))
+        level = sorted(below)[:MAX_FOLDERS]
+    return []
 
 
 def dataset_is_local(name: str) -> bool:
@@ -75,6 +98,12 @@ def load_dataset(name: str, download: bool) -> Network:
     for url in dataset.urls if download else ():
         from model.networks.downloads import fetch
 
+        if url.endswith(ALL_SCHOOLS) and not _may_fetch_all_schools(url):
+            problems.append(
+                f" It is also in {url}, which has {ALL_SCHOOLS_MB} MB: to download that, "
+                f"set the environment variable {CONSENT_VARIABLE} to yes."
+            )
+            continue
         try:
             return fetch(url, cache_folder(), lambda path: _read(name, path))
         except InputError as problem:
@@ -86,11 +115,24 @@ def load_dataset(name: str, download: bool) -> Network:
     )
 
 
+def _may_fetch_all_schools(url: str) -> bool:
+    """Ask, if someone is there to answer: a server's thread or a sweep's worker must not wait for a key."""
+    answer = os.environ.get(CONSENT_VARIABLE)
+    has_terminal = all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stdout))
+    if answer is None and has_terminal and threading.current_thread() is threading.main_thread():
+        with suppress(EOFError):
+            answer = input(
+                f"The usual host failed. Download all schools ({ALL_SCHOOLS_MB} MB) from {url}? [y/N] "
+            )
+    return str(answer).strip().lower() in ("y", "yes", "1", "true")
+
+
 def _read(name: str, path: Path) -> Network:
     from model.networks.formats import read_bytes
     from model.networks.formats.unpacking import read_file
 
-    network = read_bytes(read_file(path), path.name, ReadOptions()).largest_component()
+    options = ReadOptions(member=DATASETS[name].files[0] if path.name == ALL_SCHOOLS else None, nodes="none")
+    network = read_bytes(read_file(path), path.name, options).largest_component()
     nodes, edges = DATASET_SIZES[name]
     if (network.node_count, network.edge_count) != (nodes, edges):
         raise InputError(

@@ -26,10 +26,10 @@ def fetch(url: str, folder: Path, read: Callable[[Path], T]) -> T:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # The workers of a sweep may all arrive at once; one downloads while the others wait.
-        with FileLock(folder / ".lock"), tempfile.TemporaryDirectory(dir=folder) as scratch:
+        with FileLock(folder / ".lock"), tempfile.TemporaryDirectory(dir=folder, prefix=".") as scratch:
             if path.is_file():
                 return read(path)
-            partial = Path(scratch, path.name)
+            partial = Path(scratch, path.name)  # hidden, so that no search of the folder finds it
             downloader = pooch.HTTPDownloader(progressbar=sys.stderr is not None, timeout=TIMEOUTS)
             downloader(url, str(partial), None)
             result = read(partial)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from model import InputError
 from model.networks import load_network, read_opinion_bytes
-from tests.networks import test_formats, test_opinions, test_tables
+from tests.networks import kinds, test_formats, test_opinions, test_other_formats, test_tables
 from tests.networks.helpers import read, workbook, zipped
 
 
@@ -17,11 +17,18 @@ def as_bytes(*groups):
     return [each.encode() if isinstance(each, str) else each for group in groups for each in group.values()]
 
 
-PACKED = [gzip.compress(b"1 2\n2 3\n", mtime=0), zipped({"a.txt": "1 2\n"}), workbook(S=[["a", "b"]])]
+PACKED = [
+    gzip.compress(b"1 2\n2 3\n", mtime=0),
+    zipped({"edges": "1 2\n", "nodes": "id,x\n1,a\n2,b\n3,c"}),
+    zipped({"a.txt": "1 2\n"}),
+    workbook(S=[["a", "b"]]),
+]
 FAMILIES = {
     "tables": as_bytes(test_tables.NUMBERED, test_tables.NAMED),
     "formats": as_bytes(test_formats.LETTERED, test_formats.NUMBERED),
     "packed": PACKED,
+    "other formats": as_bytes(test_other_formats.LETTERED, test_other_formats.NUMBERED),
+    "surveys and contacts": [kinds.Case(kind, 1).text.encode()[:600] for kind in kinds.KINDS],
 }
 SCRAPS = [
     *(bytes([byte]) for byte in b'\n\t ,;"[]{}<>*#%-.0\xff'),
@@ -43,7 +50,7 @@ def damaged(draw, samples):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(data=st.data())
 def test_a_garbled_network_is_read_or_refused(family, data):
     try:

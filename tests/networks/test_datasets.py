@@ -2,16 +2,19 @@
 
 import shutil
 import socket
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 
+import networkx as nx
 import pytest
 
 from model import InputError
 from model.networks import dataset_is_local, datasets, load_network
 from tests.networks.helpers import zipped
+from tests.networks.test_formats import matlab
 
 # A stand-in of NetScience's size: a ring of 379 nodes, with chords up to 914 edges.
 EDGES = [(node, (node + reach) % 379) for reach in (1, 2, 3) for node in range(379)][:914]
@@ -22,6 +25,7 @@ ARCHIVE = zipped({"readme.html": "<html>", "ca-netscience.mtx": "".join(f"{i} {j
 def cache(tmp_path, monkeypatch):
     """An empty cache, and no published address that a test could reach by mistake."""
     monkeypatch.delenv("ADAPTIVE_DW_DATA", raising=False)
+    monkeypatch.delenv(datasets.CONSENT_VARIABLE, raising=False)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(datasets, "cache_folder", lambda: tmp_path / "cache")
     with socket.socket() as closed:
@@ -56,6 +60,7 @@ def server(cache, monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as http:
         threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
         publish(monkeypatch, "netscience", http.server_port)
+        site.port = http.server_port
         yield site
         http.shutdown()
 
@@ -146,3 +151,59 @@ def test_a_wrong_local_file_is_named_and_left_alone(tmp_path, monkeypatch):
     with pytest.raises(InputError, match=r"netscience\.gml is not the netscience network"):
         load_network("netscience")
     assert path.exists()
+
+
+@pytest.mark.parametrize("place", ["ca-netscience", "Downloads/netscience (1)/data"])
+@pytest.mark.parametrize("top", ["chosen", "cache"])
+def test_a_data_set_unpacked_into_a_subfolder_is_found(top, place, tmp_path, monkeypatch):
+    monkeypatch.setenv("ADAPTIVE_DW_DATA", str(tmp_path / "chosen"))
+    for folder, edges in ((place, EDGES), ("__MACOSX", []), (".half-downloaded", [])):
+        (tmp_path / top / folder).mkdir(parents=True)
+        (tmp_path / top / folder / "ca-netscience.mtx").write_text("".join(f"{i} {j}\n" for i, j in edges))
+    assert dataset_is_local("netscience")
+    assert load_network("netscience", download=False).edge_count == 914
+
+
+@pytest.fixture
+def second_host(server, monkeypatch):
+    """The first host never answers. The second has stand-ins for two schools in one archive."""
+    from model.networks import downloads
+
+    graphs = {"Caltech36": nx.gnm_random_graph(762, 16_651, 1), "Reed98": nx.gnm_random_graph(962, 18_812, 1)}
+    server.files["/facebook100.zip"] = zipped(
+        {
+            f"facebook100/{name}.mat": matlab({"A": nx.to_scipy_sparse_array(graph, dtype=float)})
+            for name, graph in graphs.items()
+        }
+    )
+    monkeypatch.setattr(downloads, "TIMEOUTS", (4, 1))
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        for name in ("caltech", "reed"):
+            ports = silent.getsockname()[1], server.port
+            old = datasets.DATASETS[name]
+            urls = (
+                f"http://127.0.0.1:{port}/{url.rpartition('/')[2]}"
+                for port, url in zip(ports, old.urls, strict=True)
+            )
+            monkeypatch.setitem(datasets.DATASETS, name, datasets.Dataset(tuple(urls), old.files))
+        yield server
+
+
+def test_the_large_archive_is_fetched_only_with_consent_and_serves_every_school(second_host, monkeypatch):
+    with pytest.raises(InputError, match=r"stopped answering.*207 MB.*ADAPTIVE_DW_LARGE_DOWNLOADS"):
+        load_network("caltech")
+    assert second_host.requests == []
+    monkeypatch.setenv("ADAPTIVE_DW_LARGE_DOWNLOADS", "yes")
+    assert load_network("caltech").edge_count == 16_651
+    assert load_network("reed", download=False).edge_count == 18_812
+    assert second_host.requests == ["/facebook100.zip"]
+
+
+def test_only_the_main_thread_at_a_terminal_is_asked(monkeypatch):
+    for stream in (sys.stdin, sys.stdout):
+        monkeypatch.setattr(stream, "isatty", lambda: True)
+    answers = iter(["y", ""])
+    monkeypatch.setattr("builtins.input", lambda question: next(answers))
+    with ThreadPoolExecutor(1) as pool:
+        assert not pool.submit(datasets._may_fetch_all_schools, "there").result()
+    assert [datasets._may_fetch_all_schools("there") for _ in range(2)] == [True, False]

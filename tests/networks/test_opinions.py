@@ -8,8 +8,18 @@ import pandas as pd
 import pytest
 
 from model import InputError
-from model.networks import load_network, opinion_attributes, read_opinion_bytes, resolve_opinions
+from model.networks import (
+    ChoiceNeeded,
+    explain_opinions,
+    load_network,
+    opinion_attributes,
+    parse_scale,
+    read_opinion_bytes,
+    resolve_opinions,
+    scalable_attributes,
+)
 from tests.networks.helpers import read, workbook
+from tests.networks.test_readings import FILES as SAMPLES
 
 GRAPH = nx.path_graph(["Zoë A", "NA", "007"])
 NETWORK = load_network(GRAPH)
@@ -118,3 +128,90 @@ def test_attributes():
         resolve_opinions("attribute:age", network)
     with pytest.raises(InputError, match="no opinion for node 'b'"):
         resolve_opinions("attribute:part", network)
+
+
+LEANING, LIKERT = [0.1, 0.35, 0.5, 0.6, 0.8, 1], [0, 0.25, 0.5, 0.75, 1, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("file", "advice", "expected"),
+    [
+        ("minus-one-to-one.csv", {"opinion_scale": "-1:1"}, LEANING),
+        ("ideology-beside-centrality.csv", {"opinion_column": "ideology", "opinion_scale": "-1:1"}, LEANING),
+        ("likert.csv", {"opinion_scale": "1:5"}, LIKERT),
+        ("likert-beside-flag.csv", {"opinion_column": "attitude", "opinion_scale": "1:5"}, LIKERT),
+        ("0-100.csv", {"opinion_scale": "0:100"}, [0.1, 0.2, 0.35, 0.5, 0.85, 1]),
+        ("left-right.csv", {"opinion_scale": "left:right"}, [0, 1, 0, 1, 0, 1]),
+        ("over-time.txt", {"opinion_rows": "first"}, [0.1, 0.2, 0.3, 0.4, 0.5, 0.6]),
+        ("over-time.txt", {"opinion_rows": "mean"}, [0.2, 0.3, 0.4, 0.5, 0.6, 0.7]),
+        ("over-time.txt", {"opinion_rows": "last"}, [0.3, 0.4, 0.5, 0.6, 0.7, 0.8]),
+    ],
+)
+def test_a_scale_or_a_column_is_proposed_and_never_guessed(file, advice, expected):
+    path, network = SAMPLES / f"opinions-{file}", load_network(SAMPLES / "trees.ncol")
+    with pytest.raises(ChoiceNeeded) as caught:
+        resolve_opinions(path, network)
+    assert advice in [candidate.options for candidate in caught.value.candidates]
+    reading = explain_opinions(path, network, **advice)
+    assert reading.values == pytest.approx(expected)
+    assert reading.notes[0].startswith("Opinions are in column")
+    assert advice.get("opinion_column", "") in reading.notes[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["0.25\n1\n0.5\n", "view\n25%\n100%\n50%\n", "0,25\n1\n0,5\n", "0.25 1 0.5\n", "0x1p-2\n1\n0x1.0p-1\n"],
+)
+def test_a_bare_column_is_in_node_order(text):
+    assert read_opinion_bytes(text.encode(), "o", NETWORK).tolist() == OPINIONS
+
+
+def test_hexadecimal_attributes():
+    network = load_network(SAMPLES / "graph-tool-hex-opinions.graphml")
+    assert resolve_opinions("attribute:opinion", network).tolist() == [node / 8 for node in range(6)]
+
+
+@pytest.mark.parametrize(
+    ("scale", "values"),
+    [
+        ("1 to 5", [2, 5, 3]),
+        ("1-5", [2, 5, 3]),
+        ((5, 1), [4, 1, 3]),
+        ("-2..2", [-1, 2, 0]),
+        ("-0,5:0,5", [-0.25, 0.5, 0]),
+        ("never, seldom, at times, often, always", ["Seldom", "always", "at  times"]),
+        ({"D": 0.25, "R": 1, 9: 0.5}, ["d", "R", 9.0]),
+    ],
+)
+def test_a_scale_applies_to_every_kind_of_source(scale, values):
+    graph = GRAPH.copy()
+    nx.set_node_attributes(graph, by_label := dict(zip(GRAPH, values, strict=True)), "view")
+    for source in (values, by_label, "attribute:view"):
+        assert resolve_opinions(source, load_network(graph), opinion_scale=scale).tolist() == OPINIONS
+    table = "node;view\n" + "".join(f"{label};{value}\n" for label, value in by_label.items())
+    assert read_opinion_bytes(table.encode(), "o", NETWORK, opinion_scale=scale).tolist() == OPINIONS
+    assert parse_scale(str(parse_scale(scale))) == parse_scale(scale)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"opinion_scale": "1:5"}, "node 'NA' 7. That is not on the scale 1:5"),
+        *(
+            ({"opinion_scale": bad}, "opinion_scale must be")
+            for bad in ("5", "3:3", "1:2:3", "a:a", "a=2", 5)
+        ),
+        ({"opinion_scale": "1:7", "opinion_column": 2}, "opinion_column applies to a table"),
+        ({"opinion_rows": "median"}, "first, last or mean"),
+    ],
+)
+def test_options_act_or_are_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        resolve_opinions([2, 7, 3], NETWORK, **options)
+
+
+def test_attributes_that_need_a_scale():
+    network = read(
+        "id,Friend 1,Friend 2,view,vote\n1,2,3,Agree,-0.5\n2,1,3,strongly disagree,1\n3,1,2,neutral,0\n"
+    )
+    assert scalable_attributes(network) == {"view": "strongly disagree:neutral:agree", "vote": "-1:1"}

@@ -14,7 +14,7 @@ PAIRED_WORDS = """
 """
 NODE_WORDS = """
     id node vertex name label user person actor agent character friend friends author coauthor neighbor
-    neighbour partner student member group item contact follows nominator nominee respondent employee
+    neighbour partner student member group item contact contacts follows nominator nominee respondent employee
     manager advisor gene protein country city page word company club event movie knows who whom type date
     time weight
 """
@@ -31,6 +31,7 @@ NOMINATION = re.compile(r"friend|nomin|choice|alter|neighbo|pick|freund|ami[eg]?
 ORDINAL = re.compile(
     r"\d+(?:st|nd|rd|th)?|best|first|second|third|fourth|fifth|other|another|one|two|three|[a-e]"
 )
+PARTNER_WORDS = "parent manager boss supervisor advisor mentor partner follows contact knows to by target"
 TIE_WORDS = "tie ties tied link linked edge connected friend friends friendship knows"
 END_NAMES = [pair.split("/") for pair in PAIRED_WORDS.split()]
 COMMON_PAIRS = END_NAMES.index(["start", "end"])
@@ -119,6 +120,16 @@ def names_measure(cell: str) -> bool:
 def names_attribute(cell: str) -> bool:
     """Whether a heading speaks of something that a node has."""
     return plain_name(cell) in ATTRIBUTE_WORDS.split()
+
+
+def names_key(cell: str) -> bool:
+    """Whether a heading is what a table of nodes would call its first column."""
+    return plain_name(cell) in ("id", "name", "node", "nodeid", "vertex", "label", "index", "key")
+
+
+def names_partner(cell: str) -> bool:
+    """Whether a heading speaks of someone to whom a row's node is tied."""
+    return names_nomination(cell) or any(word in PARTNER_WORDS.split() for word in _words(cell))
 
 
 def names_tie(cell: str) -> bool:

@@ -12,15 +12,15 @@ import numpy as np
 
 from model.errors import InputError
 from model.networks.choices import Candidate, ChoiceNeeded, Preview
-from model.networks.formats.column_names import is_total, names_tie, names_time
+from model.networks.formats.column_names import is_total
 from model.networks.formats.edge_labels import first_row_notes, with_final_labels
 from model.networks.formats.labels import INTEGER
-from model.networks.formats.layout import Layout
-from model.networks.formats.profiles import FLAGS, Profile
+from model.networks.formats.layout import Layout, repeatable
+from model.networks.formats.profiles import FLAGS
 from model.networks.formats.rows import BATCH, SPACES, Row
 from model.networks.formats.tables import SAMPLE_ROWS, Table, is_number
 from model.networks.formats.text import shown
-from model.networks.formats.ties import select_ties, share_of_pairs
+from model.networks.formats.ties import select_ties, tie_column
 from model.networks.network import counted
 from model.networks.options import ReadOptions
 from model.networks.scales import MISSING
@@ -28,7 +28,6 @@ from model.networks.simplify import RawGraph, as_weight, attribute_columns
 
 __all__ = ["NEIGHBOURS", "read_edge_list"]
 
-ALL_PAIRS, MOST_PAIRS = 0.9, 0.6
 NEIGHBOURS = Candidate("a node and its neighbours on each line", {"format": "adjlist"})
 EXTRA_IGNORED = Candidate("edges, with the extra columns ignored", {"format": "edgelist"})
 DIRECTIONS = (["Directed"], ["Undirected"])
@@ -55,7 +54,7 @@ def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGra
         names, ends, weights, _says_directed(table), mutual=found.mutual or _says_undirected(table)
     )
     roles = dict(zip(layout.chosen, ("source", "target", "weight"), strict=False))
-    if options.ties is None and (column := _tie_column(raw, layout)) is not None:
+    if options.ties is None and (column := tie_column(raw, layout)) is not None:
         layout = replace(layout, chosen=(*layout.chosen[:2], column))
         raw = read_edge_list(table, layout, replace(options, ties="nonzero"))
         raw.notes.append(
@@ -80,60 +79,17 @@ def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGra
                 table, replace(layout, header=layout.body[0], body=layout.body[1:]), options
             )
         raw.notes += first_row_notes(layout.line, raw)
+    raw.notes += _doubts(raw, options)
     if found.two_mode:
         raw.notes.append("The file is two-mode, so its two columns number different nodes: left and right.")
     return select_ties(with_final_labels(raw, keep_order=len(lone) == len(names)), options.ties)
-
-
-def _tie_column(raw: RawGraph, layout: Layout) -> int | None:
-    """In a table of all pairs, the column whose zeros say which of them have no tie."""
-    columns = [column for column in layout.profiles if column.index not in layout.chosen[:2]]
-    columns = [column for column in columns if _may_mark_ties(column)]
-    if layout.weight is not None and 0 in np.asarray(raw.weights) and any(raw.weights):  # type: ignore[arg-type]
-        columns = [
-            column
-            for column in layout.profiles
-            if column.index == layout.weight and (layout.names or len(columns) < 2)
-        ] or columns
-    if not columns:
-        return None
-    share = share_of_pairs(raw)
-    is_outweighed = layout.weight not in (None, columns[0].index)
-    if share >= ALL_PAIRS and len(columns) == 1 and not is_outweighed:
-        return columns[0].index
-    flags = [column for column in columns if column.is_flag and len(raw.labels) > 7]
-    if share < ALL_PAIRS:
-        columns = flags if share >= MOST_PAIRS else [c for c in columns if c.is_flag and names_tie(c.name)]
-    if not columns:
-        return None
-    ends = layout.chosen[:2]
-    candidates = [
-        Candidate(
-            f"the pairs that the column {layout.title(column.index)} marks",
-            {"columns": replace(layout, chosen=(*ends, column.index)).option(), "ties": "nonzero"},
-        )
-        for column in columns[:4]
-    ]
-    raise ChoiceNeeded(
-        f"from line {layout.line} on it seems to list pairs without a tie as well.",
-        [*candidates, Candidate("a tie on every row", {"ties": "all"})],
-        layout.preview(dict(zip(ends, ("source", "target"), strict=True))),
-    )
-
-
-def _may_mark_ties(column: Profile) -> bool:
-    if column.is_flag:
-        values = {FLAGS[cell.lower()] for cell in column.values} | ({0.0} if "" in column.cells else set())
-        return len(values) == 2
-    zeros = column.numbers.count(0)
-    return 1 < zeros < len(column.numbers) and not names_time(column.name) and not column.is_row_number
 
 
 class _Collector:
     """Numbers the nodes in order of appearance, and gathers the edges between them."""
 
     def __init__(self, table: Table, layout: Layout, options: ReadOptions) -> None:
-        self.layout = layout
+        self.layout, self.repeated = layout, repeatable(layout.header)
         self.widths = _Widths(table, layout, options)
         self.unfinished_line = table.unfinished_line
         self.two_mode = any(comment.startswith("bip ") for comment in table.comments[:1])  # KONECT's mark
@@ -177,13 +133,13 @@ class _Collector:
                 self.widths.check(*row)
         get_ends = itemgetter(*self.layout.chosen[:2])
         names = list(chain.from_iterable(map(get_ends, rows)))
-        if all(names) and self.layout.header not in rows:
+        if all(names) and self.repeated not in rows:
             self._add_edges(names, rows)
             return
         for line, cells in batch:
             if not all(ends := get_ends(cells)):
                 self._add_node("".join(ends), line, cells)
-            elif cells != self.layout.header:  # files joined end to end repeat it
+            elif cells != self.repeated:
                 self._add_edges(ends, [cells])
 
     def _add_edges(self, names: Sequence[str], rows: list[list[str]]) -> None:
@@ -252,6 +208,23 @@ class _Widths:
                 [*self.advice, EXTRA_IGNORED],
             )
         return True
+
+
+def _doubts(raw: RawGraph, options: ReadOptions) -> list[str]:
+    notes = []
+    if (
+        options.ties is None
+        and raw.weights is not None
+        and (zeros := int((np.asarray(raw.weights) == 0).sum()))
+    ):
+        notes.append(
+            f"Kept {counted(zeros, 'row')} of weight 0 as ties. If they are none, give ties=nonzero."
+        )
+    if np.size(raw.pairs) == len(raw.labels) > 10 and options.columns is None:
+        notes.append(
+            "No node has more than one tie. Check that this is not a table of nodes and their values."
+        )
+    return notes
 
 
 def _one_end(line: int, cells: list[str], advice: Sequence[Candidate] = ()) -> InputError:

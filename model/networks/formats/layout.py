@@ -12,6 +12,8 @@ from model.networks.formats.column_names import (
     is_heading,
     named_ends,
     named_weight,
+    names_key,
+    names_nomination,
     numbered_ends,
     stem,
 )
@@ -22,7 +24,7 @@ from model.networks.formats.text import shown
 from model.networks.options import ReadOptions
 from model.networks.scales import MISSING
 
-__all__ = ["Layout", "below_title", "chosen_columns", "find_layout"]
+__all__ = ["Layout", "below_title", "chosen_columns", "find_layout", "repeatable"]
 
 MAX_TITLE_ROWS = 10
 UNIT = re.compile(r"\(.*\)|\[.*\]|<.*>|-")
@@ -67,8 +69,9 @@ class Layout:
     def profiles(self) -> list[Profile]:
         names = self.names or []
         width = min(max(map(len, [names, *self.body])), MAX_COLUMNS_TRIED)
-        # Cells beyond the header go on with its last column.
-        headings = [*names, *names[-1:] * width] if names else [""] * width
+        headings = [*names, *[""] * width]
+        for i in range(1, width):
+            headings[i] = headings[i] or headings[i - 1]  # as under a merged cell
         return [
             Profile(i, headings[i], [row[i] if i < len(row) else "" for row in self.body])
             for i in range(width)
@@ -123,7 +126,7 @@ def _title_rows(table: Table, options: ReadOptions) -> int:
     top = range(min(MAX_TITLE_ROWS, len(rows) - 1))
     for index in top if options.header is not False else ():
         fits = len(rows[index]) in (width, width - 1) or (
-            table.delimiter != SPACES and named_ends(rows[index])
+            table.delimiter != SPACES and (named_ends(rows[index]) or _has_series(rows[index]))
         )
         if fits and _is_clear_header(rows[index], rows[:index], rows[index + 1 :]):
             return index
@@ -156,7 +159,14 @@ def _is_clear_header(row: list[str], above: Cells, below: Cells) -> bool:
     if ends := named_ends(row):
         return not nodes & {row[end] for end in ends} and (len(row[ends[0]]) > 1 or not above)
     is_text = not any(map(is_number, row)) and not nodes & set(row[:2])
-    return is_text and (all(map(is_heading, row[:2])) or _is_text_over_numbers(row, below))
+    return is_text and (
+        all(map(is_heading, row[:2])) or _has_series(row) or _is_text_over_numbers(row, below)
+    )
+
+
+def _has_series(row: list[str]) -> bool:
+    """True for headings such as Friend 1 and Friend 2."""
+    return sum(map(names_nomination, row[:MAX_COLUMNS_TRIED])) > 1
 
 
 def _nodes(rows: Cells) -> set[str]:
@@ -183,12 +193,17 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     elif body and all(len(row) == len(first) + 1 for row in body) and _are_row_names(body):
         header = ["", *first]
     rows = table.spread()[bool(has_header) :]
-    layout = Layout(table, header, commented, [row for row in rows if row != header])
+    layout = Layout(table, header, commented, [row for row in rows if row != repeatable(header)])
     if options.columns is None:
         return layout
     chosen = tuple(chosen_columns(options.columns, layout.names, max(map(len, [first, *rows]))))
     is_complete = len(chosen) > 2 or options.format == "adjlist" or not layout.names
     return replace(layout, chosen=chosen) if is_complete else layout.with_ends(chosen)
+
+
+def repeatable(header: list[str] | None) -> list[str] | None:
+    """The header, which files joined end to end repeat; unless a row such as ``0,1`` could equal it."""
+    return header if header and any(len(name) > 1 for name in header) else None
 
 
 def _opens_with_units(body: Cells, ends: tuple[int, ...], weight: int | None) -> bool:
@@ -272,7 +287,11 @@ def _is_header(first: list[str], body: Cells) -> bool:
         return False
     if not seen & set(first) - {""} and _asks_questions(first, body):
         return True
-    if first[0] in ("", "Unnamed: 0") and len(first) > 2 and _are_row_names(body):
+    if (
+        first[0] in ("", "Unnamed: 0")
+        and len(first) > 2
+        and (_are_row_names(body) or _is_text_over_numbers(first, body))
+    ):
         return True
     if seen & set(first[:2]) or not all(first[:2]):
         return False
@@ -284,6 +303,7 @@ def _is_header(first: list[str], body: Cells) -> bool:
     return (
         _is_text_over_numbers(first, body)
         or all(map(is_heading, first[:2]))
+        or (names_key(first[0]) and len(body) > 2)
         or _numbers_its_columns(first, seen)
         or (len(body) > 2 and _looks_unlike(first[:2], nodes))
     )
@@ -294,7 +314,7 @@ def _asks_questions(first: list[str], body: Cells) -> bool:
     if any(map(is_number, first)) or min(map(len, first[1:])) < 2:
         return False
     uses = Counter(cell for row in body for cell in set(row) if cell)
-    recur = len(body) > 3 and all(any(uses[cell] > 1 for cell in row) for row in body)
+    recur = sum(any(uses[cell] > 1 for cell in row) for row in body) > max(3, 0.8 * len(body))
     return first[-1].endswith("?") or (
         len(first) > 2 and (recur or all(is_heading(stem(cell)) for cell in first))
     )

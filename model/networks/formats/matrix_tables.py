@@ -64,10 +64,13 @@ def read_matrix(table: Table, options: ReadOptions) -> RawGraph | None:
             return _read(table, Frame(range(1, width), names, 0, 1), forced)
     if forced or _is_part_of_matrix(rows, width):
         count, (last, _) = deque(enumerate(table.rows(), 1), maxlen=1)[0]
+        has_labels = len({row[0] for row in rows[1:]} - {""}) == len(rows) - 1
         raise ChoiceNeeded(
             f"it looks like a matrix, but ends on line {last} with {count:,} rows of {width:,} columns. "
             "Check that it is whole and square.",
-            [] if forced else [TWO_MODE] + [EDGES] * all(map(is_number, (row[0] for row in rows[1:]))),
+            []
+            if forced
+            else [TWO_MODE] * has_labels + [EDGES] * all(map(is_number, (row[0] for row in rows[1:]))),
         )
     return None
 
@@ -118,6 +121,9 @@ def _fully_labelled(rows: Cells, line: int, forced: bool) -> Frame | None:
         header = [""] * (len(header) == width - 1) + header  # R's write.table has no corner cell
         for side in (0, width - 1):
             labels = [cells[side] for cells in body if side < len(cells) and cells[side]]
+            blanks = len(body) - sum(label.lower() not in MISSING for label in labels)
+            if blanks > 1 and all(map(_is_entry, labels)):
+                continue  # a column of values, with blanks for zeros
             keys = set(map(_key, labels))
             columns = [i for i, name in enumerate(header) if name and i != side]
             shared = [i for i in columns if _key(header[i]) in keys]

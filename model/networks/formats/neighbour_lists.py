@@ -9,7 +9,7 @@ import numpy as np
 
 from model.errors import InputError
 from model.networks.formats.edge_labels import first_row_notes, with_final_labels
-from model.networks.formats.layout import Layout
+from model.networks.formats.layout import Layout, repeatable
 from model.networks.formats.profiles import listed_names
 from model.networks.formats.rows import DATA_WEIGHT, find_edge_data
 from model.networks.formats.tables import Table, is_number
@@ -78,16 +78,21 @@ def _read_survey(table: Table, layout: Layout, options: ReadOptions) -> RawGraph
     """The columns that name nobody become attributes, since each row is about one node."""
     own, *named = layout.chosen
     header = layout.header or []
-    rows = [row for row in islice(table.rows(), bool(header), None) if row[1] != header]
+    rows = [row for row in islice(table.rows(), bool(header), None) if row[1] != repeatable(header)]
     subjects = dict.fromkeys("".join(cells[own : own + 1]) for _, cells in rows)
     subjects.pop("", None)
     are_numbered = all(map(is_number, subjects))
     extra = [(i, name) for i, name in enumerate(header) if name and i not in layout.chosen]
-    lists, records, codes = [], {}, set()
+    spellings: dict[str, str | None] = {}
+    for name in subjects:  # answers are typed by hand
+        spellings[_folded(name)] = None if _folded(name) in spellings else name
+    lists, records, codes, respelt = [], {}, set(), set()
     for line, cells in rows:
         answers = [cells[i] for i in named if i < len(cells)]
         answers += cells[len(header) :] if named[-1] == len(header) - 1 else []
-        others = [name for cell in answers for name in listed_names(cell, subjects)]
+        typed = [name for cell in answers for name in listed_names(cell, subjects)]
+        others = [name if name in subjects else spellings.get(_folded(name)) or name for name in typed]
+        respelt |= {(name, meant) for name, meant in zip(typed, others, strict=True) if name != meant}
         if not (name := "".join(cells[own : own + 1])):
             if others:
                 raise InputError(f"line {line} names {shown(others[0])}, but not who answered. Complete it.")
@@ -104,6 +109,10 @@ def _read_survey(table: Table, layout: Layout, options: ReadOptions) -> RawGraph
         *table.notes,
         f"Ties run from the column {layout.title(own)} to all who are named in {titles}.",
     ]
+    if respelt:
+        raw.notes.append(
+            "Matched names whatever their case and spaces, such as {!r} with {!r}.".format(*min(respelt))
+        )
     if codes:
         raw.notes.append(f"Took {', '.join(sorted(codes)[:5])} to mean that nobody was named.")
     if strangers := raw.labels[len(subjects) :]:
@@ -113,6 +122,10 @@ def _read_survey(table: Table, layout: Layout, options: ReadOptions) -> RawGraph
     if not header and options.header is None:
         raw.notes += first_row_notes(layout.line, raw)
     return with_final_labels(raw)
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
 
 
 def is_metis(text: str, extension: str) -> bool:
@@ -128,12 +141,12 @@ def is_metis(text: str, extension: str) -> bool:
     if top and not sizes[3] and "1" in top[0]:
         return False
     try:
-        return len(np.ravel(read_metis(text).pairs)) > 2
+        return np.size(read_metis(text, is_trial=True).pairs) > 2
     except InputError:
         return False
 
 
-def read_metis(text: str) -> RawGraph:
+def read_metis(text: str, is_trial: bool = False) -> RawGraph:
     """Line k below the sizes lists the neighbours of node k. An empty line is a lone node."""
     if not (sizes := METIS_SIZES.match(text)):
         raise InputError("it does not begin with the numbers of nodes and edges, as METIS does.")
@@ -158,7 +171,10 @@ def read_metis(text: str) -> RawGraph:
         weights += map(as_weight, words[1::2] if step == 2 else ())
         degrees.append(len(others))
     i, j = np.repeat(np.arange(len(degrees)), degrees), np.array(ends, np.int64) - 1
-    if len(j) != 2 * declared or (i == j).any() or (np.sort(i * count + j) != np.sort(j * count + i)).any():
+    is_whole = len(j) in (declared, 2 * declared) or (
+        is_trial and len(j) > 10
+    )  # then it is METIS, but damaged
+    if not is_whole or (i == j).any() or (np.sort(i * count + j) != np.sort(j * count + i)).any():
         raise InputError(
             f"it ends on line {above + len(lines)} without listing each of its {declared:,} edges from both "
             "ends, as METIS does. Get the whole file or, if it is not METIS, give the option format."

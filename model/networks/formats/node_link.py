@@ -2,13 +2,17 @@
 
 import json
 from functools import lru_cache
+from itertools import zip_longest
 from typing import Any
+
+import numpy as np
 
 from model.errors import InputError
 from model.networks.formats.column_names import named_ends, numbered_ends
 from model.networks.formats.labels import DeclaredGraph
+from model.networks.formats.matrices import from_array
 from model.networks.formats.text import shown
-from model.networks.simplify import RawGraph
+from model.networks.simplify import RawGraph, as_weight
 
 __all__ = ["parse_json", "read_node_link"]
 
@@ -38,7 +42,10 @@ def parse_json(text: str) -> Any:
 
 def read_node_link(text: str) -> RawGraph:
     """Edges may refer to nodes by id, by name or by position."""
-    document = _graph_object(parse_json(text))
+    document = parse_json(text)
+    if _is_matrix(document):
+        return from_array(np.array([list(map(as_weight, row)) for row in document]), 0)
+    document = _graph_object(document)
     nodes = _records(document.get("nodes") or [], "nodes")
     if "adjacency" in document:
         links = [
@@ -67,6 +74,17 @@ def read_node_link(text: str) -> RawGraph:
     return raw
 
 
+def _is_matrix(document: Any) -> bool:
+    """True for a square of numbers, unless it is so small that its rows could be edges."""
+    if not isinstance(document, list) or not all(
+        isinstance(row, list) and len(row) == len(document) for row in document
+    ):
+        return False
+    values = [value for row in document for value in row]
+    is_numeric = len(document) > 1 and all(isinstance(value, int | float) for value in values)
+    return is_numeric and (len(document) > 3 or not any(values[:: len(document) + 1]))
+
+
 def _graph_object(document: Any) -> Record:
     if isinstance(document, list):
         return {"edges": document}
@@ -76,25 +94,29 @@ def _graph_object(document: Any) -> Record:
             candidate = {key.lower(): value for key, value in candidate.items()}
             if candidate.keys() & {"links", "edges", "adjacency"}:
                 return candidate
-    if isinstance(document, dict) and document and all(map(_lists_neighbours, document.values())):
-        links = [
-            {
-                **(others[other] if isinstance(others, dict) and isinstance(others[other], dict) else {}),
-                "source": node,
-                "target": other,
-            }
-            for node, others in document.items()
-            for other in others
-        ]
+    is_of_lists = isinstance(document, dict) and all(isinstance(cells, list) for cells in document.values())
+    if is_of_lists and named_ends([key for key in document if len(key) > 1]):  # a table, column by column
+        return {"links": [dict(zip(document, row, strict=True)) for row in zip_longest(*document.values())]}
+    if isinstance(document, dict) and (links := _listed_neighbours(document)):
         return {"nodes": list(document), "links": links}
     raise InputError('its JSON has no list called "links" or "edges". Save the network in node-link form.')
 
 
-def _lists_neighbours(value: Any) -> bool:
-    """True for an entry of networkx's dict of lists or dict of dicts."""
-    if isinstance(value, dict):
-        return all(isinstance(data, dict) for data in value.values())
-    return isinstance(value, list) and all(isinstance(other, str | int) for other in value)
+def _listed_neighbours(document: Record) -> list[Record]:
+    """The links of a dict of lists; or of a dict of dicts whose keys are nodes, not attributes."""
+    links = []
+    for node, others in document.items():
+        if not isinstance(others, list | dict):
+            return []
+        for other in others:
+            data = others[other] if isinstance(others, dict) else None
+            links.append(
+                {**(data if isinstance(data, dict) else {"weight": data}), "source": node, "target": other}
+            )
+    targets = [link["target"] for link in links]
+    are_names = all(isinstance(target, str | int) for target in targets) and "nodes" not in document
+    is_of_lists = all(isinstance(others, list) for others in document.values())
+    return links if are_names and (is_of_lists or document.keys() & set(map(str, targets))) else []
 
 
 def _records(entries: Any, what: str) -> list[Record]:

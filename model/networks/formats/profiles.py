@@ -88,7 +88,7 @@ def sharing(first: Profile, second: Profile) -> float:
     Small whole numbers coincide by chance, so they must cover much the same range, and count for less.
     """
     rows = [pair for pair in zip(first.cells, second.cells, strict=False) if pair[0] != pair[1]]
-    is_paired = len(first.cells) == len(second.cells)
+    is_paired = min(first.index, second.index) >= 0  # a column of the table, where loops prove nothing
     a, b = (
         ({row[end] for row in rows} - {""} for end in (0, 1)) if is_paired else (first.values, second.values)
     )
@@ -106,8 +106,8 @@ def sharing(first: Profile, second: Profile) -> float:
 
 def listed_names(cell: str, known: Collection[str]) -> list[str]:
     """The names in a cell such as ``Ann, Bo`` or ``[1, 2]``. A name that is ``known`` is never split."""
-    if cell in known:
-        return [cell]
+    if cell in known or cell.isalnum():
+        return [] if cell.lower() in MISSING else [cell]
     inner = cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "{}", "()") else cell
     for mark in LIST_MARKS:
         parts = [part.strip("'\" ") for part in re.split(mark, inner)]

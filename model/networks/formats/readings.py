@@ -8,13 +8,13 @@ from model.errors import InputError
 from model.networks.choices import Candidate, ChoiceNeeded
 from model.networks.formats.column_names import named_ends
 from model.networks.formats.edge_lists import NEIGHBOURS, read_edge_list
-from model.networks.formats.layout import Layout, below_title, find_layout
+from model.networks.formats.layout import MAX_COLUMNS_TRIED, Layout, below_title, find_layout
 from model.networks.formats.matrix_tables import read_matrix
 from model.networks.formats.neighbour_lists import read_neighbour_table
 from model.networks.formats.rows import Row
 from model.networks.formats.tables import Table
 from model.networks.formats.ties import check_codes, select_ties
-from model.networks.formats.weighing import MARGIN, Proposal, describes_nodes, propose
+from model.networks.formats.weighing import MARGIN, SURE_LISTS, Proposal, describes_nodes, propose
 from model.networks.options import ReadOptions
 from model.networks.simplify import RawGraph, simplify
 
@@ -76,7 +76,7 @@ def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candi
         return select_ties(read_neighbour_table(whole, None, options), options.ties), options.format, []
     table = below_title(whole, options)
     may_be_matrix = options.format == "matrix" or (options.format is None and options.columns is None)
-    if may_be_matrix and (raw := read_matrix(table, options)):
+    if may_be_matrix and not _lists_neighbours(table, options) and (raw := read_matrix(table, options)):
         check_codes(raw, options.ties)
         return select_ties(raw, options.ties), "matrix", []
     table = _with_ends_apart(table)
@@ -85,7 +85,12 @@ def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candi
     if options.columns is None:
         best, others = _weighed(layout, options)
         if best.format != "edgelist":
-            raw, format, _ = _read(whole, replace(options, **_candidate(best, layout).options))
+            top = [cell for cell in whole.sample[0][1] if cell]
+            is_lone_node = len(top) == 1 and " " not in top[0]  # which only looked like a title
+            raw, format, _ = _read(
+                whole if is_lone_node or best.columns else table,
+                replace(options, **_candidate(best, layout).options),
+            )
             return raw, format, others
         layout = layout.with_ends(best.columns)
     if options.format == "adjlist":
@@ -93,11 +98,20 @@ def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candi
     return read_edge_list(table, layout, options), "edgelist", others
 
 
+def _lists_neighbours(table: Table, options: ReadOptions) -> bool:
+    width = max(len(cells) for _, cells in table.sample)
+    if options.format is not None or not 3 < width <= MAX_COLUMNS_TRIED or not table.is_short:
+        return False
+    layout = find_layout(table, options)
+    best = propose(layout.profiles, layout.names, layout.body, lists=True)[:1]
+    return any(each.format == "adjlist" and each.points >= SURE_LISTS for each in best)
+
+
 def _weighed(layout: Layout, options: ReadOptions) -> tuple[Proposal, list[Candidate]]:
     is_free = options.format is None
     proposals = propose(layout.profiles, layout.names, layout.body, lists=is_free)
     best, *rivals = proposals or [Proposal("edgelist", (0, 1), 0)]
-    if proposals and is_free and describes_nodes(best, layout.profiles, bool(layout.names)):
+    if proposals and is_free and describes_nodes(best, layout.profiles):
         is_binary = len(layout.profiles) > 2 and all(column.is_flag for column in layout.profiles[1:])
         raise ChoiceNeeded(
             f"from line {layout.line} on it looks like a table of nodes: it has one column of nodes, but an "
@@ -138,13 +152,14 @@ def _candidate(proposal: Proposal, layout: Layout) -> Candidate:
 
 
 def _has_colons(table: Table) -> bool:
-    """True for lines such as ``Ann: Bo, Cy``, some of which name several."""
+    """True for lines such as ``Ann: Bo, Cy``."""
     rows = [cells for _, cells in table.sample]
-    return (
-        all(re.search(r":(?: |$)", cells[0]) for cells in rows)
-        and any(len(cells) != 2 or ":" not in cells[1] for cells in rows)
-        and (len(set(map(len, rows))) > 1 or all(cells[0].endswith(":") for cells in rows))
-    )
+    heads = [re.fullmatch(r"([^:]+):(?: (.*))?", cells[0]) for cells in rows]
+    if not rows or not all(heads):
+        return False
+    owners = {head[1] for head in heads if head}
+    named = {head[2] for head in heads if head}.union(*(cells[1:] for cells in rows))
+    return len(owners) == len(rows) and bool(owners & named)
 
 
 def _with_ends_apart(table: Table) -> Table:

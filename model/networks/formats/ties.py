@@ -6,13 +6,17 @@ import numpy as np
 
 from model.errors import InputError
 from model.networks.choices import Candidate, ChoiceNeeded
+from model.networks.formats.column_names import names_tie, names_time
+from model.networks.formats.layout import Layout
+from model.networks.formats.profiles import FLAGS, Profile
 from model.networks.network import counted
 from model.networks.simplify import RawGraph, as_weight, simplify
 
-__all__ = ["check_codes", "select_ties", "share_of_pairs"]
+__all__ = ["check_codes", "select_ties", "tie_column"]
 
 NO_TIE_CODES = {9, 10, 99, 999, -9, -99}
 CERTAIN_TIE_CODE = 11
+ALL_PAIRS, MOST_PAIRS = 0.9, 0.6
 
 
 def select_ties(raw: RawGraph, ties: str | None) -> RawGraph:
@@ -53,7 +57,46 @@ def check_codes(raw: RawGraph, ties: str | None) -> None:
         )
 
 
-def share_of_pairs(raw: RawGraph) -> float:
+def tie_column(raw: RawGraph, layout: Layout) -> int | None:
+    """In a table of all pairs, the column whose zeros say which of them have no tie."""
+    ends = layout.chosen[:2]
+    columns = [column for column in layout.profiles if column.index not in ends and _may_mark_ties(column)]
+    if layout.names:
+        columns = [column for column in columns if column.index == layout.weight] or columns
+    if not columns:
+        return None
+    share = _share_of_pairs(raw)
+    if share >= ALL_PAIRS and len(columns) == 1 and layout.weight in (None, columns[0].index):
+        return columns[0].index
+    if share < ALL_PAIRS:
+        is_dense = share >= MOST_PAIRS and len(raw.labels) > 7
+        columns = [column for column in columns if column.is_flag and (is_dense or names_tie(column.name))]
+    if not columns:
+        return None
+    candidates = [
+        Candidate(
+            f"the pairs that the column {layout.title(column.index)} marks",
+            {"columns": replace(layout, chosen=(*ends, column.index)).option(), "ties": "nonzero"},
+        )
+        for column in columns[:4]
+    ]
+    raise ChoiceNeeded(
+        f"from line {layout.line} on it seems to list pairs without a tie as well.",
+        [*candidates, Candidate("a tie on every row", {"ties": "all"})],
+        layout.preview(dict(zip(ends, ("source", "target"), strict=True))),
+    )
+
+
+def _may_mark_ties(column: Profile) -> bool:
+    if names_time(column.name) or column.is_row_number:
+        return False
+    if column.is_flag:
+        values = {FLAGS.get(cell.lower(), 0.0) for cell in set(column.cells)}
+        return 0 in values and (len(values) == 2 or names_tie(column.name))
+    return 1 < column.numbers.count(0) < len(column.numbers)
+
+
+def _share_of_pairs(raw: RawGraph) -> float:
     """How nearly the rows list every pair: of all nodes, within each class, or between two kinds of node."""
     pairs = np.asarray(raw.pairs).reshape(-1, 2)
     network = simplify(replace(raw, weights=None), "", "")

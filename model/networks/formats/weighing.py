@@ -10,25 +10,36 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
+from operator import le
 
 from model.networks.formats.column_names import (
+    is_heading,
     may_be_interval,
     named_ends,
     names_attribute,
+    names_key,
     names_nomination,
+    names_partner,
     numbered_ends,
     stem,
 )
 from model.networks.formats.profiles import Profile, listed_names, sharing
+from model.networks.formats.tables import is_number
 
-__all__ = ["MARGIN", "Proposal", "describes_nodes", "is_no_one", "propose"]
+__all__ = ["MARGIN", "SURE_LISTS", "Proposal", "describes_nodes", "is_no_one", "propose"]
 
 MARGIN = 1.5
 SHARED, FIRST, NAMED, NUMBERED, SERIES = 5.5, 3.5, 8.0, 3.0, 4.0
 """Points for: sharing all names; standing first; Source and Target; node1 and node2; Friend 1, 2, …"""
+SPELL = 1.0
+"""Points for From and To, where they may be the start and the end of a spell."""
+SURE_LISTS = 10.0
+"""Lists of neighbours with so many points are no matrix, even if they happen to fill a square."""
 MIN_SHARING = 0.3
+MAX_PROPOSALS = 8
 MAX_COLUMNS_PAIRED = 12
 Cells = list[list[str]]
+Ends = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -44,55 +55,68 @@ class Proposal:
 
 def propose(columns: list[Profile], names: list[str] | None, rows: Cells, lists: bool) -> list[Proposal]:
     """The readings worth a thought, best first. Without ``lists``, only those with one edge a row."""
-    found = list(_edge_proposals(columns, names or []))
-    if lists and len(rows) > 1:
-        found += _survey_proposals(columns) if names else _line_proposals(columns, rows)
-    found.sort(key=lambda proposal: -proposal.points)
-    pairs = [[columns[i] for i in each.columns] if each.format == "edgelist" else None for each in found]
-    return [
-        proposal
-        for place, (proposal, ends) in enumerate(zip(found[:6], pairs, strict=False))
-        if not (ends and any(better and _describes(ends, better) for better in pairs[:place]))
+    named = _named_pairs(columns, names or [])
+    priors = _priors(columns, named, bool(names))
+    pairs = {ends: [columns[end] for end in ends] for ends in priors}
+    found = [
+        Proposal("edgelist", ends, prior + _result_points(*pairs[ends]), ends in named)
+        for ends, prior in priors.items()
     ]
+    if lists and len(rows) > 1 and NAMED not in named.values():
+        found += _survey_proposals(columns) if names else _line_proposals(columns, rows)
+    best = sorted(found, key=lambda proposal: -proposal.points)[:MAX_PROPOSALS]
+    edges = [pairs[each.columns] for each in best if each.format == "edgelist"]
+    idle = [
+        ends
+        for better, worse in combinations(edges, 2)
+        for ends in ([worse] if _describes(worse, better) else [better] * _describes(better, worse))
+        if named.get((ends[0].index, ends[1].index)) != NAMED
+    ]
+    return [each for each in best if each.format != "edgelist" or pairs[each.columns] not in idle]
 
 
-def _edge_proposals(columns: list[Profile], names: list[str]) -> Iterator[Proposal]:
-    filled = [column for column in columns if any(column.cells)]
-    usable = [c for c in filled if not c.is_no_node and not (names and len(filled) > 2 and c.is_row_number)]
+def _priors(columns: list[Profile], named: dict[Ends, float], has_names: bool) -> dict[Ends, float]:
+    """The pairs of columns that could be the ends, with their points for position and for headings."""
+    filled = [column for column in columns if column.values]
+    usable = [
+        c for c in filled if not c.is_no_node and not (has_names and len(filled) > 2 and c.is_row_number)
+    ]
     leading = filled[:2]
-    if len(usable) > 1 and not (
-        len(leading) == 2 and leading[0].has_fractions and not names and sharing(*leading) > 0.5
-    ):
+    are_decimal_ids = (
+        len(leading) == 2 and leading[0].has_fractions and not has_names and sharing(*leading) > 0.5
+    )
+    if len(usable) > 1 and not are_decimal_ids:
         leading = usable[:2]
-    points: defaultdict[tuple[int, int], float] = defaultdict(float)
+    points: dict[Ends, float] = {
+        (first.index, second.index): 0.0
+        for first, second in combinations(usable[:MAX_COLUMNS_PAIRED], 2)
+        if sharing(first, second) >= MIN_SHARING
+    }
     if len(leading) == 2:
-        points[leading[0].index, leading[1].index] += FIRST
-        if leading[0].may_be_time and len(usable) > 2 and sharing(*leading) < 0.1:
-            points[usable[1].index, usable[2].index] += 1
-    named = _named_pairs(columns, names)
-    for first, second in combinations(usable[:MAX_COLUMNS_PAIRED], 2):
-        if sharing(first, second) >= MIN_SHARING:
-            points[first.index, second.index] += 0
-    for (i, j), bonus in named.items():
-        points[i, j] += bonus + (points.pop((j, i), 0) if j < i else 0)
-    for (i, j), prior in points.items():
-        yield Proposal("edgelist", (i, j), prior + _result_points(columns[i], columns[j]), (i, j) in named)
+        front = leading[0].index, leading[1].index
+        behind = tuple(column.index for column in usable[2:4])
+        points[front] = FIRST + 2 * (names_partner(leading[1].name) and not names_nomination(leading[1].name))
+        if named.get(front) == SPELL and behind in points:
+            points[behind] = FIRST
+        elif leading[0].may_be_time and behind and sharing(*leading) < 0.1:
+            points[front[1], behind[0]] = 1.5
+    for ends, bonus in named.items():
+        points[ends] = bonus + points.pop(tuple(sorted(ends)), 0)
+    return points
 
 
-def _named_pairs(columns: list[Profile], names: list[str]) -> dict[tuple[int, int], float]:
-    """Pairs of headings that speak of an edge's ends. Those of a spell's start and end say little."""
-    found: dict[tuple[int, int], float] = {}
+def _named_pairs(columns: list[Profile], names: list[str]) -> dict[Ends, float]:
+    """Pairs of headings that speak of an edge's ends. Those that could bound a spell say little."""
+    found: dict[Ends, float] = {}
     left = names[: len(columns)]
     while ends := named_ends(left):
         first, second = (columns[end] for end in ends)
-        is_ordered = bool(first.numbers) and bool(second.numbers)
-        is_ordered &= all(
-            float(a) <= float(b)
-            for a, b in zip(first.cells, second.cells, strict=True)
-            if a.isdecimal() and b.isdecimal()
-        )
-        is_weak = first.is_no_node or second.is_no_node or (is_ordered and may_be_interval(first.name))
-        found[ends] = 1.5 if is_weak else NAMED if max(found.values(), default=0) < NAMED else NUMBERED
+        rising = bool(first.numbers) and len(first.numbers) == len(second.numbers)
+        rising = rising and all(map(le, first.numbers, second.numbers))
+        if first.is_no_node or second.is_no_node or (rising and may_be_interval(first.name)):
+            found[ends] = SPELL
+        elif len(first.cells) < 4 or len(first.values | second.values) > 2 or not first.is_flag:
+            found[ends] = NUMBERED if NAMED in found.values() else NAMED
         left = ["" if index in ends else name for index, name in enumerate(left)]
     if (ends := numbered_ends(left)) and not names_nomination(left[ends[0]]):
         found[ends] = NUMBERED
@@ -115,7 +139,7 @@ def _result_points(first: Profile, second: Profile) -> float:
         points -= 4 * column.is_no_node
         points -= column.may_be_time * (2.5 if shared < 0.1 else 1)
         points -= 1.5 * (column.counts_rows and shared < MIN_SHARING and len(column.values) > 2)
-    points -= bool(first.numbers) != bool(second.numbers)
+    points -= 0.5 * (bool(first.numbers) != bool(second.numbers))
     return points - (len(second.values) == 1 and len(pairs) > 3)
 
 
@@ -131,53 +155,51 @@ def _describes(ends: list[Profile], better: list[Profile]) -> bool:
     return len(said) == len(dict(said)) < 1.5 * len(ends[0].cells)
 
 
-def _mentions(subject: Profile, cells: list[list[str]]) -> tuple[Profile, float]:
+def _mentions(subject: Profile, cells: Cells) -> tuple[Profile, float]:
     """All whom the rows name, as one column; and the share of rows that name someone twice, or themselves."""
     odd = sum(len({own, *row}) <= len(row) for own, row in zip(subject.cells, cells, strict=True))
-    return Profile(-1, "", [name for row in cells for name in row] + [""] * (len(cells) + 1)), odd / len(
-        cells
-    )
+    return Profile(-1, "", [name for row in cells for name in row]), odd / len(cells)
 
 
 def _survey_proposals(columns: list[Profile]) -> Iterator[Proposal]:
     """Under a header: one column says who answers, and some of the others whom they name."""
-    for subject in [column for column in columns if not column.is_no_node and len(column.values) > 1][:6]:
-        lists = {
-            column.index: [listed_names(cell, subject.values) if cell else [] for cell in column.cells]
-            for column in columns
-            if column is not subject
-            and (not column.is_no_node or (column.has_fractions and "," in "".join(column.values)))
-        }
-        groups: defaultdict[str, list[int]] = defaultdict(list)
-        for index in (i for i in lists if not columns[i].is_row_number):
-            groups[stem(columns[index].name)].append(index)
-        found = []
-        for name, group in groups.items():
-            cells = [
-                [each for index in group for each in lists[index][row]] for row in range(len(subject.cells))
-            ]
-            if subject.numbers:
-                cells = [
-                    [each for each in row if each in subject.values or not is_no_one(each)] for row in cells
-                ]
-            named, odd = _mentions(subject, cells)
-            has_lists = any(len(row) > 1 for index in group for row in lists[index])
-            is_series = len(group) > 1 and name != stem(subject.name)
-            shared = sharing(subject, named)
-            is_asked = names_nomination(name) and (is_series or has_lists)
-            if (shared >= MIN_SHARING or (is_asked and shared)) and (subject.is_key or has_lists or is_asked):
-                bonus = (
-                    SERIES * (is_series or has_lists)
-                    + SERIES * is_asked
-                    - 2 * (bool(named.numbers) and not is_series and not has_lists)
-                )
-                found.append((group, FIRST + SHARED * shared + bonus - 6 * odd, len(group) > 1 or has_lists))
-        for group, points, is_several in found:
-            if is_several:
-                yield Proposal("adjlist", (subject.index, *group), points)
+    series: defaultdict[str, list[Profile]] = defaultdict(list)
+    for column in columns:
+        may_hold_lists = column.has_fractions and "," in "".join(column.values)
+        if (may_hold_lists or not column.is_no_node) and not column.is_row_number:
+            series[stem(column.name)].append(column)
+    subjects = [c for c in columns if c.name and not c.is_no_node and len(c.values) > 1]
+    for subject in [c for c in subjects if not c.index or len(series.get(stem(c.name), ())) < 2][
+        :MAX_PROPOSALS
+    ]:
+        groups = ([column for column in group if column is not subject] for group in series.values())
+        found = [proposal for group in groups if group and (proposal := _nominations(subject, group))]
+        yield from (proposal for proposal in found if proposal.is_named or len(proposal.columns) > 2)
         if len(found) > 1:
-            everyone = sorted(index for group, _, _ in found for index in group)
-            yield Proposal("adjlist", (subject.index, *everyone), min(points for _, points, _ in found) - 0.1)
+            everyone = sorted(index for proposal in found for index in proposal.columns[1:])
+            yield Proposal("adjlist", (subject.index, *everyone), min(each.points for each in found) - 0.1)
+
+
+def _nominations(subject: Profile, group: list[Profile]) -> Proposal | None:
+    """Columns with like headings, as the answers of ``subject``. It ``is_named`` if cells hold lists."""
+    split = {cell: listed_names(cell, subject.values) for column in group for cell in {*column.values, ""}}
+    if subject.numbers:
+        split = {
+            cell: [n for n in some if n in subject.values or not is_no_one(n)] for cell, some in split.items()
+        }
+    rows = zip(*(column.cells for column in group), strict=True)
+    named, odd = _mentions(subject, [[name for cell in row for name in split[cell]] for row in rows])
+    topic, shared = stem(group[0].name), sharing(subject, named)
+    has_lists = any(len(some) > 1 for some in split.values())
+    is_asked = names_nomination(topic) and (len(group) > 1 or has_lists)
+    # Under id, node1, node2, the id is more likely an edge's.
+    is_pair = len(group) == 2 and subject.counts_rows and (is_heading(topic) or len(topic) < 2)
+    is_series = len(group) > 1 and topic != stem(subject.name) and (is_asked or not is_pair)
+    if not (shared >= MIN_SHARING or (is_asked and shared)) or not (subject.is_key or has_lists or is_asked):
+        return None
+    form = SERIES * (1 + is_asked) if is_series or has_lists else -2 * bool(named.numbers)
+    columns = (subject.index, *(column.index for column in group))
+    return Proposal("adjlist", columns, FIRST + SHARED * shared + form - 6 * odd, has_lists)
 
 
 def is_no_one(cell: str) -> bool:
@@ -199,7 +221,8 @@ def _line_proposals(columns: list[Profile], rows: Cells) -> Iterator[Proposal]:
         return
     further, _ = _mentions(subject, [row[1:] for row in cells])
     shared = sharing(subject, further)
-    if shared < MIN_SHARING or further.has_fractions or bool(further.numbers) != bool(subject.numbers):
+    numbered = sum(map(is_number, further.present)) / max(len(further.present), 1)
+    if shared < MIN_SHARING or further.has_fractions or abs(numbered - bool(subject.numbers)) > 0.3:
         return
     if not second.values & (subject.values | further.values) and not second.numbers:
         if is_ragged:
@@ -208,37 +231,56 @@ def _line_proposals(columns: list[Profile], rows: Cells) -> Iterator[Proposal]:
         named, odd = _mentions(subject, cells)
         arcs = {(own, other) for own, row in zip(subject.cells, cells, strict=True) for other in row}
         returned = sum((b, a) in arcs for a, b in arcs if a != b) / len(arcs)
+        shared = (
+            min(shared, sharing(subject, named))
+            if is_ragged
+            else min(sharing(subject, c) for c in columns[1:] if c.values)
+        )
         size = min(1, len(rows) / 6) ** 2
         width = SERIES if is_ragged or not named.numbers else 3 if len(columns) > 3 else (len(rows) > 14) - 2
-        points = FIRST + SHARED * min(shared, sharing(subject, named)) + size * (width + 5 * returned**2)
+        points = FIRST + SHARED * shared + size * (width + 5 * returned**2)
         yield Proposal("adjlist", (), points - 20 * odd * bool(named.numbers))
 
 
-def describes_nodes(best: Proposal, columns: list[Profile], has_names: bool) -> bool:
+def describes_nodes(best: Proposal, columns: list[Profile]) -> bool:
     """Whether the best reading is so poor that the table is rather a list of nodes and their attributes."""
     if best.format != "edgelist":
         return False
-    first, second = (columns[index] for index in best.columns)
-    pairs = [pair for pair in zip(first.cells, second.cells, strict=True) if all(pair)]
-    loops = sum(a == b for a, b in pairs)
-    is_apart = not first.values & second.values
-    has_key = any(column.is_key for column in columns[:2])
+    first, second = ends = [columns[index] for index in best.columns]
     if best.is_named and named_ends([first.name, second.name]):
         return False
+    pairs = [pair for pair in zip(first.cells, second.cells, strict=True) if all(pair)]
+    loops = sum(a == b for a, b in pairs) / max(len(pairs), 1)
+    is_apart = not first.values & second.values
     if is_apart and (first.has_fractions or second.has_fractions):
         return True
-    if has_key and names_attribute(second.name) and not best.is_named:
-        return True
-    if not has_key or len(first.cells) < 2:
+    key = columns[columns[0].is_no_node]  # a survey's first column is often the time of the answer
+    if not key.is_key:
         return False
-    if 2 * loops > len(pairs):
+    others = [end for end in ends if end is not key]
+    if names_partner(second.name) and loops <= 0.5:
+        return False
+    if not best.is_named and sharing(first, second) < 0.7:
+        is_listed = names_key(key.name) and key is first
+        is_flagged = (
+            bool(second.name)
+            and len(pairs) > 3
+            and any(end.is_flag and len(end.values) > 1 for end in others)
+        )
+        if (
+            is_listed
+            or is_flagged
+            or any(names_attribute(end.name) or (end.name and end.is_no_node) for end in others)
+        ):
+            return True
+    if len(pairs) > 1 and (loops > 0.5 or (is_apart and any(end.is_no_node for end in others))):
         return True
-    if first.is_no_node or second.is_no_node:
-        return is_apart or has_names
+    if first.counts_rows and second.values <= first.values and 1 < len(second.values) <= len(pairs) / 6:
+        return True  # numbered groups: were they parents, the root would have no row
     if not first.is_key:  # two answers of a questionnaire, on one scale
         return (
-            has_names and len(pairs) > 9 and loops > len(pairs) / 8 and len(first.values | second.values) < 12
+            names_key(key.name) and len(pairs) > 9 and loops > 0.1 and len(first.values | second.values) < 12
         )
     if not is_apart or len(second.values) == 1 or best.is_named or (first.numbers and second.numbers):
         return False
-    return len(first.cells) > (2 if bool(first.numbers) != bool(second.numbers) else 5)
+    return len(pairs) > (2 if bool(first.numbers) != bool(second.numbers) else 5)
