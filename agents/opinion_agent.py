@@ -2,9 +2,13 @@
 
 from collections.abc import Hashable
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 import mesa
+import numpy as np
+
+from agents.declarations import AgentValue
+from agents.errors import InputError
 
 __all__ = ["OpinionAgent"]
 
@@ -12,12 +16,22 @@ __all__ = ["OpinionAgent"]
 class OpinionAgent(mesa.Agent):
     """A node with an opinion in [0, 1], which lives in cell ``index`` of the model's ``opinions`` array.
 
-    To change how agents meet, override ``interact`` and name the subclass as the model's ``agent_class``.
+    Its traits, and the values that variations declare for it, live in ``model.values`` in the same way. Setting any
+    of them takes effect at once, on the stopping rule too. To change how agents meet, write a variation, or
+    override ``interact`` and name the subclass as the model's ``agent_class``.
     """
+
+    traits_of_its_own: ClassVar[tuple[str, ...]] = ()
+    """The traits that a subclass states as a class attribute or a property."""
 
     def __init__(self, model: Any, index: int) -> None:
         super().__init__(model)
         self.index = index
+
+    def interact(self, other: "OpinionAgent") -> None:
+        """Meet ``other``: both apply the opinion rule, and both start from the old opinions."""
+        new_opinion = self.model.opinion_after
+        self.opinion, other.opinion = new_opinion(self, other), new_opinion(other, self)
 
     @property
     def label(self) -> Hashable:
@@ -26,17 +40,69 @@ class OpinionAgent(mesa.Agent):
 
     @property
     def opinion(self) -> float:
-        """The agent's opinion. Setting it takes effect at once, on the stopping rule too."""
         return float(self.model.opinions[self.index])
 
     @opinion.setter
     def opinion(self, value: float) -> None:
         if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
-            raise ValueError(f"The opinion of {self.label!r} must be a number in [0, 1], not {value!r}.")
+            raise InputError(f"The opinion of {self.label!r} must be a number in [0, 1], not {value!r}.")
         self.model.opinions[self.index] = value
 
-    def interact(self, other: "OpinionAgent") -> None:
-        """Meet ``other``: both apply the opinion rule, and both start from the old opinions."""
-        rule, p = self.model.opinion_rule, self.model.rule_parameters
-        mine, theirs = self.opinion, other.opinion
-        self.opinion, other.opinion = rule(mine, theirs, p), rule(theirs, mine, p)
+    @property
+    def confidence_bound(self) -> float:
+        """The agent's own c: the model's, unless it was given one. A zealot's is 0."""
+        return 0.0 if self.is_zealot else self.model._value_of(self, "confidence_bound")
+
+    @confidence_bound.setter
+    def confidence_bound(self, value: float) -> None:
+        self.model._set_value(self, "confidence_bound", value)
+
+    @property
+    def compromise(self) -> float:
+        """The agent's own μ: the model's, unless it was given one."""
+        return self.model._value_of(self, "compromise")
+
+    @compromise.setter
+    def compromise(self, value: float) -> None:
+        self.model._set_value(self, "compromise", value)
+
+    @property
+    def is_zealot(self) -> bool:
+        """Whether the agent keeps its opinion, whatever it hears."""
+        return bool(self.model._value_of(self, "is_zealot"))
+
+    @is_zealot.setter
+    def is_zealot(self, value: bool) -> None:
+        if not isinstance(value, Real | np.bool_) or value not in (0, 1):
+            raise InputError(f"is_zealot must be True or False, not {value!r}.")
+        self.model._set_value(self, "is_zealot", float(value))
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        stated = {name: getattr(cls, name) for name in ("confidence_bound", "compromise", "is_zealot")}
+        cls.traits_of_its_own = tuple(
+            name
+            for name, trait in stated.items()
+            if trait is not vars(OpinionAgent)[name] and not callable(trait)
+        )
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "cell" and "index" in vars(self):
+            return self.model._mirror()[self.index]
+        if self._is_declared(name):
+            return self.model._value_of(self, name)
+        return object.__getattribute__(self, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if self._is_declared(name):
+            self.model._set_value(self, name, value)
+        elif name == "cell" and self.model._grid and value in self.model._grid.all_cells:
+            raise InputError("An agent is its node, and cannot move. Use model.add_tie and model.cut_tie.")
+        else:
+            super().__setattr__(name, value)
+
+    def _is_declared(self, name: str) -> bool:
+        """Whether a variation gives agents a value of this name."""
+        if "index" not in self.__dict__ or hasattr(type(self), name):
+            return False
+        return isinstance(self.model._catalogue.values.get(name), AgentValue)

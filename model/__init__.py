@@ -47,7 +47,7 @@ keep_old_names(
     functions="user_code.functions",
     jit="engine.jit",
     loop="engine.loop",
-    mesa_base="engine.mesa_base",
+    mesa_base="parts.mesa_base",
     node_scheduler="scheduling.by_node",
     random_stream="engine.random_stream",
     scheduler="scheduling.scheduler",

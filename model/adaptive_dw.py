@@ -1,30 +1,25 @@
 """The adaptive edge-weighted Deffuant–Weisbuch model. ``AdaptiveDWModel.interact`` is one time step of it."""
 
-from typing import Any, NamedTuple
+import math
+from collections.abc import Hashable
+from typing import Any, NamedTuple, Self
 
-import numpy as np
+import mesa
 
 from agents import OpinionAgent, RuleParameters
-from agents.rules import is_receptive
-from model.engine import loop
-from model.engine.adjacency import adjacency_of
-from model.engine.clusters import new_search
-from model.engine.measured import MEASURES, Measured
-from model.engine.mesa_base import Checked, NetworkModel, RowCollector
-from model.engine.random_stream import new_stream
-from model.engine.stopping import StoppingRule
+from model.engine.loop import COMPROMISES, INTERACTIONS
 from model.errors import InputError
-from model.initial import choose_seeds, interaction_sequence, starting_opinions, starting_weights
-from model.networks import load_network
-from model.parameters import check_count, check_parameter, check_selection, check_weight_distribution
-from model.scheduling.by_edge import EdgeScheduler
-from model.scheduling.by_node import NodeScheduler
-from model.scheduling.scheduler import Scheduler
-from model.user_code.rules import load_rule
+from model.initial import choose_seeds, starting_opinions
+from model.networks import Network, load_network
+from model.parameters import check_count
+from model.parts.configured import SEEDS, Configured, with_declared_keywords
+from model.parts.fallback import fallback
+from model.parts.measured import Measured
+from model.parts.mesa_base import NetworkModel, RowCollector
+from model.parts.stateful import Stateful
+from model.varied.engine import Interruption
 
-__all__ = ["AdaptiveDWModel", "Interaction"]
-
-_SEEDS = ("network_seed", "opinion_seed", "interaction_seed")
+__all__ = ["AdaptiveDWModel", "Interaction", "Interruption"]
 
 # Python sees Ctrl-C only between calls of the compiled loop.
 _INTERACTIONS_PER_CALL = 2**18
@@ -46,31 +41,20 @@ class Interaction(NamedTuple):
     compromised: bool
 
 
-class AdaptiveDWModel(Measured, NetworkModel):
+@with_declared_keywords
+class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
     """Agents on a network compromise when their opinions are close; ties that bring agreement get used more.
 
     The model is that of Thompsky, Wu, Porter and Luo; docs/model.md describes every argument. With
     ``reinforcement=0, decay=1`` it is the baseline Deffuant–Weisbuch model. An interaction takes constant
     expected time. The run stops at the exact first time that every cluster is narrower than ``tolerance``.
+    ``seed`` is another name for ``rng``, and ``variations`` adds your own, each with its keywords.
 
     >>> model = AdaptiveDWModel("complete:50", confidence_bound=1, rng=1)
     >>> model.run_model()
     >>> model.status, model.major_clusters
     ('converged', 1)
     """
-
-    confidence_bound = Checked(check_parameter)
-    compromise = Checked(check_parameter)
-    reinforcement = Checked(check_parameter)
-    decay = Checked(check_parameter)
-    engagement = Checked(check_parameter)
-    tolerance = Checked(check_parameter)
-    max_interactions = Checked(check_count)
-    interactions_per_step = Checked(
-        lambda name, value: None if value is None else check_count(name, value, 1)
-    )
-    opinion_rule = Checked(lambda _, value: load_rule(value, "opinion"))
-    weight_rule = Checked(lambda _, value: load_rule(value, "weight"))
 
     def __init__(
         self,
@@ -89,59 +73,94 @@ class AdaptiveDWModel(Measured, NetworkModel):
         interaction_seed: int | None = None,
         rng: Any = None,
         *,
-        weight_distribution: str = "equal",
-        weight_rule: Any = "paper",
-        engagement: float = 0.1,
-        opinion_rule: Any = "paper",
-        selection: str = "edge",
+        variations: Any = (),
         agent_class: type[OpinionAgent] | None = None,
+        agent_reporters: Any = None,
+        opinion_scale: Any = None,
+        opinion_column: str | int | None = None,
+        opinion_rows: str | None = None,
+        **kwargs: Any,
     ) -> None:
-        super().__init__(rng)
-        self.confidence_bound, self.compromise = confidence_bound, compromise
-        self.reinforcement, self.decay, self.engagement = reinforcement, decay, engagement
-        self.tolerance, self.max_interactions = tolerance, max_interactions
-        self.interactions_per_step = interactions_per_step
-        self.opinion_rule, self.weight_rule = opinion_rule, weight_rule
-        self._initial_weight = check_parameter("initial_weight", initial_weight)
-        self.weight_distribution = check_weight_distribution(weight_distribution)
-        self.selection = check_selection(selection)
-        self.network_seed, self.opinion_seed, self.interaction_seed = choose_seeds(
+        # Were seed in the signature, Mesa 3.5's batch_run would overwrite it, and rename its rng column.
+        NetworkModel.__init__(self, rng, kwargs.pop("seed", None))
+        given = {
+            "confidence_bound": confidence_bound,
+            "compromise": compromise,
+            "initial_weight": initial_weight,
+            "reinforcement": reinforcement,
+            "decay": decay,
+            "tolerance": tolerance,
+            "max_interactions": max_interactions,
+            **kwargs,
+        }
+        seeds = choose_seeds(
             self.rng, network_seed=network_seed, opinion_seed=opinion_seed, interaction_seed=interaction_seed
         )
+        self.network_seed, self.opinion_seed, self.interaction_seed = seeds
+        self.interactions_per_step = interactions_per_step
+        if callable(network):
+            network = network(self.network_seed)
+        if isinstance(network, Network) and network.follows is not None:
+            given.setdefault("directed", True)
+        self._configure(variations, given)
 
-        self.network = load_network(network, seed=self.network_seed)
-        self._opinions = starting_opinions(initial_opinions, self.network, self.opinion_seed)
-        self._search = new_search(adjacency_of(self.edges, self.network.node_count))
-        self._stopping_rule = StoppingRule(self._search)
-        self._tally = np.zeros(2, np.int64)
-        self.scheduler = self._make_scheduler()
-        self.last_interaction: Interaction | None = None
+        directed = self._settings["directed"]
+        network = load_network(network, seed=self.network_seed, directed=directed)
+        self._network = network if directed else network.undirected()
+        self._notes = list(network.notes_for(weights_used=self.weight_distribution == "network"))
+        reading = {
+            "opinion_scale": opinion_scale,
+            "opinion_column": opinion_column,
+            "opinion_rows": opinion_rows,
+        }
+        self._opinions = starting_opinions(
+            initial_opinions, network, self.opinion_seed, self._notes, **reading
+        )
+        self._arguments = given | dict(zip(SEEDS, seeds, strict=True))
+        self._arguments |= {
+            "network": self._network,
+            "initial_opinions": None if initial_opinions is None else self._opinions.copy(),
+            "interactions_per_step": interactions_per_step,
+            "variations": self._catalogue,
+            "agent_class": agent_class,
+            "agent_reporters": agent_reporters,
+        }
+        self._measure_names = tuple(self._catalogue.measures_for(self._settings, self._active))
+        self.last_interaction: Interaction | Interruption | None = None
+        self._start()
+        self._ready = True
         self._adopt(agent_class)
 
-        self.datacollector = RowCollector((*MEASURES, *_SEEDS))
+        self.datacollector = RowCollector((*self._measure_names, *SEEDS), self._reporters(agent_reporters))
         if not self.running:  # batch_run will take no step, and still wants a row
-            self.datacollector.collect(self)
+            self._collect()
 
-    def interact(self) -> Interaction | None:
+    def interact(self) -> Interaction | Interruption | None:
         """One time step, as the paper tells it. Returns None, and does nothing, once the run is over."""
         if not self.running:
             return None
-        with self.scheduler.rewinding_on_error():
+        engine = self._engine  # what variations add to the step; without any, nothing
+        with self._undivided():
+            if interruption := engine.interrupt():  # noise, say, in place of a meeting
+                return self._count(interruption)
             meeting = self.scheduler.pick()
             first, second = self.node_agents[meeting.first], self.node_agents[meeting.second]
             opinions = first.opinion, second.opinion
             gap = abs(first.opinion - second.opinion)
+            compromised = engine.begin(meeting, gap)
             weights = self.scheduler.weights_of(meeting)
-            adapted = tuple(self.weight_rule(weight, gap, self.rule_parameters) for weight in weights)
+            adapted = tuple(engine.new_weight(weight, gap) for weight in weights)
             first.interact(second)
         self.scheduler.reweigh(meeting, adapted)
+        engine.finish()
 
-        compromised = is_receptive(gap, self.confidence_bound)
-        self._tally += 1, compromised
-        self.last_interaction = Interaction(
-            *meeting[:3], opinions, (first.opinion, second.opinion), weights, adapted, compromised
-        )
-        return self.last_interaction
+        self._read_own_traits(first, second)
+        after = first.opinion, second.opinion
+        return self._count(Interaction(*meeting[:3], opinions, after, weights, adapted, compromised))
+
+    def opinion_after(self, agent: OpinionAgent, other: OpinionAgent) -> float:
+        """The opinion that ``agent`` would hold after meeting ``other``: the opinion rule, with its own c and μ."""
+        return self._engine.new_opinion(agent, other)
 
     def step(self) -> None:
         """Do ``interactions_per_step`` interactions, then record the measures."""
@@ -149,40 +168,82 @@ class AdaptiveDWModel(Measured, NetworkModel):
             return
         if self.interactions_per_step == 1:
             self.interact()
+        elif self._agents_step:
+            self._advance(self.interactions_per_step or self._last_time)
         else:
-            self.advance(self.interactions_per_step or self.max_interactions)
-        self.datacollector.collect(self)
+            self.advance(self.interactions_per_step or self._last_time)
+        if self._agents_step:
+            self.agents.do("step")
+        self._collect()
 
     def advance(self, n: float = 1) -> int:
         """Do up to ``n`` interactions, compiled if possible, recording nothing. Returns how many it did."""
+        if self._agents_step:
+            raise InputError(
+                f"advance takes no steps, so it would never call {self.agent_class.__name__}.step. "
+                "Use step() or run_model(), with interactions_per_step."
+            )
+        return self._advance(check_count("n", n))
+
+    def _advance(self, n: int) -> int:
         start = self.interactions
-        end = min(start + check_count("n", n), self.max_interactions)
-        compiled = self._loop_may_stand_in()
+        end = min(start + n, self._last_time)
+        compiled = n > 0 and self._loop_may_stand_in()
         while self.interactions < end and self.running:
-            if compiled:
-                self._run_compiled(min(end - self.interactions, _INTERACTIONS_PER_CALL))
-            else:
+            self.last_interaction = None
+            limit = min(end - self.interactions, _INTERACTIONS_PER_CALL)
+            # Where the loop refuses a rule's value, Python meets the same one, and says what is wrong with it.
+            if not (compiled and self._engine.run(limit, self._tolerance)):
                 self.interact()
         return self.interactions - start
 
     def run_model(self) -> None:
-        """Run to the end, recording the start, the end, and ten times a decade in between."""
-        if type(self).step is not AdaptiveDWModel.step:  # whatever a subclass does in a step must happen
+        """Run to the end, recording the start, the end, and ten times a decade in between.
+
+        Mesa's clock moves on as if by ``step``, and scheduled events fire at their times.
+        """
+        if (
+            type(self).step is not AdaptiveDWModel.step or self._agents_step
+        ):  # whatever a step does must happen
             super().run_model()
             return
         if self.datacollector.model_vars.get("interactions", [])[-1:] != [self.interactions]:
-            self.datacollector.collect(self)
-        while self.advance(max(1, int(self.interactions * (_HISTORY_SPACING - 1)))):
-            self.datacollector.collect(self)
+            self._collect()
+        while self.running:
+            wanted = max(1, int(self.interactions * (_HISTORY_SPACING - 1)))
+            size = self.interactions_per_step or wanted
+            if quiet := min(math.ceil(wanted / size), self._quiet_steps()):
+                self._count_steps(-(-self.advance(quiet * size) // size))
+                self._collect()
+            else:
+                self.step()
+
+    def restarted(self) -> Self:
+        """A new model at t = 0, with the arguments and seeds that this one was made with."""
+        return type(self)(**self._arguments)
+
+    def compile(self) -> None:
+        """Load or compile all the code that this run needs, now and not on the way."""
+        if self._loop_may_stand_in():
+            self._engine.prepare()
+        self.measures()
+
+    @property
+    def loop_key(self) -> Hashable:
+        """Equal for models that run the same compiled code."""
+        return self.is_varied, self._catalogue, self.selection, self.opinion_rule, self.weight_rule
 
     @property
     def status(self) -> str:
-        """``running``, ``converged``, ``stalled`` or ``bailed_out``, judged from the state as it is now."""
-        if self._stopping_rule.holds(self._opinions, self.confidence_bound, self.tolerance):
+        """``running``, ``converged``, ``finished``, ``stalled`` or ``bailed_out``, from the state as it is."""
+        timed = self._settings["duration"] is not None
+        if timed and self.interactions >= self._last_time:
+            return "finished"
+        if not timed and self._engine.has_converged(self.tolerance):
             return "converged"
-        if self.scheduler.stalled:
+        if self.scheduler.stalled and not self._engine.may_interrupt:
             return "stalled"
-        return "bailed_out" if self.interactions >= self.max_interactions else "running"
+        return "bailed_out" if self.interactions >= self._last_time else "running"
 
     @property
     def running(self) -> bool:
@@ -196,121 +257,61 @@ class AdaptiveDWModel(Measured, NetworkModel):
     @property
     def interactions(self) -> int:
         """The time t: every interaction so far, whatever its outcome."""
-        return int(self._tally[loop.INTERACTIONS])
+        return int(self._engine.tally[INTERACTIONS])
 
     @property
     def compromises(self) -> int:
         """How many of the interactions were between receptive agents."""
-        return int(self._tally[loop.COMPROMISES])
-
-    @property
-    def initial_weight(self) -> float:
-        return self._initial_weight
+        return int(self._engine.tally[COMPROMISES])
 
     @property
     def rule_parameters(self) -> RuleParameters:
-        return RuleParameters(
-            self.confidence_bound, self.compromise, self.reinforcement, self.decay, self.engagement
-        )
+        return RuleParameters(*(getattr(self, name) for name in RuleParameters._fields))
 
-    @property
-    def edges(self) -> np.ndarray:
-        """The two nodes of each edge, shape (m, 2)."""
-        return self.network.edges
-
-    @property
-    def opinions(self) -> np.ndarray:
-        """The live opinions in node order. Copy the array to keep a moment's state."""
-        return self._opinions
-
-    @opinions.setter
-    def opinions(self, source: Any) -> None:
-        self._opinions[:] = starting_opinions(source, self.network, self.opinion_seed)
-
-    @property
-    def weights(self) -> np.ndarray:
-        """A read-only copy of the weights in edge order; under node selection, products of two activities."""
-        return _frozen(self.scheduler.edge_weights())
-
-    @weights.setter
-    def weights(self, values: Any) -> None:
-        if self.selection != "edge":
-            raise InputError(
-                "Edges have no weights of their own under selection 'node'. Set activities instead."
-            )
-        self._reload("weights", values, len(self.edges))
-
-    @property
-    def activities(self) -> np.ndarray | None:
-        """A read-only copy of the agents' activities under node selection; otherwise None."""
-        return _frozen(self.scheduler.state.activity.copy()) if self.selection == "node" else None
-
-    @activities.setter
-    def activities(self, values: Any) -> None:
-        if self.selection != "node":
-            raise InputError("Agents have activities only under selection 'node'. Set weights instead.")
-        self._reload("activities", values, self.network.node_count)
+    @fallback
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed in reading the network and the opinions, such as which column holds them."""
+        return tuple(self._notes)
 
     def record(self) -> dict[str, Any]:
         """One row of the DataCollector."""
-        return self.measures() | {name: getattr(self, name) for name in _SEEDS}
+        return self.measures() | {name: getattr(self, name) for name in SEEDS}
 
-    def _make_scheduler(self) -> Scheduler:
-        stream = new_stream(interaction_sequence(self.interaction_seed))
-        kind = EdgeScheduler if self.selection == "edge" else NodeScheduler
-        scheduler = kind(self.edges, self._search.adjacency, stream)
-        weights: np.ndarray | float = self.initial_weight
-        if self.weight_distribution != "equal":
-            weights = starting_weights(
-                self.weight_distribution, self.network, self.selection, self.opinion_seed
-            )
-        scheduler.load(weights, may_grow=self.reinforcement > 0)
-        return scheduler
+    @property
+    def _last_time(self) -> int:
+        duration = self._settings["duration"]
+        return self.max_interactions if duration is None else duration
 
-    def _reload(self, name: str, values: Any, count: int) -> None:
-        array = np.asarray(values)
-        if (
-            array.dtype.kind not in "fiu"
-            or array.shape != (count,)
-            or not np.all((array >= 0) & (array <= 1))
-        ):
-            raise InputError(f"{name} must be {count} numbers in [0, 1].")
-        self.scheduler.load(np.abs(array, dtype=np.float64), may_grow=self.reinforcement > 0)
+    @property
+    def _tolerance(self) -> float:
+        return self.tolerance if self._settings["duration"] is None else 0.0
+
+    @property
+    def _agents_step(self) -> bool:
+        """Whether agents have a ``step`` for ours to call. A model with a step of its own calls it there."""
+        return self.agent_class.step is not mesa.Agent.step and type(self).step is AdaptiveDWModel.step
+
+    def _count(self, event: Interaction | Interruption) -> Interaction | Interruption:
+        self._engine.tally[:2] += 1, getattr(event, "compromised", False)
+        self.last_interaction = event
+        return event
+
+    def _meets_as_written(self) -> bool:
+        return (
+            getattr(self.interact, "__func__", None) is _STANDARD_INTERACT
+            and getattr(self.opinion_after, "__func__", None) is _STANDARD_OPINION
+            and self._agents_are_standard()
+        )
 
     def _loop_may_stand_in(self) -> bool:
         """The compiled loop copies the standard interaction, so any override rules it out."""
         return (
-            getattr(self.interact, "__func__", None) is _STANDARD_INTERACT
+            self._meets_as_written()
             and self.scheduler.is_standard()
-            and self._agents_are_standard()
             and self.opinion_rule.compiled
             and self.weight_rule.compiled
+            and self._engine.compiled
         )
 
-    def _run_compiled(self, limit: int) -> None:
-        scheduler, stopping = self.scheduler, self._stopping_rule
-        run = loop.compiled_loop(type(scheduler), self.opinion_rule, self.weight_rule)
-        self.last_interaction = None
-        ending = run(
-            scheduler.state,
-            scheduler.stream,
-            self._opinions,
-            self._tally,
-            stopping.witness,
-            self.rule_parameters,
-            self.tolerance,
-            limit,
-        )
-        if ending == loop.CONVERGED:
-            stopping.remember(self._opinions, self.confidence_bound, self.tolerance)
-        elif ending == loop.REFUSED:
-            self.interact()  # meets the same value, and says what is wrong with it
 
-
-_STANDARD_INTERACT = AdaptiveDWModel.interact
-
-
-def _frozen(array: np.ndarray) -> np.ndarray:
-    """Writing to a copy would be lost in silence; this makes it an error."""
-    array.flags.writeable = False
-    return array
+_STANDARD_INTERACT, _STANDARD_OPINION = AdaptiveDWModel.interact, AdaptiveDWModel.opinion_after

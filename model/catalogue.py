@@ -107,9 +107,11 @@ class Catalogue:
                 idle = {name: entry for name, entry in idle.items() if name not in read or entry[1] is one}
         return {name: why for name, (why, _) in idle.items()}
 
-    def measures_for(self, settings: Mapping[str, Any]) -> dict[str, Measure]:
+    def measures_for(
+        self, settings: Mapping[str, Any], active: list[Variation] | None = None
+    ) -> dict[str, Measure]:
         """The measures that a run with these values has: the model's own, and those of what is on."""
-        on = {None, *map(type, self.active(settings))}
+        on = {None, *map(type, active or self.active(settings))}
         return {name: found for name, found in self.measures.items() if self.owners.get(name) in on}
 
     def _bound(self, settings: Mapping[str, Any]) -> list[Variation]:

@@ -7,6 +7,7 @@ from model.catalogue import catalogue
 
 __all__ = [
     "BASELINE",
+    "FIRST_RELEASE",
     "PARAMETERS",
     "SEED_LIMIT",
     "SELECTIONS",
@@ -32,6 +33,9 @@ _FIRST = (
     "tolerance",
 )
 
+FIRST_RELEASE = frozenset(
+    (*_FIRST, "max_interactions", "weight_distribution", "weight_rule", "opinion_rule", "selection")
+)
 BASELINE = catalogue().baseline
 PARAMETERS = {name: _ALL[name] for name in _FIRST}
 SELECTIONS, check_selection = _ALL["selection"].choices, _ALL["selection"].check

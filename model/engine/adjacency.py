@@ -11,10 +11,11 @@ __all__ = ["Adjacency", "adjacency_of", "around"]
 
 
 class Adjacency(NamedTuple):
-    """The neighbours of node i are ``neighbours[starts[i]:starts[i + 1]]``."""
+    """The neighbours of node i are ``neighbours[starts[i]:stops[i]]``."""
 
     starts: np.ndarray
     neighbours: np.ndarray
+    stops: np.ndarray
 
 
 _KNOWN: dict[tuple[int, int], Adjacency] = {}
@@ -24,7 +25,8 @@ def adjacency_of(edges: np.ndarray, node_count: int) -> Adjacency:
     """The adjacency of a network's edges, built once and shared by every run for as long as they exist."""
     key = (id(edges), node_count)
     if key not in _KNOWN:
-        adjacency = Adjacency(np.zeros(node_count + 1, np.int64), np.empty(edges.size, np.uint32))
+        starts = np.zeros(node_count + 1, np.int64)
+        adjacency = Adjacency(starts, np.empty(edges.size, np.uint32), starts[1:])
         _fill(adjacency, edges)
         _KNOWN[key] = adjacency
         finalize(edges, _KNOWN.pop, key, None)
@@ -34,12 +36,12 @@ def adjacency_of(edges: np.ndarray, node_count: int) -> Adjacency:
 @kernel
 def around(adjacency: Adjacency, node: int) -> slice:
     """Where a node's neighbours are. (A kernel cannot return the view itself.)"""
-    return slice(adjacency.starts[node], adjacency.starts[node + 1])
+    return slice(adjacency.starts[node], adjacency.stops[node])
 
 
 @entry
 def _fill(adjacency: Adjacency, edges: np.ndarray) -> None:
-    starts, neighbours = adjacency
+    starts, neighbours, _ = adjacency
     for edge in range(len(edges)):
         starts[edges[edge, 0]] += 1
         starts[edges[edge, 1]] += 1

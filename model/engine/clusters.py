@@ -1,14 +1,15 @@
 """Opinion clusters: the connected components of the edges whose ends are receptive to each other."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from agents.rules import is_receptive
-from model.engine.adjacency import Adjacency, around
+from model.engine.adjacency import Adjacency
 from model.engine.jit import cold_kernel, entry, kernel
+from model.engine.judges import longest_reach, reach_at
 
-__all__ = ["UNSEEN", "Search", "explore", "label_clusters", "new_search"]
+__all__ = ["UNSEEN", "Search", "explore", "label_clusters", "label_into", "new_search"]
 
 UNSEEN = -1
 
@@ -35,32 +36,36 @@ def label_clusters(search: Search, opinions: np.ndarray, confidence_bound: float
 
 @cold_kernel
 def explore(
-    search: Search, opinions: np.ndarray, bound: float, root: int, wide_enough: float
+    search: Search, opinions: np.ndarray, judge: Any, root: int, wide_enough: float
 ) -> tuple[int, int, int]:
     """Put the cluster of an unseen ``root`` into the queue. Return its size, lowest node and highest node.
 
     The search may stop short once the part that it has found spans ``wide_enough``.
     """
     parent, queue = search.parent, search.queue
+    starts, neighbours, stops = search.adjacency
     parent[root], queue[0] = root, root
     done, size, lowest, highest = 0, 1, root, root
     work, next_review = 0, len(opinions)
     while done < size:
         node = queue[done]
         done += 1
-        own, neighbours = opinions[node], search.adjacency.neighbours[around(search.adjacency, node)]
-        for other in neighbours:
-            if (parent[other] == UNSEEN) & is_receptive(abs(own - opinions[other]), bound):
+        own, start, stop = opinions[node], starts[node], stops[node]
+        for place in range(np.uint64(start), np.uint64(stop)):
+            other = neighbours[place]
+            if (parent[other] == UNSEEN) & is_receptive(abs(own - opinions[other]), reach_at(judge, place)):
                 parent[other], queue[size] = node, other
                 size += 1
                 lowest = int(other) if opinions[other] < opinions[lowest] else lowest
                 highest = int(other) if opinions[other] > opinions[highest] else highest
         # On a dense graph most edges need no look. Reviews cost a pass over the nodes, so they thin out.
-        work += len(neighbours)
+        work += stop - start
         if work >= next_review:
             next_review *= 2
             low, high = opinions[lowest], opinions[highest]
-            if high - low >= wide_enough or not _any_unseen_near(parent, opinions, bound, low, high):
+            if high - low >= wide_enough or not _any_unseen_near(
+                parent, opinions, longest_reach(judge), low, high
+            ):
                 break
     return size, lowest, highest
 
@@ -75,13 +80,16 @@ def _any_unseen_near(parent: np.ndarray, opinions: np.ndarray, bound: float, low
     return False
 
 
-@entry
-def _label(search: Search, opinions: np.ndarray, bound: float, labels: np.ndarray) -> None:
+@kernel
+def label_into(search: Search, opinions: np.ndarray, judge: Any, labels: np.ndarray) -> None:
     search.parent[:] = UNSEEN
     cluster = 0
     for root in range(len(opinions)):
         if search.parent[root] == UNSEEN:
-            size, _, _ = explore(search, opinions, bound, root, np.inf)
+            size, _, _ = explore(search, opinions, judge, root, np.inf)
             for member in search.queue[:size]:
                 labels[member] = cluster
             cluster += 1
+
+
+_label = entry(label_into)

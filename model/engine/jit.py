@@ -13,17 +13,18 @@ from numba.extending import register_jitable
 from agents import rules
 from model.engine.code_cache import CodeCache
 
-__all__ = ["cold_kernel", "entry", "kernel"]
+__all__ = ["KERNEL_OPTIONS", "cold_kernel", "entry", "kernel"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so Numba's runtime is left out, and reference counting with it.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+KERNEL_OPTIONS = {"forceinline": True, **_OPTIONS}
 
 
 def kernel(function: Function) -> Function:
     """Let compiled code call ``function``, merged into its caller."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    return register_jitable(**KERNEL_OPTIONS)(function)
 
 
 def cold_kernel(function: Function) -> Function:
@@ -52,9 +53,9 @@ def entry(
 @cache
 def _source_digest() -> str:
     model, agents = Path(__file__).parent.parent, Path(rules.__file__).parent
-    ours = [path.read_bytes() for path in sorted(model.rglob("*.py"))]
-    equations = [path.read_bytes() for path in (Path(rules.__file__), *sorted(agents.glob("*/*.py")))]
-    compiled = [source for source in ours if b"from model.engine.jit import" in source]  # and this file
+    ours = [path.read_bytes() for path in sorted(model.glob("*/*.py"))]
+    equations = [path.read_bytes() for path in sorted(agents.rglob("*.py"))]
+    compiled = [source for source in ours if b"engine.jit import" in source or b"numba.extending" in source]
     return hashlib.sha256(b"".join(equations + compiled)).hexdigest()[:16]
 
 

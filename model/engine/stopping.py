@@ -7,13 +7,14 @@ Invariant: while every node is within its leash, the path is still a witness. So
 comparisons, the path is read only when a leash is broken, and the graph is searched only when the path is.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from agents.rules import is_receptive
 from model.engine.clusters import UNSEEN, Search, explore
 from model.engine.jit import cold_kernel, entry, kernel
+from model.engine.judges import reach_between, restless_tie
 
 __all__ = ["StoppingRule", "Witness", "has_converged", "strays"]
 
@@ -63,16 +64,21 @@ def strays(witness: Witness, node: int, opinion: float) -> bool:
 
 
 @cold_kernel
-def has_converged(witness: Witness, opinions: np.ndarray, bound: float, tolerance: float) -> bool:
+def has_converged(witness: Witness, opinions: np.ndarray, judge: Any, tolerance: float) -> bool:
     """Mend the witness or find another; the run has converged when there is none."""
     for node in witness.path[: witness.length[0]]:
         witness.leashes[node].reach = np.inf
     if tolerance == 0:  # no cluster is narrower than that
         return False
-    mended = _keep_widest_stretch(witness, opinions, bound, tolerance)
-    if not (mended or _find_path(witness, opinions, bound, tolerance)):
-        return True
-    _fit_leashes(witness, opinions, bound, tolerance)
+    if not _keep_widest_stretch(witness, opinions, judge, tolerance):
+        one, other = restless_tie(judge)
+        if one >= 0:  # as good as a witness, until either of its nodes takes part in anything
+            witness.path[0], witness.path[1], witness.length[0] = one, other, 2
+            witness.leashes[one].reach = witness.leashes[other].reach = -1.0
+            return False
+        if not _find_path(witness, opinions, judge, tolerance):
+            return True
+    _fit_leashes(witness, opinions, judge, tolerance)
     return False
 
 
@@ -80,13 +86,15 @@ _has_converged = entry(has_converged)
 
 
 @kernel
-def _keep_widest_stretch(witness: Witness, opinions: np.ndarray, bound: float, tolerance: float) -> bool:
+def _keep_widest_stretch(witness: Witness, opinions: np.ndarray, judge: Any, tolerance: float) -> bool:
     """Cut the path down to the unbroken stretch whose ends differ most. Is that still a witness?"""
     path = witness.path
     widest, begin, end, lowest, highest = -1.0, 0, -1, 0, 0
     for place in range(witness.length[0]):
         opinion = opinions[path[place]]
-        if place > 0 and not is_receptive(abs(opinion - opinions[path[place - 1]]), bound):
+        if place > 0 and not is_receptive(
+            abs(opinion - opinions[path[place - 1]]), reach_between(judge, path[place - 1], path[place])
+        ):
             lowest, highest = place, place
         lowest = place if opinion < opinions[path[lowest]] else lowest
         highest = place if opinion > opinions[path[highest]] else highest
@@ -100,13 +108,13 @@ def _keep_widest_stretch(witness: Witness, opinions: np.ndarray, bound: float, t
 
 
 @kernel
-def _find_path(witness: Witness, opinions: np.ndarray, bound: float, tolerance: float) -> bool:
+def _find_path(witness: Witness, opinions: np.ndarray, judge: Any, tolerance: float) -> bool:
     """Search for a cluster as wide as the tolerance, and join its far-apart members: such a path lasts."""
     search = witness.search
     search.parent[:] = UNSEEN
     for root in range(len(opinions)):
         if search.parent[root] == UNSEEN:
-            _, lowest, highest = explore(search, opinions, bound, root, tolerance)
+            _, lowest, highest = explore(search, opinions, judge, root, tolerance)
             if opinions[highest] - opinions[lowest] >= tolerance:
                 _join(witness, lowest, highest)
                 return True
@@ -141,12 +149,13 @@ def _depth(parent: np.ndarray, node: int) -> int:
 
 
 @kernel
-def _fit_leashes(witness: Witness, opinions: np.ndarray, bound: float, tolerance: float) -> None:
+def _fit_leashes(witness: Witness, opinions: np.ndarray, judge: Any, tolerance: float) -> None:
     """Each of the witness's conditions is about two nodes, which share its margin equally."""
     path, last = witness.path, witness.length[0] - 1
     for place in range(last):
         one, other = path[place], path[place + 1]
-        _share_margin(witness, opinions, one, other, bound - abs(opinions[one] - opinions[other]))
+        reach = min(reach_between(judge, one, other), 2.0)  # a leash must be finite to mark the path
+        _share_margin(witness, opinions, one, other, reach - abs(opinions[one] - opinions[other]))
     one, other = path[0], path[last]
     _share_margin(witness, opinions, one, other, abs(opinions[one] - opinions[other]) - tolerance)
 

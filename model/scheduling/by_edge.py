@@ -6,6 +6,7 @@ import numpy as np
 
 from model.engine.jit import kernel
 from model.engine.random_stream import Stream
+from model.engine.ties import Ties
 from model.scheduling.scheduler import Kernels, Scheduler
 from model.scheduling.urn import Urn, draw_slot, is_empty, new_urn, set_weight, weights_by_item
 
@@ -23,15 +24,29 @@ def _weight_of(urn: Urn, slot: int) -> float:
     return urn.slots[slot]["weight"]
 
 
+@kernel
+def _edge_of(urn: Urn, ties: Ties, first: int, second: int, slot: int) -> int:
+    return int(np.int64(urn.item_in[slot]))
+
+
+@kernel
+def _retie(urn: Urn, edge: int, keeper: int, dropped: int, newcomer: int, weight: float) -> None:
+    slot = np.uint64(urn.slot_of[edge])
+    urn.slots[slot].first, urn.slots[slot].second = min(keeper, newcomer), max(keeper, newcomer)
+    set_weight(urn, slot, weight)
+
+
 class EdgeScheduler(Scheduler):
     """Picks an edge by its weight."""
 
     name = "edge"
-    kernels = Kernels(_draw, _weight_of, set_weight, is_empty)
+    kernels = Kernels(_draw, _weight_of, set_weight, is_empty, _edge_of, _retie)
     state: Urn
 
     def load(self, weights: np.ndarray | float, may_grow: bool) -> None:
-        self.state = new_urn(self.edges, weights, may_grow)
+        pairs = self.edges.view()
+        pairs.flags.writeable = False  # as a network's own are, so that one compiled version serves
+        self.state = new_urn(pairs, weights, may_grow)
 
     def edge_weights(self) -> np.ndarray:
         return weights_by_item(self.state)

@@ -15,6 +15,7 @@ import numpy as np
 from model.engine.adjacency import Adjacency, around
 from model.engine.jit import cold_kernel, kernel
 from model.engine.random_stream import Stream, uniform
+from model.engine.ties import Ties, end_between, find_end
 from model.scheduling.scheduler import Kernels, Scheduler
 from model.scheduling.urn import Urn, draw_slot, is_empty, new_urn, set_weight, weights_by_item
 
@@ -94,11 +95,31 @@ def _is_stalled(state: Activities) -> bool:
     return is_empty(state.urn)
 
 
+@kernel
+def _edge_of(state: Activities, ties: Ties, first: int, second: int, holder: int) -> int:
+    return end_between(ties, first, second) >> 1
+
+
+@kernel
+def _retie(state: Activities, edge: int, keeper: int, dropped: int, newcomer: int, weight: float) -> None:
+    """A tie has no weight here, but it decides who has an active neighbour."""
+    for node, neighbour, change in (
+        (keeper, dropped, -1),
+        (dropped, keeper, -1),
+        (keeper, newcomer, 1),
+        (newcomer, keeper, 1),
+    ):
+        state.active_neighbours[node] += change * (state.activity[neighbour] > 0)
+    for node in (newcomer, keeper, dropped):
+        share = state.activity[node] if state.active_neighbours[node] > 0 else 0.0
+        set_weight(state.urn, np.uint64(state.urn.slot_of[node]), share)
+
+
 class NodeScheduler(Scheduler):
     """Picks an agent by its activity, then a neighbour by theirs."""
 
     name = "node"
-    kernels = Kernels(_draw, _activity_of, _set_activity, _is_stalled)
+    kernels = Kernels(_draw, _activity_of, _set_activity, _is_stalled, _edge_of, _retie)
     state: Activities
 
     def load(self, weights: np.ndarray | float, may_grow: bool) -> None:
@@ -109,6 +130,11 @@ class NodeScheduler(Scheduler):
         pairs.flags.writeable = False  # like a network's edges, so that one compiled version serves both
         urn = new_urn(pairs, activity * (active_neighbours > 0), may_grow)
         self.state = Activities(urn, self.adjacency, activity, active_neighbours)
+
+    def follow(self, ties: Ties) -> None:
+        super().follow(ties)
+        if hasattr(self, "state"):
+            self.state = self.state._replace(adjacency=ties.adjacency)
 
     def edge_weights(self) -> np.ndarray:
         return self.state.activity[self.edges].prod(axis=1)
@@ -131,4 +157,6 @@ class NodeScheduler(Scheduler):
         return np.bincount(i, values[j], len(values)) + np.bincount(j, values[i], len(values))
 
     def _edge_between(self, first: int, second: int, holders: tuple[int, ...]) -> int:
+        if self.ties is not None:
+            return int(find_end(self.ties, int(first), int(second))) >> 1
         return bisect_left(self.edges, sorted((first, second)), key=np.ndarray.tolist)  # type: ignore[call-overload]

@@ -11,6 +11,7 @@ import numpy as np
 from model.engine.adjacency import Adjacency
 from model.engine.jit import entry
 from model.engine.random_stream import load_stream, save_stream
+from model.engine.ties import Ties
 
 __all__ = ["Kernels", "Meeting", "Scheduler"]
 
@@ -25,6 +26,8 @@ class Kernels(NamedTuple):
     weight_of: Callable[..., float]  # (state, holder)
     reweigh: Callable[..., None]  # (state, holder, weight)
     is_stalled: Callable[..., bool]  # (state): whether nobody can be picked
+    edge_of: Callable[..., int]  # (state, ties, first, second, holder)
+    retie: Callable[..., None]  # (state, edge, keeper, dropped, newcomer, weight), once the tie has moved
 
 
 class Meeting(NamedTuple):
@@ -42,9 +45,17 @@ class Scheduler(ABC):
     name: ClassVar[str]
     kernels: ClassVar[Kernels]
     state: Any
+    ties: Ties | None = None
 
     def __init__(self, edges: np.ndarray, adjacency: Adjacency, stream: np.ndarray) -> None:
         self.edges, self.adjacency, self.stream = edges, adjacency, stream
+
+    def follow(self, ties: Ties) -> None:
+        """From now on, draw from this movable copy of the same ties."""
+        self.edges, self.adjacency, self.ties = ties.edges, ties.adjacency, ties
+
+    def take_up(self, settings: dict[str, Any]) -> None:  # noqa: B027
+        """Note the model's parameters, which have changed."""
 
     def is_standard(self) -> bool:
         """Whether the methods that an interaction calls still do just what the kernels do."""

@@ -1,0 +1,1 @@
+"""The base classes of ``AdaptiveDWModel``: what it offers besides its time step."""
