@@ -36,6 +36,7 @@ from model import RuleError as RuleError
 from model import export_state as export_state
 from model import load_rule as load_rule
 from model.adaptive_dw import Interaction as Interaction
+from model.adaptive_dw import Interruption as Interruption
 from model.catalogue import catalogue as catalogue
 from model.errors import NoEffectWarning as NoEffectWarning
 from model.networks import ChoiceNeeded as ChoiceNeeded

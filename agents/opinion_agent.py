@@ -16,9 +16,9 @@ __all__ = ["OpinionAgent"]
 class OpinionAgent(mesa.Agent):
     """A node with an opinion in [0, 1], which lives in cell ``index`` of the model's ``opinions`` array.
 
-    Its traits, and the values that variations declare for it, live in ``model.values`` in the same way. Setting any
-    of them takes effect at once, on the stopping rule too. To change how agents meet, write a variation, or
-    override ``interact`` and name the subclass as the model's ``agent_class``.
+    Its traits, and the values that variations declare for it, live in ``model.values`` in the same way.
+    Setting any of them takes effect at once, on the stopping rule too. To change how agents meet, write a
+    variation, or override ``interact`` and name the subclass as the model's ``agent_class``.
     """
 
     traits_of_its_own: ClassVar[tuple[str, ...]] = ()

@@ -116,7 +116,7 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
         self._opinions = starting_opinions(
             initial_opinions, network, self.opinion_seed, self._notes, **reading
         )
-        self._arguments = given | dict(zip(SEEDS, seeds, strict=True))
+        self._arguments: dict[str, Any] = given | dict(zip(SEEDS, seeds, strict=True))
         self._arguments |= {
             "network": self._network,
             "initial_opinions": None if initial_opinions is None else self._opinions.copy(),
@@ -135,8 +135,8 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
         if not self.running:  # batch_run will take no step, and still wants a row
             self._collect()
 
-    def interact(self) -> Interaction | Interruption | None:
-        """One time step, as the paper tells it. Returns None, and does nothing, once the run is over."""
+    def interact(self) -> Any:
+        """One time step, as the paper tells it: an ``Interaction``, an ``Interruption``, or None at the end."""
         if not self.running:
             return None
         engine = self._engine  # what variations add to the step; without any, nothing
@@ -159,7 +159,7 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
         return self._count(Interaction(*meeting[:3], opinions, after, weights, adapted, compromised))
 
     def opinion_after(self, agent: OpinionAgent, other: OpinionAgent) -> float:
-        """The opinion that ``agent`` would hold after meeting ``other``: the opinion rule, with its own c and μ."""
+        """``agent``'s opinion after meeting ``other``: the opinion rule, with the agent's own c and μ."""
         return self._engine.new_opinion(agent, other)
 
     def step(self) -> None:
@@ -192,7 +192,7 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
         while self.interactions < end and self.running:
             self.last_interaction = None
             limit = min(end - self.interactions, _INTERACTIONS_PER_CALL)
-            # Where the loop refuses a rule's value, Python meets the same one, and says what is wrong with it.
+            # Where the loop refuses a rule's value, Python meets the same one, and says what is wrong.
             if not (compiled and self._engine.run(limit, self._tolerance)):
                 self.interact()
         return self.interactions - start
@@ -235,7 +235,7 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
 
     @property
     def status(self) -> str:
-        """``running``, ``converged``, ``finished``, ``stalled`` or ``bailed_out``, from the state as it is."""
+        """``running``, ``converged``, ``finished``, ``stalled`` or ``bailed_out``, as things are now."""
         timed = self._settings["duration"] is not None
         if timed and self.interactions >= self._last_time:
             return "finished"

@@ -88,7 +88,7 @@ def draw_values(
     values = explain_opinions(
         source(network, rng) if callable(source) else source, network, argument=name
     ).values
-    for node in np.flatnonzero((values < low) | (values > high) | (above_low & (values == low))):
+    for node in np.flatnonzero((values < low) | (values > high) | (above_low & (values == low))).tolist():
         raise InputError(
             f"{name} gives {network.labels[node]!r} the value {values[node]:g}, but each must lie in "
             f"{'(' if above_low else '['}{low:g}, {high:g}]."
@@ -155,7 +155,7 @@ def starting_weights(distribution: str, network: Network, selection: str, seed: 
     """Unequal weights for the edges, or activities for the nodes, divided by the largest into (0, 1]."""
     kind, _, shape = distribution.partition(":")
     if kind == "network":
-        weights = _own_weights(network, selection)
+        weights = _own_weights(network)
     else:
         count = network.edge_count if selection != "node" else network.node_count
         # Inverse transforms of a number strictly between 0 and 1.
@@ -169,11 +169,7 @@ def starting_weights(distribution: str, network: Network, selection: str, seed: 
     return np.maximum(weights / weights.max(initial=0), np.finfo(float).smallest_subnormal)
 
 
-def _own_weights(network: Network, selection: str) -> np.ndarray:
-    if selection == "node":
-        raise InputError(
-            "weight_distribution 'network' gives weights to edges, so it cannot go with selection 'node'."
-        )
+def _own_weights(network: Network) -> np.ndarray:
     if network.edge_weights is None:
         raise InputError(
             f"weight_distribution 'network' needs edge weights, and {network.name} has none. "

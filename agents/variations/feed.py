@@ -22,4 +22,4 @@ class Feed(Variation):
 
     def idle(self) -> Iterator[tuple[str, str]]:
         if not self.is_on():
-            yield "bias", "it is read only by selection 'similar'"
+            yield "bias", "it is read only under selection='similar'"

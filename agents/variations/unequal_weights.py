@@ -34,6 +34,13 @@ class UnequalWeights(Variation):
     def is_on(self) -> bool:
         return bool(self.weight_distribution != "equal")
 
+    def objection(self) -> str | None:
+        if (self.weight_distribution, self.selection) == ("network", "node"):
+            return (
+                "weight_distribution 'network' gives weights to edges, so it cannot go with selection 'node'."
+            )
+        return None
+
     def idle(self) -> Iterator[tuple[str, str]]:
         if self.is_on():
             yield "initial_weight", "the weights come from weight_distribution"

@@ -1,7 +1,7 @@
 """What the search for clusters and the stopping rule ask about ties.
 
-A *judge* is the confidence bound itself where all agents share it. With variations it is the run, which answers
-with a method of the same name. The *reach* of a tie is the larger of its two ends' bounds.
+A *judge* is the confidence bound itself where all agents share it. With variations it is the run, which
+answers with a method of the same name. The *reach* of a tie is the larger of its two ends' bounds.
 """
 
 import inspect

@@ -1,4 +1,4 @@
-"""The engine for agents who all share c and μ. ``model.varied.engine`` answers the same calls for the rest."""
+"""The engine for agents who all share c and μ. ``model.varied.engine`` answers the same calls."""
 
 from typing import Any
 

@@ -28,7 +28,8 @@ def clusters_hold(edges: np.ndarray, opinions: np.ndarray, reaches: np.ndarray, 
     """Whether no tie can join or leave the effective graph in a way that changes the clusters.
 
     Compromise keeps a cluster's opinions within their present range. So a receptive tie lasts if it reaches
-    across that whole range, and a tie between two clusters stays shut if it does not reach from range to range.
+    across that whole range, and a tie between two clusters stays shut if it does not reach from range to
+    range.
     """
     lows, highs = np.full(labels.max() + 1, np.inf), np.full(labels.max() + 1, -np.inf)
     np.minimum.at(lows, labels, opinions)

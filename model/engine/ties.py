@@ -1,7 +1,7 @@
-"""Ties that can move. Tie e has the *ends* 2e and 2e + 1, which belong to the two nodes in row e of ``edges``.
+"""Ties that can move. Tie e has the *ends* 2e and 2e + 1, at the two nodes in row e of ``edges``.
 
-Invariants: each row of ``edges`` has its smaller node first; a node's list lies in its own stretch of the pool,
-``starts[node]`` up to ``limits[node]``; the pool is free from ``starts[-1]`` on.
+Invariants: each row of ``edges`` has its smaller node first; a node's list lies in its own stretch of the
+pool, ``starts[node]`` up to ``limits[node]``; the pool is free from ``starts[-1]`` on.
 """
 
 from typing import NamedTuple

@@ -38,9 +38,9 @@ class Configured:
         """A copy of every parameter's present value."""
         return dict(self._settings)
 
-    def _configure(self, variations: Any, given: dict[str, Any]) -> None:
+    def _configure(self: Any, variations: Any, given: dict[str, Any]) -> None:
         found = catalogue(variations)
-        defaults, keywords = found.defaults, _keywords(type(self))
+        defaults, keywords = found.defaults, _keywords(self.__class__)
         changed = {
             name: _checked(found, name, value, keywords)
             for name, value in given.items()
@@ -53,11 +53,11 @@ class Configured:
         self._active = found.check_together(self._settings)
         if changed.keys() - FIRST_RELEASE:
             _warn_of_idle(found, self._settings, changed)
-        self._own_names = _names_of_its_own(type(self)) & (defaults.keys() - FIRST_RELEASE - given.keys())
+        self._own_names = _names_of_its_own(self.__class__) & (defaults.keys() - FIRST_RELEASE - given.keys())
         for name in self._own_names:
             warnings.warn(
-                f"{type(self).__name__} keeps {name} as an attribute of its own, which the model does not read. "
-                f"For the model's {name}, pass {name}= to super().__init__.",
+                f"{type(self).__name__} keeps {name} as an attribute of its own, which the model does not "
+                f"read. For the model's {name}, pass {name}= to super().__init__.",
                 NoEffectWarning,
                 stacklevel=3,
             )
@@ -102,7 +102,7 @@ def _checked(found: Catalogue, name: str, value: Any, others: tuple[str, ...] = 
 
 
 def _warn_of_idle(found: Catalogue, settings: dict[str, Any], given: dict[str, Any]) -> None:
-    """The first release took idle values in silence, so it is only what came later that can make one known."""
+    """The first release took idle values in silence, so only what came later gives a warning."""
     known = found.idle({name: settings[name] for name in FIRST_RELEASE}).keys() & FIRST_RELEASE
     for name, reason in found.idle(settings).items():
         if name in given and name not in known and given[name] != found.defaults[name]:
@@ -116,7 +116,7 @@ def _keywords(cls: Any) -> tuple[str, ...]:
 
 @cache
 def _names_of_its_own(cls: Any) -> frozenset[str]:
-    """A subclass written before a parameter existed may use that name, such as ``noise``, for its own ends."""
+    """A subclass written before a parameter existed may use that name, such as ``noise``, itself."""
     names: set[str] = set()
     for base in cls.__mro__:
         if issubclass(base, Configured) and not base.__module__.startswith("model."):

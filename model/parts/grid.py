@@ -12,7 +12,7 @@ __all__ = ["Grid"]
 
 
 class Grid(Network):
-    """One cell for each agent, at the coordinate ``agent.index``. It mirrors the model, which owns the ties."""
+    """One cell for each agent, at the coordinate ``agent.index``. It only mirrors the model."""
 
     def __init__(self, model: Any) -> None:
         graph = nx.empty_graph(len(model.opinions))

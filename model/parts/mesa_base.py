@@ -105,7 +105,7 @@ class NetworkModel(mesa.Model):
         super().deregister_agent(agent)
 
     def _reporters(self: Any, wanted: Any) -> dict[str, Any]:
-        """Mesa's ``agent_reporters``, from such a mapping, from attributes' names, or from True for the opinion."""
+        """Mesa's ``agent_reporters``, from a mapping, attributes' names, or True for the opinion."""
         if wanted is None or isinstance(wanted, bool):
             wanted = ["opinion"] * bool(wanted)
         if not isinstance(wanted, Iterable):

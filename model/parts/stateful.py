@@ -111,7 +111,8 @@ class Stateful:
         found = self._catalogue.values[name]
         if not (isinstance(value, Real) and found.low <= float(value) <= found.high):
             raise InputError(
-                f"The {name} of {agent.label!r} must be a number in [{found.low:g}, {found.high:g}], not {value!r}."
+                f"The {name} of {agent.label!r} must be a number in [{found.low:g}, {found.high:g}], "
+                f"not {value!r}."
             )
         engine = self._vary()
         if name in SHARED:
@@ -178,6 +179,9 @@ class Stateful:
     @fallback
     def follows(self: Any) -> np.ndarray | None:
         """For each tie: 1 if its first node follows its second, −1 for the reverse, 0 for both; else None."""
+        return self._directions()
+
+    def _directions(self: Any) -> np.ndarray | None:
         if not self._settings["directed"]:
             return None
         listens = self._engine.column("listens") != 0
@@ -206,14 +210,14 @@ class Stateful:
         """The network with its ties as they are now."""
         if not self._engine.moves:
             return self._network
-        return self._network_of(self.edges, Stateful.follows.__get__(self))
+        return self._network_of(self.edges, self._directions())
 
     def add_tie(self: Any, one: Hashable, other: Hashable) -> None:
         """Tie two agents, named by label, with weight z₀. On a directed network ``one`` follows ``other``."""
         i, j = self.index_of(one), self.index_of(other)
         if i == j:
             raise InputError(f"A tie needs two agents, but both ends are {one!r}.")
-        edges, follows, way = self.edges, Stateful.follows.__get__(self), 1 if i < j else -1
+        edges, follows, way = self.edges, self._directions(), 1 if i < j else -1
         if (row := self._row_of(i, j)) is None:
             edges = np.vstack([edges, sorted((i, j))])
             follows = None if follows is None else np.append(follows, way)
@@ -227,7 +231,7 @@ class Stateful:
         """Remove the tie between two agents, named by label."""
         if (row := self._row_of(self.index_of(one), self.index_of(other))) is None:
             raise InputError(f"{one!r} and {other!r} have no tie to cut.")
-        follows = Stateful.follows.__get__(self)
+        follows = self._directions()
         follows = None if follows is None else np.delete(follows, row)
         self._replace_ties(self._network_of(np.delete(self.edges, row, axis=0), follows))
 
@@ -281,7 +285,7 @@ class Stateful:
             self._engine.assign("listens", slice(None), listens)
 
 
-def _need_more(active: list[Variation]) -> bool:
+def _need_more(active: list[Any]) -> bool:
     """Whether any of these has what the plain engine lacks."""
     return any(_needs_more(variation.__class__) for variation in active)
 

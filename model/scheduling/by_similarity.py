@@ -1,4 +1,4 @@
-"""A feed: pick any agent that has a tie, then one of its ties in proportion to its weight times its appeal."""
+"""A feed: pick any agent that has a tie, then one of its ties in proportion to weight times appeal."""
 
 import math
 from typing import Any, NamedTuple

@@ -116,7 +116,7 @@ class VariedEngine:
 
     def column(self, name: str) -> np.ndarray:
         table, offset, _, _ = self._program.columns[name]
-        cells = self.state[1 + table][:, offset]
+        cells = (self.state.agent_values, self.state.tie_values, self.state.end_values)[table][:, offset]
         return cells.reshape(-1, 2) if table == END else cells
 
     def assign(self, name: str, which: Any, values: Any, context: str = "", *, own: bool = True) -> None:
@@ -150,7 +150,7 @@ class VariedEngine:
         self.has_own = old.has_own
 
     def switch(self, active: list[Any]) -> None:
-        """Take up the model's present parameters. What has changed values of its own stays on, to keep them."""
+        """Take up the model's parameters. A variation with values of its own stays on, to keep them."""
         kinds, owners = {type(variation) for variation in active}, self._model._catalogue.owners
         keepers = {owners.get(name) for name in self._program.columns}
         for number, variation in enumerate(self._program.variations):
@@ -220,7 +220,7 @@ class VariedEngine:
         self._meeting = None
         if self.tally[KEPT_END] != NO_END:
             scheduler, listens = self._model.scheduler, self._program.columns["listens"].offset
-            move = compiled_move(type(scheduler))
+            move = compiled_move(scheduler.__class__)
             move(self.state, scheduler.state, self._renewal, listens, self._model.initial_weight)
 
     def _meeting_at(self, end: int, gap: float) -> tuple[int, float, float, float]:
@@ -234,7 +234,7 @@ class VariedEngine:
 
     def run(self, limit: int, tolerance: float) -> bool:
         model, scheduler = self._model, self._model.scheduler
-        loop = compiled_loop(self._program, type(scheduler), model.opinion_rule, model.weight_rule)
+        loop = compiled_loop(self._program, scheduler.__class__, model.opinion_rule, model.weight_rule)
         arguments = (scheduler.state, self._witness, self._watch, self._renewal, model.rule_parameters)
         until = model.interactions + limit
         return self._guarded(loop, *arguments, model.initial_weight, tolerance, self.may_interrupt, until)
@@ -246,7 +246,7 @@ class VariedEngine:
         find_end(self.state.ties, 0, 0)
         scheduler = self._model.scheduler
         arguments = (self.state, scheduler.state, self._renewal, 0, 0.0)
-        compiled_move(type(scheduler)).compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
+        compiled_move(scheduler.__class__).compile(tuple(map(numba.typeof, arguments)))
 
     def has_converged(self, tolerance: float) -> bool:
         if self._converged_state and self._converged_state == self._fingerprint(tolerance):

@@ -12,7 +12,6 @@ from model.engine.jit import cold_kernel, entry, kernel
 from model.engine.random_stream import load_stream, save_stream
 from model.engine.stopping import Witness, has_converged, strays
 from model.engine.ties import NO_END, node_at
-from model.scheduling.scheduler import Scheduler
 from model.user_code.rules import Rule
 from model.varied.meetings import (
     COMPROMISES,
@@ -55,7 +54,7 @@ def _judge(run: Any, witness: Witness, watch: Watch, tolerance: float) -> bool:
 
 
 @kernel
-def _narrowed(run: Any, witness: Witness, watch: Watch, node: int) -> bool:
+def _narrowed(run: Any, witness: Witness, watch: Watch, node: Any) -> bool:
     """Whether a tie of the witness at this node reaches less far than it did."""
     if witness.leashes[node].reach < math.inf:
         here = watch.places[node]
@@ -76,7 +75,7 @@ def _in_range(value: float) -> bool:
 
 
 @cache
-def _mover(scheduler: type[Scheduler]) -> Callable[..., None]:
+def _mover(scheduler: Any) -> Callable[..., None]:
     retie = scheduler.kernels.retie
 
     def move(state: State, picker: Any, renewal: Renewal, listens: int, weight: float) -> None:
@@ -88,14 +87,14 @@ def _mover(scheduler: type[Scheduler]) -> Callable[..., None]:
 
 
 @cache
-def compiled_move(scheduler: type[Scheduler]) -> Callable[..., None]:
+def compiled_move(scheduler: Any) -> Any:
     """Move the tie that a hook has asked for, and tell the scheduler."""
     return entry(_mover(scheduler))
 
 
 @lru_cache(maxsize=64)
 def compiled_loop(
-    program: Program, scheduler: type[Scheduler], opinion_rule: Rule, weight_rule: Rule
+    program: Program, scheduler: Any, opinion_rule: Rule, weight_rule: Rule
 ) -> Callable[..., bool]:
     """The loop for one catalogue, scheduler and pair of rules."""
     draw, weight_of, reweigh, is_stalled, edge_of, _ = scheduler.kernels
@@ -116,7 +115,7 @@ def compiled_loop(
         may_interrupt: bool,
         until: int,
     ) -> bool:
-        """Go on to the time ``until``. False if a rule's value was refused, and that interaction left undone."""
+        """Go on to the time ``until``. False if a rule's value was refused, and its meeting left undone."""
         state = run.state
         opinions, notes, doubt = state.opinions, state.notes, True
         while not (doubt and _judge(run, witness, watch, tolerance)) and notes[INTERACTIONS] < until:

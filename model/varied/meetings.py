@@ -1,7 +1,8 @@
 """What happens round the variations' hooks. Each function here runs compiled, or as it stands in Python.
 
-``run`` is the ``self`` that hooks get: every parameter, the ``state``, the functions of ``SERVICES`` and ``ANSWERS``,
-and for each hook a ``call_…`` that passes through every variation that is on. ``model.varied.program`` makes it.
+``run`` is the ``self`` that hooks get: every parameter, the ``state``, the functions of ``SERVICES`` and
+``ANSWERS``, and for each hook a ``call_…`` that passes through every variation that is on.
+``model.varied.program`` makes it.
 """
 
 import math
@@ -157,7 +158,7 @@ def rewire(run: Any, end: End) -> bool:
 
 
 def reconnect(run: Any, end: End, agent: Any) -> bool:
-    """Like ``rewire``, to an agent of your choice. False, and nothing happens, if the two are no strangers."""
+    """Like ``rewire``, to an agent of your choice. False, and nothing happens, if it is no stranger."""
     keeper = end.agent.index
     if agent.index == keeper or end_between(run.state.ties, keeper, agent.index) != NO_END:
         return False

@@ -133,10 +133,11 @@ class Program:
                     raise
                 self._compiles = False
                 names = " or ".join(one.__name__ for one in self.catalogue.user_variations)
+                reason = self._first_complaint(run) or why_not_compiled(error)
                 warnings.warn(
                     f"Numba cannot compile the variation {names}, so the model runs in Python, thousands of "
                     "times more slowly. For full speed use only arithmetic, the math module and what self, "
-                    f"agents and ties offer. It said: {self._first_complaint(run) or why_not_compiled(error)}",
+                    f"agents and ties offer. It said: {reason}",
                     SlowRuleWarning,
                     stacklevel=2,
                 )

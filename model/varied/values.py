@@ -1,4 +1,4 @@
-"""The values that agents, ties and ends of ties carry: one table for each of the three, a column for each value."""
+"""The values that agents, ties and ends of ties carry: three tables, with a column for each value."""
 
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple

@@ -1,7 +1,7 @@
 """What a hook gets as an ``agent`` or a ``tie``: a view of one row of two tables, with a name for each cell.
 
-A view can reach only its own cells, and refuses a value outside a cell's range, so no hook can corrupt memory or
-leave a bad number behind. It exists twice: as a class for Python, and as a type of two pointers for Numba.
+A view can reach only its own cells, and refuses a value outside a cell's range, so no hook can corrupt memory
+or leave a bad number behind. It exists twice: as a class for Python, and as a type of two pointers for Numba.
 """
 
 from typing import Any, NamedTuple

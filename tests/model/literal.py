@@ -23,6 +23,17 @@ def model_converged(model):
     return converged(len(opinions), model.edges.tolist(), opinions, model.confidence_bound, model.tolerance)
 
 
+def final(edges, opinions, groups, c):
+    spans = [
+        (min(opinions[node] for node in group), max(opinions[node] for node in group)) for group in groups
+    ]
+    span_of = {node: span for group, span in zip(groups, spans, strict=True) for node in group}
+    pairs = [sorted((span_of[i], span_of[j])) for i, j in edges if span_of[i] is not span_of[j]]
+    return all(high - low < c for low, high in spans) and all(
+        upper[0] - lower[1] >= c for lower, upper in pairs
+    )
+
+
 def entropy(sizes):
     return -sum(size / sum(sizes) * math.log(size / sum(sizes)) for size in sizes)
 

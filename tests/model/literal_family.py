@@ -1,7 +1,7 @@
 """The family of variations word for word, in plain Python, sharing no code with the product.
 
-``Literal.run`` draws its own random numbers, for statistics. ``Literal.meet`` and the others take the choices as
-arguments, so that a test can replay a run of the product and compare every number.
+``Literal.run`` draws its own random numbers, for statistics. ``Literal.meet`` and the others take the choices
+as arguments, so that a test can replay a run of the product and compare every number.
 """
 
 import random
@@ -38,7 +38,7 @@ class Tie:
 
 
 class Literal:
-    """``bounds`` and ``mus`` are each agent's, ``zealots`` is a set of nodes, and ``follows`` as a network's."""
+    """``bounds`` and ``mus`` are each agent's, ``zealots`` are nodes, and ``follows`` is a network's."""
 
     def __init__(
         self, edges, opinions, bounds=None, mus=None, zealots=(), follows=None, weights=None, **settings

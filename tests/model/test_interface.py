@@ -3,6 +3,7 @@
 import gc
 import hashlib
 import math
+import statistics
 import warnings
 import weakref
 
@@ -166,6 +167,12 @@ def test_measures_match_networkx(network):
             "effective_edges": len(receptive),
             "mean_weight": pytest.approx(model.weights.mean()),
             "compromise_share": model.compromises / max(model.interactions, 1),
+            "mean_opinion": pytest.approx(statistics.fmean(x)),
+            "opinion_sd": pytest.approx(statistics.pstdev(x)),
+            "edge_gap": pytest.approx(statistics.fmean(abs(x[i] - x[j]) for i, j in model.edges.tolist())),
+            "largest_cluster": max(sizes) / n,
+            "effective_clusters": n * n / sum(size * size for size in sizes),
+            "final": literal.final(model.edges.tolist(), x, groups, 0.1),
         }
         assert [set(np.flatnonzero(model.cluster_labels() == k)) for k in range(len(groups))] == groups
         assert (set(model.effective_graph().edges), len(model.effective_graph())) == (receptive, n)
