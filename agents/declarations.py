@@ -156,7 +156,7 @@ class Variation:
 
     @classmethod
     def can_settle(cls) -> bool:
-        return not {"instead", "move"} & cls.hooks().keys() if cls.settles is None else cls.settles
+        return not (hasattr(cls, "instead") or hasattr(cls, "move")) if cls.settles is None else cls.settles
 
     @classmethod
     def summary(cls) -> str:

@@ -136,7 +136,7 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
             self._collect()
 
     def interact(self) -> Any:
-        """One time step, as the paper tells it: an ``Interaction``, an ``Interruption``, or None at the end."""
+        """One time step, as the paper tells it: an ``Interaction``, an ``Interruption`` or None."""
         if not self.running:
             return None
         engine = self._engine  # what variations add to the step; without any, nothing

@@ -5,7 +5,7 @@ The model, the flags, the store, the figures and the page all read this. It impo
 
 import os
 from collections.abc import Iterable, Mapping
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 from agents.declarations import Measure, Parameter, Value, Variation
@@ -82,7 +82,7 @@ class Catalogue:
             for other, reason in variation.excludes.items():
                 if other in names:
                     raise InputError(f"{name} cannot be combined with {other}: {reason}. Leave one out.")
-        restless = [type(variation) for variation in active if not _can_settle(type(variation))]
+        restless = [type(variation) for variation in active if not variation.can_settle()]
         if restless and settings.get("duration") is None:
             raise InputError(self._needs_duration(restless[0]))
         return active
@@ -93,7 +93,7 @@ class Catalogue:
 
     def can_settle(self, settings: Mapping[str, Any]) -> bool:
         """Whether a run can converge. If not, it needs a ``duration``."""
-        return all(_can_settle(type(variation)) for variation in self.active(settings))
+        return all(variation.can_settle() for variation in self.active(settings))
 
     def idle(self, settings: Mapping[str, Any]) -> dict[str, str]:
         """The parameters that have no effect with these values, each with the reason."""
@@ -126,11 +126,6 @@ class Catalogue:
             f"With {cause} a run never settles, so it needs a duration: the number of interactions to run, "
             f"as in duration=100000 or --duration 1e5.{advice}"
         )
-
-
-@cache
-def _can_settle(variation: Any) -> bool:
-    return variation.can_settle()
 
 
 def catalogue(variations: Any = ()) -> Catalogue:

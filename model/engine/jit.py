@@ -19,7 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so Numba's runtime is left out, and reference counting with it.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
-KERNEL_OPTIONS = {"forceinline": True, **_OPTIONS}
+KERNEL_OPTIONS: Any = {"forceinline": True, **_OPTIONS}
 
 
 def kernel(function: Function) -> Function:
@@ -32,9 +32,7 @@ def cold_kernel(function: Function) -> Function:
     return register_jitable(**_OPTIONS)(function)
 
 
-def entry(
-    function: Callable[..., Any], variant: str = "", *, cached: bool = True, **options: Any
-) -> Callable[..., Any]:
+def entry(function: Callable[..., Any], variant: str = "", *, cached: bool = True, **options: Any) -> Any:
     """Compile ``function`` on its first call from Python. It runs without the GIL.
 
     The code is cached under the function's name and a digest of every source file that may be compiled in.

@@ -54,7 +54,7 @@ class PlainEngine:
     def run(self, limit: int, tolerance: float) -> bool:
         """Do up to ``limit`` interactions. False if a rule's value was refused, and that one left undone."""
         model, scheduler = self._model, self._model.scheduler
-        run = loop.compiled_loop(type(scheduler), model.opinion_rule, model.weight_rule)
+        run = loop.compiled_loop(scheduler.__class__, model.opinion_rule, model.weight_rule)
         ending = run(
             scheduler.state,
             scheduler.stream,

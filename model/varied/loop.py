@@ -131,7 +131,8 @@ def compiled_loop(
             edge = edge_of(picker, state.ties, first, second, holders[0])
             meeting = meeting_at(run, 2 * edge + (node_at(state.ties, 2 * edge) != first))
             one, other = meeting.ends
-            i, j = np.uint64(first), np.uint64(second)
+            i: Any = np.uint64(first)
+            j: Any = np.uint64(second)
             x_i, x_j = opinions[i], opinions[j]
 
             at_tie = _at(p, max(one.bound, other.bound), p.compromise)

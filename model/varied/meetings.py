@@ -173,7 +173,7 @@ SERVICES = (normal, time, anyone, rewire, reconnect)
 
 
 def reach_at(run: Any, place: int) -> float:
-    end = np.int64(run.state.ties.ends[place])
+    end: Any = np.int64(run.state.ties.ends[place])
     return max(bound_at(run, end), bound_at(run, end ^ 1))
 
 

@@ -203,12 +203,11 @@ class Program:
                 tie, run.state.tie_values[end >> 1], run.state.end_values[end], end
             ),
         }
-        compiled = {
+        view: Any = compiled_view
+        compiled: dict[str, Any] = {
             "random": lambda run: _next_number(run.state.words),
-            "agent_at": lambda run, i: compiled_view(
-                agent_type, run.state.opinions, i, run.state.agent_values, i
-            ),
-            "tie_at": lambda run, end: compiled_view(
+            "agent_at": lambda run, i: view(agent_type, run.state.opinions, i, run.state.agent_values, i),
+            "tie_at": lambda run, end: view(
                 tie_type, run.state.tie_values, end >> 1, run.state.end_values, end
             ),
         }

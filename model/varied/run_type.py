@@ -36,4 +36,4 @@ def _offer(run_type: type, name: str, function: Callable[..., Any]) -> None:
         return function
 
     choose.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
-    overload_method(run_type, name, jit_options=KERNEL_OPTIONS, strict=False)(choose)
+    overload_method(run_type, name, jit_options=KERNEL_OPTIONS, strict=False)(choose)  # type: ignore[call-arg]

@@ -92,7 +92,7 @@ def compiled_view(_: Any, kind: Any, first: Any, first_row: Any, second: Any, in
 class _Attributes(AttributeTemplate):
     key = ViewType
 
-    def generic_resolve(self, kind: ViewType, name: str) -> Any:
+    def generic_resolve(self, kind: ViewType, name: str) -> Any:  # type: ignore[override]
         return types.float64 if name in kind.cells else types.int64 if name == "index" else None
 
 
