@@ -19,6 +19,7 @@ __all__ = [
     "full_product",
     "load_stream",
     "new_stream",
+    "position",
     "random_bits",
     "save_stream",
     "uniform",
@@ -40,6 +41,12 @@ def random_bits(stream: Stream) -> tuple[Stream, np.uint64]:
     a, b, c, counter = stream
     bits = a + b + counter
     return (b ^ (b >> _11), c + (c << _3), ((c << _24) | (c >> _40)) + bits, counter + _1), bits
+
+
+@kernel
+def position(stream: Stream) -> int:
+    """A count that each draw raises by 1."""
+    return int(np.int64(stream[3]))
 
 
 @kernel

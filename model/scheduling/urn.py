@@ -14,17 +14,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from model.engine.hints import keep_apart
 from model.engine.jit import cold_kernel, entry, kernel
 from model.engine.random_stream import Stream, as_fraction, full_product, random_bits
 
 __all__ = [
+    "NEARLY_FULL",
     "Urn",
+    "dart_at",
     "dart_at_top_tier",
     "draw_slot",
     "is_empty",
+    "is_shallow",
     "is_top_heavy",
     "new_urn",
     "set_weight",
+    "set_weight_in_any_tier",
+    "share_in",
     "weights_by_item",
 ]
 
@@ -36,6 +42,9 @@ ZERO = FAINT + 1  # weight 0, whose cells have no width
 _TOP_BITS = FAINT + 1
 WIDTHS = np.append(1 << (_TOP_BITS - np.arange(ZERO, dtype=np.int64)), 0)
 _SHARES = WIDTHS / WIDTHS[0]
+NEARLY_FULL = 1 - 2.0**-_TOP_BITS
+# Early in a run darts fall all over these tiers, so a branch that chose between them would be unpredictable.
+_BUSY_TIERS = 4
 _BITS_OF_ONE = int(np.float64(1).view(np.int64))
 
 # All that an interaction needs of its edge comes in one cache line.
@@ -87,45 +96,76 @@ def is_empty(urn: Urn) -> bool:
 @kernel
 def draw_slot(urn: Urn, stream: Stream) -> tuple[Stream, np.uint64]:
     """Throw darts until one hits. The urn must not be empty."""
-    gauge = urn.gauge[0]
     while True:
         stream, bits = random_bits(stream)
-        whole, fraction = full_product(bits, np.uint64(gauge.area))
-        dart = int(np.int64(whole))
-        if dart >> _TOP_BITS < urn.starts[1]:  # in a long run tier 0 gets nearly every dart
-            slot, depth = _cell_under(dart, fraction, 0, 0)
-        else:
-            tier = gauge.top
-            while dart >= _tier_area(urn, tier):
-                dart -= _tier_area(urn, tier)
-                tier += 1
-            slot, depth = _cell_under(dart, fraction, tier, urn.starts[np.uint64(tier)])
-        if depth < urn.slots[slot].weight / gauge.ceiling:
+        slot, depth = dart_at_top_tier(bits, urn.gauge[0].area)
+        if slot >= np.uint64(urn.starts[1]):  # in a long run tier 0 gets nearly every dart
+            slot, depth = dart_at(urn, bits)
+        if depth < share_in(urn, slot):
             return stream, slot
 
 
 @kernel
-def is_top_heavy(urn: Urn) -> bool:
-    """Whether shares are plain weights, and tier 0 has at least 15/16 of the area."""
-    gauge = urn.gauge[0]
-    return gauge.ceiling == 1 and _tier_area(urn, 0) >= gauge.area - (gauge.area >> 4)
+def dart_at(urn: Urn, bits: np.uint64) -> tuple[np.uint64, float]:
+    """The slot that these bits fall on, and how deep: they hit if the share in that slot is greater."""
+    whole, fraction = full_product(bits, np.uint64(urn.gauge[0].area))
+    dart, tier, passed, end = int(np.int64(whole)), 0, 0, 0
+    for upper in range(_BUSY_TIERS):
+        area = (urn.starts[upper + 1] - urn.starts[upper]) << (_TOP_BITS - upper)
+        end += area
+        beyond = (end - 1 - dart) >> 63  # all ones if dart ≥ end
+        tier, passed = tier - beyond, passed + (area & beyond)
+    dart -= passed
+    if tier == _BUSY_TIERS:
+        tier = max(tier, urn.gauge[0].top)
+        while dart >= _tier_area(urn, tier):
+            dart -= _tier_area(urn, tier)
+            tier += 1
+    return _cell_under(dart, fraction, tier, urn.starts[np.uint64(tier)])
 
 
 @kernel
 def dart_at_top_tier(bits: np.uint64, area: int) -> tuple[np.uint64, float]:
-    """The slot and depth that ``draw_slot`` makes of these bits, provided that the slot is in tier 0."""
+    """The same as ``dart_at`` if the slot is in tier 0. If it is not, neither is the one returned."""
     whole, fraction = full_product(bits, np.uint64(area))
     return _cell_under(int(np.int64(whole)), fraction, 0, 0)
 
 
 @kernel
+def is_shallow(bits: np.uint64, area: int) -> bool:
+    """Whether a dart at tier 0 is less deep than ``NEARLY_FULL``. This is cheaper to know than its depth."""
+    whole, _ = full_product(bits, np.uint64(area))
+    return bool(~whole & np.uint64(2**_TOP_BITS - 1))
+
+
+@kernel
+def share_in(urn: Urn, slot: np.uint64) -> float:
+    """The weight in a slot, as a share of the ceiling."""
+    return urn.slots[slot].weight / urn.gauge[0].ceiling
+
+
+@kernel
+def is_top_heavy(urn: Urn) -> bool:
+    """Whether tier 0 has at least 3/4 of the area."""
+    area = urn.gauge[0].area
+    return _tier_area(urn, 0) >= area - (area >> 2)
+
+
+@kernel
 def set_weight(urn: Urn, slot: np.uint64, weight: float) -> None:
     """Change the weight in a slot. Any item may be in another slot afterwards."""
+    if np.int64(slot) < urn.starts[1] and weight <= urn.gauge[0].ceiling < weight + weight:
+        urn.slots[slot].weight = weight
+    else:
+        set_weight_in_any_tier(urn, slot, weight)
+
+
+@kernel
+def set_weight_in_any_tier(urn: Urn, slot: np.uint64, weight: float) -> None:
+    """``set_weight`` without its guess that the item stays in tier 0, which is costly when often wrong."""
     ceiling = urn.gauge[0].ceiling
     before = urn.slots[slot].weight
     urn.slots[slot].weight = weight
-    if np.int64(slot) < urn.starts[1] and weight <= ceiling < weight + weight:
-        return
     if weight > ceiling:
         _sort(urn, min(1.0, 1.5 * weight))  # with room to grow, and the weight still in tier 0
         return
@@ -205,6 +245,7 @@ def _lower_ceiling_if_faint(urn: Urn) -> None:
 
 @cold_kernel
 def _heaviest(urn: Urn) -> float:
+    keep_apart()
     heaviest = 0.0
     for slot in range(len(urn.slots)):
         heaviest = max(heaviest, urn.slots[slot].weight)
@@ -214,6 +255,7 @@ def _heaviest(urn: Urn) -> float:
 @cold_kernel
 def _sort(urn: Urn, ceiling: float) -> None:
     """Sort all items into the tiers of a new ceiling, in place, by counting."""
+    keep_apart()
     starts, cursors = urn.starts, urn.cursors
     cursors[:] = 0
     for slot in range(len(urn.slots)):
