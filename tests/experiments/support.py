@@ -8,7 +8,10 @@ import time
 from contextlib import closing, contextmanager, suppress
 
 import pandas as pd
+import pytest
 
+from experiments.planning.setting import SEEDS
+from experiments.storage.columns import setting_columns
 from tests.conftest import ROOT
 
 SMALL = {
@@ -46,6 +49,22 @@ class InlinePool:
 
     def close(self):
         pass
+
+
+def model_of(row, **arguments):
+    """The model that a row's parameters and seeds give."""
+    from model import AdaptiveDWModel
+
+    names = [*setting_columns(pd.DataFrame([row])), *SEEDS]
+    return AdaptiveDWModel(**{name: row[name] for name in names if not pd.isna(row[name])} | arguments)
+
+
+def assert_rows_are_the_models(rows, **arguments):
+    assert len(rows)
+    for row in rows.to_dict("records"):
+        (model := model_of(row, **arguments)).run_model()
+        measures = model.measures()
+        assert measures == pytest.approx({name: row[name] for name in measures}, abs=1e-12, nan_ok=True)
 
 
 def read_table(path):

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from distributed import Client
 
-from experiments import SweepError, load_results, run_sweep
+from experiments import SweepError, load_opinions, load_results, run_sweep
 from model import InputError
 from tests.conftest import ROOT
 from tests.experiments.support import SMALL, batch, started, stored_runs, wait_until
@@ -49,6 +49,20 @@ def test_a_cluster_gives_the_same_rows_as_it_loses_a_worker_and_then_its_schedul
         cluster = Cluster(stack, tmp_path)
         with Client(cluster.address, set_as_default=False) as client:
             pd.testing.assert_frame_equal(run_sweep(SMALL, scheduler=client), load_results(small))
+            own = {
+                "variations": ROOT / "docs/examples/fatigue.py",
+                "zealots": 0.1,
+                "duration": 200,
+                "burn_in": 0.5,
+            }
+            own |= {"network": lambda seed: nx.gnp_random_graph(20, 0.3, seed=seed), "repeats": 2}
+            own |= {"measures": {"top": lambda model: model.opinions.max()}, "keep": "opinions"}
+            there, here = (
+                run_sweep(own, tmp_path / "there", scheduler=client),
+                run_sweep(own, tmp_path / "here"),
+            )
+            pd.testing.assert_frame_equal(there, here)
+            pd.testing.assert_frame_equal(load_opinions(tmp_path / "there"), load_opinions(tmp_path / "here"))
             assert client.status == "running"
             with pytest.MonkeyPatch.context() as patch, pytest.raises(SweepError, match="on every worker"):
                 patch.setattr("experiments.running.cluster.__version__", "0.1")

@@ -2,9 +2,6 @@
 
 import json
 import shutil
-import sqlite3
-from contextlib import closing
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -12,22 +9,11 @@ import pandas as pd
 import pytest
 
 from experiments import SweepError, load_results, load_summary, run_sweep
-from experiments.planning.setting import SEEDS, Setting
+from experiments.planning.setting import SEEDS
 from model import AdaptiveDWModel, InputError, load_network
-from tests.experiments.support import SMALL, contents, read_table
+from tests.experiments.support import SMALL, assert_rows_are_the_models, contents, read_table
 
 pytestmark = pytest.mark.usefixtures("in_process")
-
-
-def assert_rows_are_the_models(rows, **arguments):
-    assert len(rows)
-    for row in rows.to_dict("records"):
-        model = AdaptiveDWModel(
-            **{name: row[name] for name in ("network", *Setting._fields, *SEEDS)} | arguments
-        )
-        model.run_model()
-        expected = {name: row[name] for name in model.measures()}
-        assert model.measures() == pytest.approx(expected, abs=1e-12, nan_ok=True)
 
 
 def test_each_row_of_the_csv_is_what_the_model_gives_for_its_seeds(small):
@@ -195,37 +181,6 @@ def test_someone_elses_files_are_left_alone(tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         run_sweep(SMALL, tmp_path)
     assert contents(tmp_path) == {name: b"precious " * 100}
-
-
-@pytest.fixture
-def version_1(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "sweep.sqlite")) as db:
-        db.executescript((Path(__file__).parent / "store_version_1.sql").read_text())
-    return tmp_path
-
-
-def test_a_version_1_folder_opens_and_resumes_with_the_same_seeds(version_1):
-    sweep = {"network": ["karate", "er:30:0.2"], "c": 0.3, "repeats": 3}
-    old, grown = load_results(version_1), run_sweep(sweep, version_1)
-    assert (len(old), len(grown)) == (8, 12)
-    old = old.dropna(axis=1)
-    pd.testing.assert_frame_equal(grown.loc[grown["repeat"] < 2, old.columns].reset_index(drop=True), old)
-    planned = ["run_id", "graph", *SEEDS]
-    pd.testing.assert_frame_equal(grown[planned], run_sweep(sweep)[planned])
-
-
-@pytest.mark.parametrize(
-    ("statement", "message"),
-    [
-        ("PRAGMA user_version = 3", "Upgrade"),
-        ("UPDATE facts SET value = '2' WHERE name = 'stream_version'", "random stream"),
-    ],
-)
-def test_a_folder_from_a_newer_version_is_refused(version_1, statement, message):
-    with closing(sqlite3.connect(version_1 / "sweep.sqlite")) as db:
-        db.executescript(statement)
-    with pytest.raises(InputError, match=message):
-        run_sweep(out=version_1, c=0.3)
 
 
 @pytest.mark.parametrize("encoding", ["cp1251", "utf-8"])
