@@ -10,7 +10,7 @@ from experiments.planning.inputs import Inputs, NetworkInput, digest_of, input_k
 from experiments.planning.setting import DIRECTED, OPINIONS, WEIGHTS, parameters_of
 from experiments.planning.source import Source, portable
 from experiments.planning.sweep import Block
-from experiments.planning.values import is_code
+from experiments.planning.values import is_code, is_values
 from model.errors import InputError
 from model.networks import Network, NetworkName, load_network, parse_network_name
 from model.user_code.loading import UserCode, load_code
@@ -54,13 +54,6 @@ def add_network(inputs: Inputs, spec: Any, block: Block, fetch: bool = True) -> 
     earlier.facts |= {key: value for key, value in entry.facts.items() if key not in earlier.facts}
     earlier.sample = earlier.sample or entry.sample
     return earlier
-
-
-def is_values(parameter: Any, value: Any) -> bool:
-    """Whether a distribution's value is a file, a sequence, a mapping or an attribute."""
-    if parameter.kind != "distribution" or is_code(value):
-        return False
-    return parameter.is_data(value) or value.startswith("attribute:")
 
 
 def has_own_opinions(block: Block) -> bool:

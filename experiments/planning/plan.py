@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from agents.declarations import Parameter
 from experiments.planning.extras import NEEDS_DURATION, Extras
 from experiments.planning.inputs import Inputs, NetworkInput
-from experiments.planning.networks import add_network, has_own_opinions, is_values, node_digest
+from experiments.planning.networks import add_network, has_own_opinions, node_digest
 from experiments.planning.setting import DURATION, OPINIONS, VARIATIONS, Setting, defaults_of, parameters_of
 from experiments.planning.sweep import Block, Sweep
-from experiments.planning.values import is_code, whole_number
+from experiments.planning.values import is_code, is_values, whole_number
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError
 

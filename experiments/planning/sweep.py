@@ -14,7 +14,14 @@ from experiments.planning import extras
 from experiments.planning.design import read_design
 from experiments.planning.notation import Typed, Written, expand_fields
 from experiments.planning.setting import OPINION_OPTIONS, OPINIONS, VARIATIONS, parameters_of
-from experiments.planning.values import TAKES_FILES, several, split_code, swept_values, whole_number
+from experiments.planning.values import (
+    TAKES_FILES,
+    is_values,
+    several,
+    split_code,
+    swept_values,
+    whole_number,
+)
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError
 from model.user_code.source_text import decode_source
@@ -96,6 +103,11 @@ def spelt_out(table: Mapping[str, Any], where: str = "") -> dict[str, Any]:
 def defines_a_table(changes: Mapping[str, Any]) -> bool:
     """Whether keys that are spelt out name a network or a parameter, and do not just adjust a sweep."""
     adjustments = (*_SWEEP_KEYS, *_BLOCK_KEYS, OPINIONS, *(option.name for option in reading_options()))
+    if OPINIONS in changes:  # one file of opinions is an input, and anything else is a parameter
+        parameter = parameters_of(catalogue())[OPINIONS]
+        first, *others = swept_values(parameter, changes[OPINIONS], [])
+        if others or not is_values(parameter, first):
+            return True
     return any(name not in adjustments for name in changes)
 
 

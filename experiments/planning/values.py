@@ -51,6 +51,13 @@ def is_code(value: Any) -> bool:
     )
 
 
+def is_values(parameter: Parameter, value: Any) -> bool:
+    """Whether a distribution's checked value is a file, a sequence, a mapping or an attribute."""
+    if parameter.kind != "distribution" or is_code(value):
+        return False
+    return parameter.is_data(value) or value.startswith("attribute:")
+
+
 def split_code(text: str, names: Iterable[str] = ()) -> list[str]:
     """A comma ends a value only after a whole one, so that a path may contain commas."""
     whole = "|".join((*names, _CODE, ".+"))

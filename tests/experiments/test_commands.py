@@ -98,7 +98,14 @@ def test_inspect_shows_how_a_file_was_understood(command, tmp_path):
     assert json.loads(command("inspect", path, "--json", "--largest-component")[1])["nodes"] == 3
     assert json.loads(command("inspect", path, "--json", "--header", "no")[1])["nodes"] == 7
     text = command("inspect", path)[1]
-    assert "mean degree" in text and "loop" in text
+    assert "mean degree" in text and "loop" in text and "mood" in text
+    assert [column["role"] for column in facts["preview"]["columns"]] == ["source", "target", "ignored"]
+    (people := tmp_path / "people.csv").write_text("id,view\nAda,-1\n=1+1,0\nCy,0\nDee,0\nEve,0\nFay,0.5\n")
+    flags = "--nodes", people, "--initial-opinions", "attribute:view", "--opinion-scale", "-1:1"
+    facts = json.loads(command("inspect", path, "--json", *flags)[1])
+    assert [facts[name] for name in ("nodes", "lowest_opinion", "highest_opinion")] == [6, 0, 0.75]
+    assert command("run", "--network", path, *flags, "--repeats", 1, "--out", tmp_path / "out")[0] == 0
+    assert load_results(tmp_path / "out")["mean_opinion"].tolist() == pytest.approx([2.75 / 6] * 2)
 
 
 def test_a_real_network_runs_and_replays(command, tmp_path, real_networks):
@@ -162,10 +169,13 @@ def test_a_users_files_run_and_the_folder_replays_without_them(command, tmp_path
     assert final == pytest.approx({"Ada": 0.15, "=1+1": 0.15, "Cy": 0.9}, abs=0.01)
 
 
-def test_the_manuals_examples_work(command, tmp_path, capsys):
+def test_the_manuals_examples_work(command, tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     manual = (ROOT / "docs/experiments.md").read_text(encoding="utf-8")
-    exec(re.findall(r"```python\n(.*?)```", manual, re.S)[0], {})
-    assert "entropy" in capsys.readouterr().out
+    for example in re.findall(r"```python\n(.*?)```", manual, re.S)[:3]:
+        exec(example, {})
+    printed = capsys.readouterr().out
+    assert all(word in printed for word in ("entropy", "'decay'", "spread_average")) and "NaN" not in printed
     (tmp_path / "sweep.toml").write_text(re.findall(r"```toml\n(.*?)```", manual, re.S)[0])
     assert f"{9 * 140:,} runs in all" in command("run", tmp_path / "sweep.toml", "--dry-run")[1]
     sizes = re.findall(r"^\| `(\w+)` \|.*\| ([\d,]{5,}) \|$", manual, re.M)

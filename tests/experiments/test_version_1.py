@@ -19,7 +19,8 @@ pytestmark = pytest.mark.usefixtures("in_process")
 
 RELEASED = Path(__file__).parent / "released"
 FIRST = (
-    "--network ties.csv --initial-opinions views.csv --weight-rule sticky.py:sticky,engagement --c 0.2,0.4"
+    "--network ties.csv --initial-opinions views.csv --c 0.2,0.4"
+FIRST += " --weight-rule sticky.py:sticky,engagement"
 )
 
 
@@ -51,7 +52,8 @@ def test_it_opens_whole_and_reading_changes_nothing(old, command, tmp_path):
     assert results[["mean_opinion", "final"]].isna().all(axis=None)
     assert set(load_paired(old).query("network == 'ties.csv' and measure == 'entropy'")["n"]) == {3}
     assert "32 runs in all.\n0 still to do" in command("run", "--out", old, "--dry-run")[1]
-    for run in results.query("weight_rule != 'engagement'").groupby("network").tail(1)["run_id"]:
+    for rows in (results["weight_rule"].str.startswith("sticky"), results["network"].str.startswith("all-")):
+        run = results["run_id"][rows].iloc[0]
         assert command("replay", old, run, "--code", "sticky.py", "--out", tmp_path / "replay")[0] == 0
     assert contents(old) == before
 
