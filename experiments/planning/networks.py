@@ -32,8 +32,7 @@ def add_network(inputs: Inputs, spec: Any, block: Block, fetch: bool = True) -> 
     if entry.sample is not None and _uses_weights(block):
         from model.initial import starting_weights
 
-        for selection in block.all_values("selection") or ["edge"]:
-            starting_weights("network", entry.sample, selection, 0)  # raises now what every run would raise
+        starting_weights("network", entry.sample, "edge", 0)  # raises now what every run would raise
     if has_own_opinions(block) and entry.facts["origin"] != "generator":
         parameter = parameters_of(block.declared)[OPINIONS]
         opinions = read_values(

@@ -153,11 +153,11 @@ def serve() -> None:
 
 
 def _work(inbox: SimpleQueue, replies: IO[bytes]) -> None:
-    gc.disable()  # importing makes many objects and no garbage
+    gc.disable()  # importing and loading code make many objects and little garbage
     from numba.core import event
     from tqdm import tqdm
 
-    from experiments.running.worker import run_task, warm_up
+    from experiments.running.worker import run_task
 
     class Announcer(event.Listener):
         """Numba calls this when it has found no cached code. A few moments of that are not worth a word."""
@@ -177,9 +177,7 @@ def _work(inbox: SimpleQueue, replies: IO[bytes]) -> None:
     event.register("numba:compile", Announcer())
     # Even batch_run's hidden progress bar would make a semaphore, which a killed process leaks.
     tqdm.set_lock(threading.RLock())
-    warm_up()
     gc.freeze()
-    gc.enable()
     _send(replies, _READY)
     parcels: dict[str, bytes] = {}
     while True:
@@ -187,3 +185,5 @@ def _work(inbox: SimpleQueue, replies: IO[bytes]) -> None:
         parcels |= new
         _send(replies, run_task(task, parcels))
         gc.collect()
+        gc.freeze()  # what is left is loaded code, which need not be searched after every task
+        gc.enable()

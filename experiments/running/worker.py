@@ -5,7 +5,6 @@ import threading
 import time
 import warnings
 from collections.abc import Hashable, Mapping
-from functools import cache
 from typing import Any
 
 from mesa import batch_run
@@ -25,7 +24,6 @@ _warnings_lock = threading.Lock()  # a Dask worker may run tasks in several thre
 
 def run_task(task: Task, parcels: Mapping[str, bytes]) -> Outcome:
     """Run the task's slices, and return every result, failure and warning."""
-    warm_up()
     outcome = Outcome()
     deadline = time.monotonic() + HAND_BACK_SECONDS
     waiting = task.slices[::-1]
@@ -45,12 +43,6 @@ def run_task(task: Task, parcels: Mapping[str, bytes]) -> Outcome:
             break
     outcome.unstarted = waiting[::-1]
     return outcome
-
-
-@cache
-def warm_up() -> None:
-    """Load the compiled loop, so that its cost is not charged to whichever run comes first."""
-    AdaptiveDWModel("complete:8", confidence_bound=1, interactions_per_step=None, rng=0).step()
 
 
 def _run_slice(piece: Slice, parcels: Mapping[str, bytes], deadline: float, outcome: Outcome) -> list[Row]:
@@ -100,18 +92,17 @@ def _run_slice(piece: Slice, parcels: Mapping[str, bytes], deadline: float, outc
 def _first_model(
     piece: Slice, repeat: int, parcels: Mapping[str, bytes], notices: set[str]
 ) -> tuple[AdaptiveDWModel, float]:
-    """A model whose loop is ready, and the seconds that took. On a cluster, warnings would never be seen."""
+    """A model whose loop is ready, and the seconds spent on that. On a cluster, warnings would never be seen."""
     with _warnings_lock, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        model = build_model(piece, repeat, parcels)
         start = time.thread_time()
-        key = getattr(model, "loop_key", (model.opinion_rule, model.weight_rule))
-        if key not in _prepared:
-            getattr(model, "compile", model._loop_may_stand_in)()
-        said = _prepared.setdefault(key, set())
+        model = build_model(piece, repeat, parcels)
+        if is_new := model.loop_key not in _prepared:
+            model.compile()
+        said = _prepared.setdefault(model.loop_key, set())
         said.update(str(warning.message) for warning in caught if issubclass(warning.category, UserWarning))
         notices |= said
-    return model, time.thread_time() - start
+    return model, (time.thread_time() - start) * is_new
 
 
 def _plain(value: Any) -> Any:

@@ -18,10 +18,8 @@ from tests.experiments.support import contents, read_table
 pytestmark = pytest.mark.usefixtures("in_process")
 
 RELEASED = Path(__file__).parent / "released"
-FIRST = (
-    "--network ties.csv --initial-opinions views.csv --c 0.2,0.4"
+FIRST = "--network ties.csv --initial-opinions views.csv --c 0.2,0.4"
 FIRST += " --weight-rule sticky.py:sticky,engagement"
-)
 
 
 @pytest.fixture
