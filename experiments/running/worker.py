@@ -92,7 +92,7 @@ def _run_slice(piece: Slice, parcels: Mapping[str, bytes], deadline: float, outc
 def _first_model(
     piece: Slice, repeat: int, parcels: Mapping[str, bytes], notices: set[str]
 ) -> tuple[AdaptiveDWModel, float]:
-    """A model whose loop is ready, and the seconds spent on that. On a cluster, warnings would never be seen."""
+    """A model whose loop is ready, and the seconds spent on that. On a cluster, warnings would go unseen."""
     with _warnings_lock, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         start = time.thread_time()
