@@ -144,7 +144,7 @@ def _is_number(value: Any) -> bool:
 
 def _word(value: Any) -> str:
     number = parse_opinion(value)
-    text = _short(number) if _is_number(number) else str(value)
+    text = _short(number) if _is_number(number) else unicodedata.normalize("NFKC", str(value))
     return " ".join(re.sub("[:=]", " ", text).casefold().split())
 
 

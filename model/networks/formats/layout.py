@@ -117,16 +117,11 @@ def _title_rows(table: Table, options: ReadOptions) -> int:
     lines = [line for line, _ in table.sample]
     rows = [[cell for cell in cells if cell] for _, cells in table.sample]
     width = Counter(map(len, rows[len(rows) // 2 :])).most_common(1)[0][0]
-    if (
-        len(rows) > 2
-        and options.header is not False
-        and _groups_headings(table.sample[0][1], table.sample[1][1])
-    ):
-        return 1
     top = range(min(MAX_TITLE_ROWS, len(rows) - 1))
     for index in top if options.header is not False else ():
         fits = len(rows[index]) in (width, width - 1) or (
-            table.delimiter != SPACES and (named_ends(rows[index]) or _has_series(rows[index]))
+            table.delimiter != SPACES
+            and (named_ends(rows[index]) or _has_series(rows[index], rows[index + 1 :]))
         )
         if fits and _is_clear_header(rows[index], rows[:index], rows[index + 1 :]):
             return index
@@ -145,12 +140,6 @@ def _title_rows(table: Table, options: ReadOptions) -> int:
     return count
 
 
-def _groups_headings(upper: list[str], lower: list[str]) -> bool:
-    """True for a sparse row of titles over the real header, as NodeXL writes."""
-    is_header = all(lower[:1]) and not any(map(is_number, lower)) and is_heading(stem(lower[0]))
-    return is_header and not any(upper[:2] if numbered_ends(lower[:2]) else upper[:1]) and lower[1:2] != [""]
-
-
 def _is_clear_header(row: list[str], above: Cells, below: Cells) -> bool:
     """Whether a row heads a table so plainly that what is above it must be a title."""
     nodes = _nodes(below)
@@ -160,12 +149,15 @@ def _is_clear_header(row: list[str], above: Cells, below: Cells) -> bool:
         return not nodes & {row[end] for end in ends} and (len(row[ends[0]]) > 1 or not above)
     is_text = not any(map(is_number, row)) and not nodes & set(row[:2])
     return is_text and (
-        all(map(is_heading, row[:2])) or _has_series(row) or _is_text_over_numbers(row, below)
+        all(map(is_heading, row[:2])) or _has_series(row, below) or _is_text_over_numbers(row, below)
     )
 
 
-def _has_series(row: list[str]) -> bool:
-    """True for headings such as Friend 1 and Friend 2."""
+def _has_series(row: list[str], below: Cells) -> bool:
+    """True for headings such as Friend 1 and Friend 2, or NodeXL's Vertex 1 and Vertex 2."""
+    ends = numbered_ends(row)
+    if ends and is_heading(stem(row[ends[0]])):
+        return _numbers_its_columns(row, {cell for cells in below for cell in cells})
     return sum(map(names_nomination, row[:MAX_COLUMNS_TRIED])) > 1
 
 

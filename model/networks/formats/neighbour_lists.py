@@ -2,12 +2,14 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
 
 from model.errors import InputError
+from model.networks.formats.column_names import is_total
 from model.networks.formats.edge_labels import first_row_notes, with_final_labels
 from model.networks.formats.layout import Layout, repeatable
 from model.networks.formats.profiles import listed_names
@@ -79,6 +81,8 @@ def _read_survey(table: Table, layout: Layout, options: ReadOptions) -> RawGraph
     own, *named = layout.chosen
     header = layout.header or []
     rows = [row for row in islice(table.rows(), bool(header), None) if row[1] != repeatable(header)]
+    if len(rows) > 1 and is_total("".join(rows[-1][1][own : own + 1])):
+        del rows[-1]
     subjects = dict.fromkeys("".join(cells[own : own + 1]) for _, cells in rows)
     subjects.pop("", None)
     are_numbered = all(map(is_number, subjects))
@@ -125,7 +129,7 @@ def _read_survey(table: Table, layout: Layout, options: ReadOptions) -> RawGraph
 
 
 def _folded(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def is_metis(text: str, extension: str) -> bool:
@@ -225,7 +229,11 @@ def read_lgl(text: str) -> RawGraph:
 def is_multiline(text: str, extension: str) -> bool:
     """Whether it opens as networkx's multiline adjacency list does: a degree, then a dictionary."""
     return (
-        re.match(r"(?:#.*+\n)*+(?:[^{\n]+ 0\n)*+[^{\n]+ [1-9]\d*\n[^{\n]+ \{.*\}$", text[:100_000], re.M)
+        re.match(
+            r"(?:#.*+\n)*+(?:[^{\n]+ 0[ \t]*\n)*+[^{\n]+ [1-9]\d*[ \t]*\n[^{\n]+ \{.*\}[ \t]*$",
+            text[:100_000],
+            re.M,
+        )
         is not None
     )
 
