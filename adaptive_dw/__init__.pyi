@@ -39,6 +39,7 @@ from model.adaptive_dw import Interaction as Interaction
 from model.adaptive_dw import Interruption as Interruption
 from model.catalogue import catalogue as catalogue
 from model.errors import NoEffectWarning as NoEffectWarning
+from model.export import load_state as load_state
 from model.networks import ChoiceNeeded as ChoiceNeeded
 from model.networks import Network as Network
 from model.networks import describe_network as describe_network

@@ -22,6 +22,8 @@ STYLES = {
     "numbers": ("# FromNodeId\tToNodeId\n", "{}\t{}\n"),
     "names": ("Source,Target,Weight\n", "user {},user {},0.5\n"),
     "quoted": ('"from","to"\n', '"user {}","user {}"\n'),
+    "gephi": ("Source,Target,Type,Weight\n", "{},{},Directed,1.0\n"),
+    "contacts": ("", "1353303380 {} {}\n"),
 }
 EDGES_PER_NODE = 5
 

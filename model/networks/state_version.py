@@ -4,8 +4,13 @@ import re
 
 from model.errors import InputError
 
-STATE_VERSION = 1
-STATE_MARK = f"adaptive-dw-state-v{STATE_VERSION}"
+STATE_VERSION = 2
+"""Version 2 adds declared values, and directions: a mutual tie is two arcs, each with the whole weight."""
+
+
+def state_mark(version: int) -> str:
+    """The text that marks an export."""
+    return f"adaptive-dw-state-v{version}"
 
 
 def check_state_version(text: str) -> bool:

@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from model.errors import InputError
 from model.networks.choices import within
 from model.networks.formats.arrays import read_numpy
@@ -25,7 +27,8 @@ from model.networks.formats.workbooks import read_workbook
 from model.networks.formats.xml_graphs import read_xml_graph
 from model.networks.network import Network
 from model.networks.options import ReadOptions
-from model.networks.simplify import simplify
+from model.networks.simplify import RawGraph, simplify
+from model.networks.state_version import check_state_version
 
 __all__ = ["read_bytes"]
 
@@ -71,10 +74,23 @@ def _read(source: Source) -> Reading:
     else:
         text, options, notes = source_text(source)
         raw, format = _read_text(text, source.name, options)
+        raw = _as_exported(raw) if check_state_version(text) else raw
         format = f"parquet {format}" if is_parquet(data) else format
     raw.notes[:0] = notes
     raw.part = raw.part or source.name
     return raw, format
+
+
+def _as_exported(raw: RawGraph) -> RawGraph:
+    """An export has directions only if it says so, and both arcs of a mutual tie show its one weight."""
+    if not np.ndim(raw.mutual):
+        return replace(raw, mutual=True, why_mutual="it is the state of an undirected model")
+    if raw.weights is None or np.all(raw.mutual):
+        return raw
+    firsts = np.unique(np.sort(np.reshape(raw.pairs, (-1, 2))), axis=0, return_index=True)[1]
+    weights = np.zeros(np.size(raw.weights))
+    weights[firsts] = np.asarray(raw.weights)[firsts]
+    return replace(raw, weights=weights, directed=True)
 
 
 def _read_sheet(table: Table, options: ReadOptions) -> Reading:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from itertools import combinations
+from itertools import permutations
 
 PAIRED_WORDS = """
     source/target from/to src/dst src/dest src/tgt src/trg src/target source/destination source/dest
@@ -70,9 +70,9 @@ def named_ends(cells: list[str]) -> tuple[int, int] | None:
 def numbered_ends(cells: list[str]) -> tuple[int, int] | None:
     """The columns with a pair of names such as node1 and node2, or Person A and Person B."""
     parts = [NUMBERED.fullmatch(plain_name(cell).removesuffix("id")) for cell in cells[:50]]
-    for (i, first), (j, second) in combinations(enumerate(parts), 2):
+    for (i, first), (j, second) in permutations(enumerate(parts), 2):
         if first and second and first[1] and first[1] == second[1] and SUCCESSORS.get(first[2]) == second[2]:
-            return i, j
+            return min(i, j), max(i, j)
     return None
 
 
