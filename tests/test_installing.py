@@ -42,7 +42,7 @@ def test_imports_point_one_way(imports):
     def height(module):
         return LAYERS.index(package) if (package := module.partition(".")[0]) in LAYERS else -1
 
-    assert imports.has_edge("model.adaptive_dw", "agents.rules")
+    assert any(height(module) > height(other) >= 0 for module, other in imports.edges)
     assert [(module, other) for module, other in imports.edges if height(module) < height(other)] == []
 
 

@@ -17,7 +17,9 @@ __all__ = ["BUILTINS", "describe", "detached"]
 
 
 def _import(name: str, scope: Any = None, local: Any = None, fromlist: Any = (), level: int = 0) -> Any:
-    kept = (scope or {}).get("__imports__", {}).get(Import(name, fromlist and tuple(fromlist), level))
+    kept = (
+        (scope or {}).get("__imports__", {}).get(Import(name, tuple(fromlist) if fromlist else None, level))
+    )
     return kept or builtins.__import__(name, scope, local, fromlist, level)
 
 

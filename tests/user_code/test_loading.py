@@ -266,6 +266,12 @@ def test_every_helper_of_the_users_is_wrapped_and_nothing_else(tmp_path):
     assert calls == ["f", "own", "near", "deep", "far", "deep"]
 
 
+def test_a_library_written_in_c_can_import_while_a_copy_calls_it(tmp_path):
+    main = "import time, numpy\ndef f(): return time.strptime('2001', '%Y').tm_year + numpy.ones(2).mean()"
+    code = load_code(write(tmp_path, main=main), "measure")
+    assert code.object() == pickle.loads(pickle.dumps(code)).object() == 2002
+
+
 def test_a_file_beside_it_with_a_name_of_ours_is_explained(tmp_path):
     spec = write(tmp_path, main="from model import PULL\ndef f(): return PULL", model="PULL = 1")
     with pytest.raises(InputError, match="module called model too, so give yours another name"):
