@@ -35,10 +35,10 @@ class _Parser(argparse.ArgumentParser):
         options, unknown = super().parse_known_args(args and self._joined(args), namespace)
         if unknown:
             near = difflib.get_close_matches(unknown[0].partition("=")[0], self._option_string_actions, n=1)
-            if near:
-                raise InputError(f"Unknown flag {unknown[0]}. Did you mean {near[0]}?")
-            if unknown[0].startswith("--"):
-                self.error(f"Unknown flag {unknown[0]}. A parameter of your own needs its --variation")
+            if near or unknown[0].startswith("--"):
+                guess = f" Did you mean {near[0]}?" if near else f" See '{self.prog} --help'."
+                own = " A parameter of your own needs its --variation." * self.prog.endswith(" run")
+                raise InputError(f"Unknown flag {unknown[0]}.{guess}{own}")
             self.error(f"Unexpected {unknown[0]!r}. Write a list of values without spaces, such as 0.1,0.2")
         return options, unknown
 
@@ -51,6 +51,8 @@ class _Parser(argparse.ArgumentParser):
             if action and action.nargs is None and not re.match(r"-(?![\d.])", word):
                 flag, takes_more = joined[-1], action.metavar in ("NAME", "FILE.py:NAME")
                 joined[-1] += f"={word}"
+            elif action and action.nargs == "?" and (word in presets() or word.endswith(".toml")):
+                joined[-1:] = f"{joined[-1]}={action.const}", word
             elif takes_more and ":" in word[2:] and not word.startswith("-") and not word.endswith(".toml"):
                 joined.append(f"{flag}={word}")
             else:

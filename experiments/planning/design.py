@@ -6,6 +6,7 @@ import math
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,7 @@ def read_design(
                 f"{what} does not name its columns. Call each after its parameter, as in "
                 "pandas.DataFrame(samples, columns=problem['names'])."
             )
-        name = standard_name(title)
+        name = standard_name(title if title in parameters else title.strip().lower().replace(" ", "_"))
         if name not in parameters and name != "network":
             raise InputError(f"{what} has a column {title}, but only parameters and network may have one.")
         if name in columns:
@@ -100,7 +101,8 @@ def _read_file(path: Path) -> tuple[list[Any], list[Any]]:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x93NUMPY")):
         raise InputError(f"{path.name} is not text. Save the design as a CSV file.")
     lines = [line for line in decode_source(data).rstrip("\x1a").splitlines() if line.strip(' \t,;"')]
-    lines = [line for line in lines if not re.match(r'"?(#|sep=)', line.lstrip())]
+    # Further down, a # may begin a spreadsheet's error, and skipping that row would shift every later point.
+    lines = list(dropwhile(lambda line: re.match(r'\s*"?(#|sep=)', line), lines))
     if not lines:
         return [], []
     # Names hold no separator, so the first line shows which one is meant, and a comma elsewhere is decimal.

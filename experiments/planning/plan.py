@@ -12,7 +12,7 @@ from experiments.planning.inputs import Inputs, NetworkInput
 from experiments.planning.networks import add_network, has_own_opinions, node_digest
 from experiments.planning.setting import DURATION, OPINIONS, VARIATIONS, Setting, defaults_of, parameters_of
 from experiments.planning.sweep import Block, Sweep
-from experiments.planning.values import is_code, is_values, whole_number
+from experiments.planning.values import is_code, is_labels, is_values, whole_number
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError
 
@@ -162,9 +162,24 @@ class _Table:
         given = self._block.values | {name: [point[name]] for name in self._pinned}
         if has_own_opinions(self._block) and network.facts["origin"] != "generator":
             del given[OPINIONS]
+        for name in (name for name in given if self._parameters[name].kind == "share"):
+            self._check_agents(self._parameters[name], given[name], network)
         return {
             name: [self._name(name, value, network) for value in values] for name, values in given.items()
         }
+
+    def _check_agents(self, parameter: Parameter, values: list[Any], network: NetworkInput) -> None:
+        """Labels must be the network's, and a share should come to at least one agent."""
+        for value in values:
+            if not is_labels(parameter, value):
+                if value and network.nodes and not round(value * network.nodes):
+                    self._judge(parameter.name + f" {value:g}", f"that share of {network.label} is nobody")
+            elif network.sample is not None and network.facts["origin"] != "generator":
+                for label in sorted(set(parameter.check(value)) - set(map(str, network.sample.labels))):
+                    raise InputError(
+                        f"{parameter.name} names {label!r}, and {network.label} has no such node. "
+                        "The command 'inspect' shows its first labels."
+                    )
 
     def _name(self, name: str, value: Any, network: NetworkInput | None = None) -> Any:
         """What the tables call a value. Code and data are loaded, once."""

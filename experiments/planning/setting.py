@@ -1,5 +1,6 @@
 """One parameter set, in the form that names it, and its baseline. Both follow from the declarations."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
 from types import MappingProxyType
@@ -42,8 +43,9 @@ class _Opinions(Distribution):
         if not isinstance(value, str):
             return super()._standard(value)
         law = parse_distribution(value)
-        if law is None:  # a missing file is reported when it is read
-            return None if value == "equal" else value
+        if law is None:  # a missing file is reported when it is read, unless it looks like a misspelt law
+            is_misspelt = re.fullmatch(r"equal|(?!attribute:)\w+(:[\d.]+)+", value)
+            return None if is_misspelt else value
         return self.default if law == parse_distribution(self.default) else str(law)
 
 

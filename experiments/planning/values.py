@@ -58,6 +58,11 @@ def is_values(parameter: Parameter, value: Any) -> bool:
     return parameter.is_data(value) or value.startswith("attribute:")
 
 
+def is_labels(parameter: Parameter, value: Any) -> bool:
+    """Whether a checked value names agents, where a share of them could stand."""
+    return parameter.kind == "share" and isinstance(value, str)
+
+
 def split_code(text: str, names: Iterable[str] = ()) -> list[str]:
     """A comma ends a value only after a whole one, so that a path may contain commas."""
     whole = "|".join((*names, _CODE, ".+"))
@@ -99,7 +104,7 @@ def _items(parameter: Parameter, given: Any) -> list[Any]:
 
 
 def _is_label(text: str) -> bool:
-    return not re.match(r"[\[\d.]", text)
+    return not re.match(r"$|[-\[\d.]", text)
 
 
 def _spelt_out(parameter: Parameter, item: Any, notices: list[str]) -> list[Any]:
@@ -109,6 +114,8 @@ def _spelt_out(parameter: Parameter, item: Any, notices: list[str]) -> list[Any]
     if parameter.kind in NUMERIC:
         if text.lstrip().startswith("["):  # one value with several parts
             return [text.strip() if parameter.kind == "share" else text.strip("[] ").replace(",", " ")]
+        if typed and parameter.kind == "share" and all(map(_is_label, split_words(text))):
+            return [split_words(text)]
         if typed:
             return read_numbers(name, text, notices, whole=parameter.kind == "count")
         return read_range(name, text) or [text]

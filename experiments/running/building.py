@@ -7,7 +7,7 @@ from typing import Any
 
 from experiments.planning import seeds
 from experiments.planning.networks import generate
-from experiments.planning.setting import DIRECTED, OPINIONS, VARIATIONS, Setting
+from experiments.planning.setting import DIRECTED, OPINIONS, PAPER_RULE, VARIATIONS, Setting
 from experiments.running.tasks import MEASURES, Slice
 from model import AdaptiveDWModel, Network, load_network
 from model.catalogue import Catalogue, catalogue
@@ -26,6 +26,8 @@ def build_model(piece: Slice, repeat: int, parcels: Mapping[str, bytes]) -> Adap
         value = _unpack(parcels[piece.inputs[name][0]])
         if name != VARIATIONS and arguments[name] == piece.setting[name]:
             arguments[name] = value.object if isinstance(value, UserCode) else value
+        if piece.setting[name] == PAPER_RULE:  # opening its parcel has shown that ours is as published
+            del arguments[name]
     if source.opinions:
         arguments[OPINIONS] = _unpack(parcels[source.opinions])
     graph_seed = seeds.network_seed(piece.seed, source.identity, source.graph(repeat))

@@ -27,7 +27,7 @@ def load_results(folder: Folder, *, timing: bool = False) -> pd.DataFrame:
         layout = Layout(store)
         columns = ["cell", *layout.run_columns, *["cpu_seconds"] * timing]
         # In pieces, so that only a few rows at a time exist as Python objects.
-        batches = store.batches(f"SELECT {store.fields(columns)} FROM runs ORDER BY cell, repeat")
+        batches = store.batches(f"SELECT {store.fields(columns)} FROM runs ORDER BY cell, repeat", scale=20)
         pieces = [_typed(pd.DataFrame(rows, columns=columns), layout, flags=False) for rows in batches]
         cells = [(cell.id, *values) for cell, values in layout.entries()]
     runs = pd.concat(pieces) if pieces else pd.DataFrame([], columns=columns)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -122,6 +123,11 @@ def _wanted(layout: Layout, name: str, given: Any, notices: list[str]) -> list[A
     if parameter and parameter.kind in NUMERIC:
         return swept_values(parameter, given, notices)
     wanted: list[Any] = []
+    if parameter:
+        with suppress(InputError):  # a name such as mine@0123abcd is no value that a sweep takes
+            wanted += [
+                value for value in swept_values(parameter, given, notices) if isinstance(value, str | bool)
+            ]
     for item in several(name, given):
         if not isinstance(item, str):
             wanted.append(item)

@@ -179,10 +179,10 @@ class Store:
         stored = set(self.run_columns())
         return ", ".join(f"{table}.{quoted(name)}" if name in stored else "NULL" for name in columns)
 
-    def batches(self, query: str, *values: Any) -> Iterator[list[tuple]]:
+    def batches(self, query: str, *values: Any, scale: int = 1) -> Iterator[list[tuple]]:
         """The rows of a query, a few at a time."""
         cursor = self.db.execute(query, values)
-        return iter(lambda: cursor.fetchmany(BATCH_ROWS), [])
+        return iter(lambda: cursor.fetchmany(scale * BATCH_ROWS), [])
 
     def run(self, cell: str, repeat: int) -> dict[str, Any] | None:
         """All that is stored in one run's row."""

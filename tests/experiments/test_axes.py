@@ -44,6 +44,7 @@ def typed(flags):
         ("--initial-opinions uniform,camps:2:0.1", "initial_opinions", ["camps:2:0.1", "uniform"]),
         ("--media 0.1 --duration 9 --media-opinion 0+1", "media_opinion", ["0.0+1.0"]),
         ("--zealots 0.1 --zealot-opinion none", "zealot_opinion", [None]),
+        ("--network florentine --zealots Medici,Pazzi", "zealots", ['["Medici", "Pazzi"]']),
         ("--selection node quick", "selection", ["node"]),
     ],
 )
@@ -69,7 +70,9 @@ def test_values_are_read_as_typed(flags, name, values):
         ("--c 0:1:1e-9", "longer step"),
         ("--noise 0.1", "needs a duration"),
         ("--noize 0.1", "Did you mean --noise"),
-        ("--directed", "no directions"),
+        ("--zealots Ann", "karate has no such node"),
+        ("--initial-opinions camp:2:0.1", "Did you mean 'camps:K:SD'"),
+        ("--directed quick", "no directions"),
         ("--burn-in 5", "needs a duration"),
         ("--burn-in 1,000 --duration 1000", "leaves nothing"),
         ("--keep opinion", "Did you mean 'opinions'"),
@@ -92,6 +95,7 @@ def test_a_file_does_not_take_a_mark_for_thousands_for_a_point(tmp_path):
         ("--gamma 0,1", "read as two values, 0 and 1. For one, write 0.1"),
         ("--eta 0.2,0.3", "engagement has no effect"),
         ("--zealot-opinion 0.2", "zealot_opinion has no effect"),
+        ("--zealots 0.01,0.1", "zealots 0.01 has no effect"),
         ("--duration 10 --tol 0.1", "tolerance has no effect"),
         ("--network karate --graphs 3", "graphs has no effect"),
         ("--network karate --opinion-scale -1:1", "opinion_scale has no effect"),
@@ -194,6 +198,12 @@ def test_a_design_comes_back_in_its_order_with_every_digit(tmp_path, command):
 def test_a_bad_design_is_refused(values, message):
     with pytest.raises(InputError, match=message):
         run_sweep(**values)
+
+
+def test_a_spreadsheets_error_in_a_design_is_not_taken_for_a_comment(tmp_path):
+    (path := tmp_path / "design.csv").write_text("# mine\nC,Decay\n0.1,0.5\n#DIV/0!,0.5\n")
+    with pytest.raises(InputError, match="point 1: confidence_bound"):
+        run_sweep(design=path)
 
 
 def test_salib_finds_the_known_sobol_indices():
