@@ -105,7 +105,8 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
         self._configure(variations, given)
 
         directed = self._settings["directed"]
-        network = load_network(network, seed=self.network_seed, directed=directed)
+        if directed or not isinstance(network, Network):
+            network = load_network(network, seed=self.network_seed, directed=directed)
         self._network = network if directed else network.undirected()
         self._notes = list(network.notes_for(weights_used=self.weight_distribution == "network"))
         reading = {

@@ -74,6 +74,14 @@ class Catalogue:
 
     def check_together(self, settings: Mapping[str, Any]) -> list[Variation]:
         """Refuse values that have no meaning together. Returns the variations that are on."""
+        try:
+            key = tuple(settings.items())
+            hash(key)
+        except TypeError:  # a value for each agent
+            return self._check_together(settings)
+        return _checked_before(self, key)
+
+    def _check_together(self, settings: Mapping[str, Any]) -> list[Variation]:
         active = self.active(settings)
         names = [type(variation).__name__ for variation in active]
         for name, variation in zip(names, active, strict=True):
@@ -126,6 +134,12 @@ class Catalogue:
             f"With {cause} a run never settles, so it needs a duration: the number of interactions to run, "
             f"as in duration=100000 or --duration 1e5.{advice}"
         )
+
+
+@lru_cache(maxsize=16)
+def _checked_before(found: Catalogue, settings: tuple[tuple[str, Any], ...]) -> list[Variation]:
+    """A sweep asks about the same values for each of its repeats."""
+    return found._check_together(dict(settings))
 
 
 def catalogue(variations: Any = ()) -> Catalogue:

@@ -49,13 +49,14 @@ def starting_opinions(
 ) -> np.ndarray:
     """Uniform opinions, or the user's. ``reading`` settles a file or an attribute; ``notes`` learns how."""
     name = "initial_opinions"
-    source = "uniform" if source is None else source
     given = [option for option, value in reading.items() if value is not None]
     law = parse_distribution(source) if isinstance(source, str) else None
-    if law and given:
+    if given and (law or source is None):
         raise InputError(
             f"{given[0]} is for opinions from a file or an attribute. Give {name} too, or leave it out."
         )
+    if source is None:
+        return _uniform(seed, _OPINIONS, network.node_count)
     if law:
         return _draw(law, network.node_count, _generator(seed, _OPINIONS), 0.0, 1.0, network)
     if isinstance(source, str) and source == "equal":

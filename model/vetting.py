@@ -26,7 +26,7 @@ _TAKEN = """activities advance agent_class agent_reporters agents baseline catal
     datacollector degrees design draw edges graph graphs grid index initial_opinions interact interaction_seed
     interactions_per_step keep label measures model network network_seed opinion opinion_column opinion_scale
     opinion_seed opinions out point pos remove repeat repeats rng run_id running sample scheduler seed
-    settings state step steps unique_id values variations version view weights workers""".split()  # noqa: SIM905
+    settings state switches step steps unique_id values variations version view weights workers""".split()  # noqa: SIM905
 
 
 def helpers_of(variation: type[Variation]) -> dict[str, FunctionType]:

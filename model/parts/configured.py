@@ -4,7 +4,7 @@ import dis
 import inspect
 import warnings
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 from agents.declarations import Variation
@@ -12,7 +12,7 @@ from model.catalogue import Catalogue, catalogue
 from model.errors import InputError, NoEffectWarning
 from model.parameters import FIRST_RELEASE, check_count
 from model.parts.fallback import fallback
-from model.user_code.rules import load_rule
+from model.user_code.rules import Rule, load_rule
 
 __all__ = ["SEEDS", "Configured", "with_declared_keywords"]
 
@@ -26,7 +26,14 @@ class Configured:
 
     _catalogue: Catalogue
     _settings: dict[str, Any]
-    _active: list[Variation]
+
+    @cached_property
+    def _active(self) -> list[Variation]:
+        return self._catalogue.active(self._settings)
+
+    def __getstate__(self: Any) -> dict[str, Any]:
+        """A user's class travels only inside the catalogue."""
+        return {name: part for name, part in super().__getstate__().items() if name != "_active"}  # type: ignore[attr-defined]
 
     @fallback
     def catalogue(self) -> Catalogue:
@@ -46,10 +53,9 @@ class Configured:
             for name, value in given.items()
             if not (name in defaults and type(value) is type(defaults[name]) and value == defaults[name])
         }
-        rules = {
-            name: load_rule("paper", name.removesuffix("_rule")) for name in ("opinion_rule", "weight_rule")
-        }
-        self._settings = defaults | rules | changed
+        for name in {"opinion_rule", "weight_rule"} - changed.keys():  # ours, unless someone has edited them
+            changed[name] = _checked(found, name, defaults[name])
+        self._settings = defaults | changed
         self._active = found.check_together(self._settings)
         if changed.keys() - FIRST_RELEASE:
             _warn_of_idle(found, self._settings, changed)
@@ -61,8 +67,9 @@ class Configured:
                 NoEffectWarning,
                 stacklevel=3,
             )
-        for name in self._settings.keys() - self._own_names:
-            object.__setattr__(self, name, self._settings[name])
+        vars(self).update(
+            {name: value for name, value in self._settings.items() if name not in self._own_names}
+        )
         self._catalogue = found
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -96,9 +103,10 @@ class Configured:
 
 def _checked(found: Catalogue, name: str, value: Any, others: tuple[str, ...] = ()) -> Any:
     parameter = found.parameter(name, others)
-    return (
-        load_rule(value, name.removesuffix("_rule")) if parameter.kind == "rule" else parameter.check(value)
-    )
+    if parameter.kind != "rule":
+        return parameter.check(value)
+    kind = name.removesuffix("_rule")
+    return value if isinstance(value, Rule) and value.kind == kind else load_rule(value, kind)
 
 
 def _warn_of_idle(found: Catalogue, settings: dict[str, Any], given: dict[str, Any]) -> None:

@@ -14,7 +14,7 @@ from model.initial import branch_for, draw_values
 from model.scheduling.scheduler import Meeting
 from model.varied import program as stages
 from model.varied.loop import Watch, compiled_loop, compiled_move
-from model.varied.meetings import BLAME, KEPT_END, LAST_AGENT, MOVES, RESTLESS, Renewal, State
+from model.varied.meetings import BLAME, KEPT_END, LAST_AGENT, MOVES, ONE_WAY, RESTLESS, Renewal, State
 from model.varied.program import Program
 from model.varied.values import AGENT, END, TIE
 
@@ -51,7 +51,7 @@ class VariedEngine:
         self._watch = Watch(np.zeros(watched, np.int64), np.zeros(watched))
         self.tally = np.zeros(RESTLESS + 1, np.int64)
         self.tally[[BLAME, KEPT_END]] = -1
-        on, marks = np.zeros(len(self._program.variations), bool), np.zeros(nodes, bool)
+        self._on, marks = np.zeros(len(self._program.variations), bool), np.zeros(nodes, bool)
         self.state = State(
             model.opinions,
             tables[0],
@@ -60,7 +60,6 @@ class VariedEngine:
             ties,
             stream,
             self.tally,
-            on,
             self._witness.leashes,
             marks,
         )
@@ -125,6 +124,8 @@ class VariedEngine:
         if not np.all((values >= column.low) & (values <= column.high)):
             raise InputError(f"{context}{column.complaint(name)}.")
         self.column(name)[which] = values
+        if name == "listens":
+            self._run = None
         if name in SHARED and own:
             self.has_own[name][which] = True
         if column.table == AGENT:
@@ -141,7 +142,7 @@ class VariedEngine:
 
     def take_over(self, old: "VariedEngine", edges_then: np.ndarray, edges_now: np.ndarray) -> None:
         """Carry on from an engine for other ties. Its rows ``edges_then`` are our rows ``edges_now``."""
-        self.state.on[:], self.tally[MOVES] = old.state.on, old.tally[MOVES]
+        self._on, self.tally[MOVES] = old._on, old.tally[MOVES]
         for name, column in self._program.columns.items():
             if column.table == AGENT:
                 self.assign(name, slice(None), old.column(name))
@@ -154,12 +155,12 @@ class VariedEngine:
         kinds, owners = {type(variation) for variation in active}, self._model._catalogue.owners
         keepers = {owners.get(name) for name in self._program.columns}
         for number, variation in enumerate(self._program.variations):
-            self.state.on[number] = variation in kinds or (self.state.on[number] and variation in keepers)
+            self._on[number] = variation in kinds or (self._on[number] and variation in keepers)
         self.may_interrupt = any("instead" in variation.hooks() for variation in self._acting())
         self._run = self._converged_state = None
 
     def _acting(self) -> list[Any]:
-        return [one for one, on in zip(self._program.variations, self.state.on, strict=True) if on]
+        return [one for one, on in zip(self._program.variations, self._on, strict=True) if on]
 
     @property
     def edges(self) -> np.ndarray:
@@ -281,7 +282,9 @@ class VariedEngine:
 
     def _self(self) -> Any:
         if self._run is None:
-            self._run = self._program.new_run(self._model._settings, self.state)
+            one_way = bool(self._model._catalogue.user_variations) or not self.column("listens").all()
+            switches = ONE_WAY * one_way + sum(2 << int(number) for number in np.flatnonzero(self._on))
+            self._run = self._program.new_run(self._model._settings, switches, self.state)
         return self._run
 
     def _stage(

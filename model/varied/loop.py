@@ -11,7 +11,7 @@ from agents.rules import RuleParameters
 from model.engine.jit import cold_kernel, entry, kernel
 from model.engine.random_stream import load_stream, save_stream
 from model.engine.stopping import Witness, has_converged, strays
-from model.engine.ties import NO_END, node_at
+from model.engine.ties import NO_END
 from model.user_code.rules import Rule
 from model.varied.meetings import (
     COMPROMISES,
@@ -129,7 +129,7 @@ def compiled_loop(
             stream, first, second, holders = draw(picker, load_stream(state.words))
             save_stream(state.words, stream)
             edge = edge_of(picker, state.ties, first, second, holders[0])
-            meeting = meeting_at(run, 2 * edge + (node_at(state.ties, 2 * edge) != first))
+            meeting = meeting_at(run, 2 * edge + (first > second), np.int64(first), np.int64(second))  # type: ignore[arg-type]
             one, other = meeting.ends
             i: Any = np.uint64(first)
             j: Any = np.uint64(second)

@@ -17,6 +17,9 @@ from model.engine.ties import NO_END, Ties, end_between, move_end, node_at
 INTERACTIONS, COMPROMISES, BLAME, LAST_AGENT, DOUBT, KEPT_END, NEWCOMER, MOVES, RESTLESS = range(9)
 """The cells of ``State.notes``. BLAME: the hook that is running. DOUBT: the stopping rule must look again."""
 
+ONE_WAY = 1
+"""The bit of ``run.switches`` that is set if any end may not listen. Bit n + 1 is set if variation n is on."""
+
 
 class State(NamedTuple):
     opinions: np.ndarray
@@ -26,7 +29,6 @@ class State(NamedTuple):
     ties: Ties
     words: np.ndarray  # the random stream
     notes: np.ndarray
-    on: np.ndarray  # variation → whether its hooks run
     leashes: np.ndarray
     marks: np.ndarray  # scratch space, all False between uses
 
@@ -61,30 +63,36 @@ class Meeting(NamedTuple):
 
 @kernel
 def bound_at(run: Any, end: int) -> float:
-    agent, tie = run.agent_at(node_at(run.state.ties, end)), run.tie_at(end)
+    return _bound_of(run, run.agent_at(node_at(run.state.ties, end)), run.tie_at(end))
+
+
+@kernel
+def _bound_of(run: Any, agent: Any, tie: Any) -> float:
     bound = run.call_bound(agent, tie, agent.confidence_bound)
-    return bound if _listens(agent, tie) else 0.0
+    return bound if _listens(run, agent, tie) else 0.0
 
 
 @kernel
-def _listens(agent: Any, tie: Any) -> bool:
-    return (agent.is_zealot == 0) & (tie.listens != 0)
+def _listens(run: Any, agent: Any, tie: Any) -> bool:
+    # Most runs then never read a tie's row, which is seldom in the processor's nearest cache.
+    return (agent.is_zealot == 0) & (not run.switches & ONE_WAY or tie.listens != 0)
 
 
 @kernel
-def meeting_at(run: Any, end: int) -> Meeting:
-    """The meeting that would now take place on a tie, with the agent at ``end`` first."""
-    ties, opinions = run.state.ties, run.state.opinions
-    gap = abs(opinions[np.uint64(node_at(ties, end))] - opinions[np.uint64(node_at(ties, end ^ 1))])
-    return meeting_with(run, end, gap, bound_at(run, end), bound_at(run, end ^ 1))
+def meeting_at(run: Any, end: int, i: int, j: int) -> Meeting:
+    """The meeting that would now take place between the node i, at ``end``, and j at the other end."""
+    first, second = run.agent_at(i), run.agent_at(j)
+    bounds = _bound_of(run, first, run.tie_at(end)), _bound_of(run, second, run.tie_at(end ^ 1))
+    return meeting_with(run, end, i, j, abs(first.opinion - second.opinion), *bounds)
 
 
 @kernel
-def meeting_with(run: Any, end: int, gap: float, bound: float, other_bound: float) -> Meeting:
-    first, second = run.agent_at(node_at(run.state.ties, end)), run.agent_at(node_at(run.state.ties, end ^ 1))
-    near, far = run.tie_at(end), run.tie_at(end ^ 1)
-    one = End(first, second, near, gap, bound, is_receptive(gap, bound), _listens(first, near))
-    other = End(second, first, far, gap, other_bound, is_receptive(gap, other_bound), _listens(second, far))
+def meeting_with(run: Any, end: int, i: int, j: int, gap: float, bound: float, other_bound: float) -> Meeting:
+    first, second, near, far = run.agent_at(i), run.agent_at(j), run.tie_at(end), run.tie_at(end ^ 1)
+    one = End(first, second, near, gap, bound, is_receptive(gap, bound), _listens(run, first, near))
+    other = End(
+        second, first, far, gap, other_bound, is_receptive(gap, other_bound), _listens(run, second, far)
+    )
     return Meeting((first, second), (one, other), near, gap, one.receptive | other.receptive)
 
 
@@ -191,8 +199,9 @@ def restless_tie(run: Any) -> tuple[int, int]:
     ties, notes = run.state.ties, run.state.notes
     for _ in range(len(ties.edges) if run.has_at_rest() else 0):
         end = 2 * notes[RESTLESS]
-        if not run.call_at_rest(meeting_at(run, end)):
-            return node_at(ties, end), node_at(ties, end ^ 1)
+        i, j = node_at(ties, end), node_at(ties, end ^ 1)
+        if not run.call_at_rest(meeting_at(run, end, i, j)):
+            return i, j
         notes[RESTLESS] = (notes[RESTLESS] + 1) % len(ties.edges)
     return -1, -1
 

@@ -22,6 +22,7 @@ from model.engine.clusters import label_into
 from model.engine.jit import KERNEL_OPTIONS, entry, kernel
 from model.engine.random_stream import load_stream, save_stream, uniform
 from model.engine.stopping import Witness, has_converged
+from model.engine.ties import node_at
 from model.user_code.functions import detached
 from model.user_code.rules import SlowRuleWarning, why_not_compiled
 from model.varied import meetings
@@ -114,10 +115,10 @@ class Program:
     def __deepcopy__(self, memo: Any) -> "Program":
         return self
 
-    def new_run(self, settings: dict[str, Any], state: State) -> Any:
+    def new_run(self, settings: dict[str, Any], switches: int, state: State) -> Any:
         """The ``self`` of the hooks. A value that is no number, such as None, is NaN in compiled code."""
         values = [_as_constant(parameter, settings[name]) for name, parameter in self.parameters.items()]
-        run = self.run_class(*values, *self._constants.values(), state)
+        run = self.run_class(*values, *self._constants.values(), switches, state)
         vars(run).update({name: settings[name] for name in settings.keys() - self.parameters.keys()})
         return run
 
@@ -214,7 +215,9 @@ class Program:
         compiled |= shared | self._chains(_compiled) | {name: _method(helpers[name]) for name in helpers}
         body = {name: part for name, part in self._other_attributes.items() if name not in self._constants}
         body |= python | shared | self._chains(lambda hook: hook)
-        return new_run_class(self.name, [*self.parameters, *self._constants, "state"], body, compiled)
+        return new_run_class(
+            self.name, [*self.parameters, *self._constants, "switches", "state"], body, compiled
+        )
 
     def _chains(self, prepare: Callable[[Any], Any]) -> dict[str, Callable[..., Any]]:
         """For each hook, ``call_…``: a function that hands its arguments to each variation in turn."""
@@ -234,10 +237,10 @@ class Program:
                         steps.append("if not ({}): raise ValueError({!r})".format(*_CHECKS[hook]))
                     steps.append(f"run.state.notes[{BLAME}] = -1")
                 steps.append(use.format(number=number))
-                lines += [f"    if run.state.on[{number}]:", *(f"        {step}" for step in steps)]
+                lines += [f"    if run.switches & {2 << number}:", *(f"        {step}" for step in steps)]
             lines.append(f"    return {result}")
-        switches = [f"run.state.on[{n}]" for n, one in enumerate(self.variations) if "at_rest" in one.hooks()]
-        lines.append(f"def has_at_rest(run): return {' or '.join(switches) or False}")
+        switches = sum(2 << n for n, one in enumerate(self.variations) if "at_rest" in one.hooks())
+        lines.append(f"def has_at_rest(run): return run.switches & {switches} != 0")
         exec("\n".join(lines), scope)
         return {name: part for name, part in scope.items() if name.startswith(("call_", "has_"))}
 
@@ -280,7 +283,8 @@ def _stage(
         return float(run.call_instead())
     if which == BOUND:
         return bound_at(run, end)
-    meeting = meeting_with(run, end, gap, bound, other_bound)
+    i, j = node_at(run.state.ties, end), node_at(run.state.ties, end ^ 1)
+    meeting = meeting_with(run, end, i, j, gap, bound, other_bound)
     if which == WEIGH:
         return run.call_weigh(meeting, value)
     if which == MOVE:
