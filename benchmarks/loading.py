@@ -23,7 +23,7 @@ STYLES = {
     "names": ("Source,Target,Weight\n", "user {},user {},0.5\n"),
     "quoted": ('"from","to"\n', '"user {}","user {}"\n'),
     "gephi": ("Source,Target,Type,Weight\n", "{},{},Directed,1.0\n"),
-    "contacts": ("", "1353303380 {} {}\n"),
+    "contacts": ("", "{2} {0} {1}\n"),
 }
 EDGES_PER_NODE = 5
 
@@ -31,7 +31,7 @@ EDGES_PER_NODE = 5
 def write_edge_list(path: Path, style: str, edges: int) -> None:
     header, row = STYLES[style]
     ends = np.random.default_rng(0).integers(edges // EDGES_PER_NODE, size=(edges, 2))
-    path.write_text(header + "".join(row.format(*pair) for pair in ends.tolist()))
+    path.write_text(header + "".join(row.format(*pair, 20 * i) for i, pair in enumerate(ends.tolist())))
 
 
 def measure(path: Path) -> tuple[float, int]:

@@ -1,6 +1,7 @@
 """The names of generated, built-in and published networks, such as ``er:100:0.1`` and ``karate``."""
 
 import math
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -91,6 +92,8 @@ def _argument(field: str, text: str) -> Any:
         if not 0 <= value <= 1:
             raise InputError(f"{field} must be a probability in [0, 1], not {text!r}")
         return abs(value)
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
+        raise InputError(f"{field} is {text}, which may have a thousands mark; write it without one")
     least = 0 if field == "k" else 1
     if not (value.is_integer() and value >= least):
         raise InputError(f"{field} must be a whole number of at least {least}, not {text!r}")

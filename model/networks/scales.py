@@ -80,7 +80,7 @@ def parse_scale(spec: Any) -> Scale | None:
     if isinstance(spec, Mapping):
         parts = [f"{_word(word)}={value}" for word, value in spec.items()]
     elif isinstance(spec, str):
-        ends = RANGE.fullmatch(spec.strip())
+        ends = RANGE.fullmatch(spec.strip()) if len(spec) < 100 else None
         is_range = ends is not None and all(_is_number(parse_opinion(end)) for end in ends.groups())
         parts = list(ends.groups()) if ends and is_range else spec.split(":" if ":" in spec else ",")
     elif isinstance(spec, Iterable):

@@ -125,3 +125,9 @@ def test_names_have_one_spelling():
 def test_bad_names(name, message):
     with pytest.raises(InputError, match=message):
         load_network(name)
+
+
+@pytest.mark.parametrize("name", ["complete:1.000", "er:10.000:0.1", "cycle:1,000:2"])
+def test_a_thousands_mark_is_not_taken_for_a_decimal_point(name):
+    with pytest.raises(InputError, match="cannot be built"):
+        load_network(name)

@@ -94,6 +94,13 @@ def test_likes_and_dislikes_are_not_mixed_unasked():
     assert [network.edge_count for network in networks] == [6, 7, 13]
 
 
+def test_a_question_outside_the_series_is_not_dropped_unasked():
+    text = "AID,MF1AID,MF2AID,FF1AID\n11,12,13,14\n12,11,,15\n13,11,12,\n14,15,,16\n15,14,16,\n16,15,,14\n"
+    assert [network.edge_count for network in offered(text)] == [5, 8]
+    text = "Name,Sits with?,Plays with?\nAnn,Bo,Cy\nBo,Ann,Di\nCy,Di,Ann\nDi,Cy,Ed\nEd,Ann,Bo\n"
+    assert {3, 7} <= {network.edge_count for network in offered(text)}
+
+
 def test_all_pairs_of_several_classes_or_with_several_relations():
     rows = [(a + room, b + room) for room in (100, 200) for a, b in itertools.permutations(range(5), 2)]
     text = "ego,alter,tie\n" + "".join(f"{a},{b},{int(a == b + 1 and b % 100 > 0)}\n" for a, b in rows)
@@ -102,6 +109,11 @@ def test_all_pairs_of_several_classes_or_with_several_relations():
         f"{a},{b},{int(a == b + 1)},{int(a == 100)}\n" for a, b in rows
     )
     assert [network.edge_count for network in offered(both)] == [8, 4, 20]
+
+
+def test_all_pairs_whose_few_ties_are_not_in_the_sample():
+    rows = "".join(f"{a},{b},{int((a, b) == (70, 7))}\n" for a in range(90) for b in range(90))
+    assert ties(read(f"a,b,y\n{rows}")) == pairs("70-7")
 
 
 def test_a_zero_in_a_sparse_list_stays_a_tie():

@@ -98,7 +98,11 @@ def stem(cell: str) -> str:
 
 
 def _words(cell: str) -> list[str]:
-    return re.sub(r"(?<=[^\W\d])(?=\d)", " ", WORD_BREAK.sub(" ", cell[:200])).lower().split()
+    return (
+        re.sub(r"(?<=[^\W\d])(?=\d)|(?<=\d)(?=[A-Z]{3})", " ", WORD_BREAK.sub(" ", cell[:200]))
+        .lower()
+        .split()
+    )
 
 
 def _is_about(cell: str, vocabulary: str) -> bool:

@@ -24,6 +24,7 @@ TOKEN = re.compile(
     re.X,
 )
 KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
+MAX_DEFAULTS = 100
 NAME, END = "a name", "the end"
 Attributes = dict[str, str]
 
@@ -105,6 +106,9 @@ class _Parser:
             if (owner := self.kind) in defaults:
                 self.accept(owner)
                 defaults[owner] |= self.attributes()
+                if len(defaults[owner]) > MAX_DEFAULTS:  # every node gets a copy
+                    line = line_at(self.text, self.position)
+                    raise InputError(f"by line {line} it has more than {MAX_DEFAULTS} default attributes.")
             elif not self.accept(";"):
                 mentioned |= dict.fromkeys(self.statement(defaults, depth))
         return list(mentioned)
@@ -151,8 +155,4 @@ class _Parser:
                 key = self.name()
                 given[key] = self.name() if self.accept("=") else "true"
                 self.accept(",", ";")
-        if len(given) > MAX_NESTING:
-            raise InputError(
-                f"line {line_at(self.text, self.position)} has more attributes than a network needs."
-            )
         return given

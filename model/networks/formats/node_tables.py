@@ -15,7 +15,8 @@ from model.networks.formats.edge_labels import node_number
 from model.networks.formats.labels import tidy_label
 from model.networks.formats.layout import MAX_COLUMNS_TRIED, MAX_TITLE_ROWS
 from model.networks.formats.node_names import NodeNames
-from model.networks.formats.tables import Table, text_table
+from model.networks.formats.rows import Row
+from model.networks.formats.tables import SPREAD_ROWS, Table, text_table
 from model.networks.formats.text import shown
 from model.networks.formats.unpacking import MAX_PARTS_TRIED, Source, is_workbook, read_unpacked
 from model.networks.formats.workbooks import read_workbook
@@ -92,21 +93,25 @@ def _join_file(network: Network, source: Source, is_sure: bool) -> Network:
 def _join(network: Network, table: Table, name: str, is_sure: bool) -> Network:
     """Unless it ``is_sure`` to be meant, the table must have a header and name every node."""
     names = NodeNames(network.labels)
-    rows = [(line, cells) for line, cells in table.rows()]
+    rows = list(table.rows())
     width = min(max((len(cells) for _, cells in rows), default=0), MAX_COLUMNS_TRIED)
-    found = [[names.find("".join(cells[i : i + 1])) for _, cells in rows] for i in range(width)]
-    has_row_numbers = width > 2 and not rows[0][1][0]
-    key = max(
-        range(width), key=lambda i: len({*found[i], None}) - 0.5 * (i == 0 and has_row_numbers), default=0
-    )
-    matched = len(set(found[key]) - {None}) if found else 0
+
+    def nodes_in(column: int, some: list[Row]) -> list[int | None]:
+        return [names.find("".join(cells[column : column + 1])) for _, cells in some]
+
+    sample = rows[:: len(rows) // SPREAD_ROWS + 1]
+    scores = [len({*nodes_in(column, sample), None}) for column in range(width)]
+    # Row numbers under a blank heading can pass for nodes, so they lose a draw.
+    key = max(range(width), key=lambda i: (scores[i], i > 0 and not rows[0][1][0]), default=0)
+    found = nodes_in(key, rows)
+    matched = len(set(found) - {None})
     if 2 * matched <= network.node_count:
         raise InputError(f"no column names most of the network's nodes, such as {shown(network.labels[0])}.")
-    header, start = _header(table, key, next(i for i, node in enumerate(found[key]) if node is not None))
+    header, start = _header(table, key, next(i for i, node in enumerate(found) if node is not None))
     if named_ends(header) or (not is_sure and (matched < network.node_count or not header or matched < 3)):
         raise InputError("it does not have one row for each node.")
     records: dict[Any, dict[str, str]] = {}
-    for (line, cells), node in zip(rows[start:], found[key][start:], strict=True):
+    for (line, cells), node in zip(rows[start:], found[start:], strict=True):
         label = tidy_label("".join(cells[key : key + 1]))
         if node is None and (not label or is_total(label)):
             continue

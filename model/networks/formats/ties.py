@@ -60,7 +60,11 @@ def check_codes(raw: RawGraph, ties: str | None) -> None:
 def tie_column(raw: RawGraph, layout: Layout) -> int | None:
     """In a table of all pairs, the column whose zeros say which of them have no tie."""
     ends = layout.chosen[:2]
-    columns = [column for column in layout.profiles if column.index not in ends and _may_mark_ties(column)]
+    columns = [
+        column
+        for column in layout.profiles
+        if column.index not in ends and _may_mark_ties(column, layout.table.is_short)
+    ]
     if layout.names:
         columns = [column for column in columns if column.index == layout.weight] or columns
     if not columns:
@@ -87,12 +91,12 @@ def tie_column(raw: RawGraph, layout: Layout) -> int | None:
     )
 
 
-def _may_mark_ties(column: Profile) -> bool:
+def _may_mark_ties(column: Profile, is_whole: bool) -> bool:
     if names_time(column.name) or column.is_row_number:
         return False
     if column.is_flag:
         values = {FLAGS.get(cell.lower(), 0.0) for cell in set(column.cells)}
-        return 0 in values and (len(values) == 2 or names_tie(column.name))
+        return 0 in values and (len(values) == 2 or names_tie(column.name) or not is_whole)
     return 1 < column.numbers.count(0) < len(column.numbers)
 
 

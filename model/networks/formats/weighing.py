@@ -95,7 +95,9 @@ def _priors(columns: list[Profile], named: dict[Ends, float], has_names: bool) -
     if len(leading) == 2:
         front = leading[0].index, leading[1].index
         behind = tuple(column.index for column in usable[2:4])
-        points[front] = FIRST + 2 * (names_partner(leading[1].name) and not names_nomination(leading[1].name))
+        points[front] = FIRST + NUMBERED * (
+            names_partner(leading[1].name) and not names_nomination(leading[1].name)
+        )
         if named.get(front) == SPELL and behind in points:
             points[behind] = FIRST
         elif leading[0].may_be_time and behind and sharing(*leading) < 0.1:
@@ -168,16 +170,18 @@ def _survey_proposals(columns: list[Profile]) -> Iterator[Proposal]:
         may_hold_lists = column.has_fractions and "," in "".join(column.values)
         if (may_hold_lists or not column.is_no_node) and not column.is_row_number:
             series[stem(column.name)].append(column)
-    subjects = [c for c in columns if c.name and not c.is_no_node and len(c.values) > 1]
-    for subject in [c for c in subjects if not c.index or len(series.get(stem(c.name), ())) < 2][
-        :MAX_PROPOSALS
-    ]:
+    answers: set[int] = set()
+    for subject in [c for c in columns if c.name and not c.is_no_node and len(c.values) > 1][:MAX_PROPOSALS]:
+        if subject.index in answers or (subject.index and len(series.get(stem(subject.name), ())) > 1):
+            continue
         groups = ([column for column in group if column is not subject] for group in series.values())
         found = [proposal for group in groups if group and (proposal := _nominations(subject, group))]
         yield from (proposal for proposal in found if proposal.is_named or len(proposal.columns) > 2)
-        if len(found) > 1:
+        if len(found) > 1:  # all the questions together are a rival, unless one plainly asks for friends
             everyone = sorted(index for proposal in found for index in proposal.columns[1:])
-            yield Proposal("adjlist", (subject.index, *everyone), min(each.points for each in found) - 0.1)
+            points = min(max(proposal.points for proposal in found), FIRST + SHARED + SERIES - 1)
+            yield Proposal("adjlist", (subject.index, *everyone), points)
+            answers.update(everyone if not subject.counts_rows else ())
 
 
 def _nominations(subject: Profile, group: list[Profile]) -> Proposal | None:
