@@ -1,22 +1,27 @@
-"""The page's controls as data: each one's plain name, symbol and line of help."""
+"""The page's controls as data. Those of the model's parameters follow from their declarations."""
 
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import Any
 
+from agents.declarations import Parameter
 from dashboard import limits
-from dashboard.lessons import LESSONS
-from dashboard.settings import LIVE, OWN_RULE, Settings
+from dashboard.axes import choices_of, slider_range
+from dashboard.lessons import CARDS
+from dashboard.links import labels_of, worded
+from dashboard.settings import OWN_RULE, Settings, optional_variations
+from dashboard.sketch import BARS
+from dashboard.switches import title_of
+from dashboard.words.terms import PAPER, TERMS
 from model.networks import ReadOptions, dataset_is_local
 from model.networks.names import DATASET_SIZES, FIELDS
-from model.parameters import PARAMETERS
 
-_SLIDERS = {
-    "confidence_bound": ("Confidence bound", "Agents listen only when closer than this."),
-    "compromise": ("Compromise", "The share of the gap that each one moves."),
-    "reinforcement": ("Reinforcement", "How much agreeing strengthens a tie."),
-    "decay": ("Decay factor", "The share of a tie left after disagreeing."),
-    "engagement": ("Engagement", "How much disagreeing strengthens a tie."),
-    "initial_weight": ("Initial weight", "The strength that every tie starts with."),
+_OPINIONS = {
+    "uniform": "Evenly spread",
+    "normal:0.5:0.15": "Mostly moderate",
+    "camps:2:0.08": "Two camps",
+    "camps:3:0.05": "Three camps",
+    "beta:0.4:0.4": "Mostly extreme",
+    "communities:0.08": "By community",
 }
 _NETWORKS = {
     "er:120:0.08": ("Random network", "Erdős–Rényi: any pair is tied by chance."),
@@ -45,14 +50,42 @@ _FIELD_NAMES = {
 }
 
 
-def describe_page(rules: dict[str, Any]) -> dict[str, Any]:
+def describe_page(settings: Settings, rules: dict[str, Any]) -> dict[str, Any]:
     """Everything that the browser needs once, to build its panels."""
+    offered = settings.offered
+    optional = optional_variations(offered)
+    core = {name: one for name, one in offered.parameters.items() if offered.owners[name] not in optional}
+    learning = [name for name in core if name in offered.baseline]
+    first = [name for name, one in core.items() if one.live and slider_range(one) and name not in learning]
+    rest = [name for name in core if name not in first + learning]
+    controls = {name: _control(settings, one, rules.get(name)) for name, one in offered.parameters.items()}
     return {
-        "controls": [control | {"live": control["name"] in LIVE} for control in _controls(rules)],
-        "defaults": asdict(Settings()),
+        "controls": controls | _own_controls(settings),
+        "first": first,
+        "folds": [
+            {"title": "How ties learn", "controls": learning},
+            {"title": "More settings", "controls": ["seed", *rest]},
+        ],
+        "variations": [
+            {
+                "name": variation.__name__,
+                "title": title_of(variation),
+                "help": variation.summary(),
+                "controls": list(variation.declared(Parameter)),
+            }
+            for variation in optional
+        ],
+        "measures": [
+            {"name": name, "label": one.label, "help": one.help}
+            for name, one in offered.measures.items()
+            if one.kind != "text"
+        ],
         "networks": [_network(name, *words) for name, words in _NETWORKS.items()],
         "read_options": [{"name": option.name, **option.metadata} for option in fields(ReadOptions)],
-        "lessons": [asdict(lesson) for lesson in LESSONS],
+        "cards": [card.describe() for card in CARDS.values()],
+        "terms": TERMS,
+        "paper": PAPER,
+        "sketch_bars": BARS,
         "max_upload_bytes": limits.MAX_UPLOAD_BYTES,
     }
 
@@ -63,48 +96,49 @@ def network_title(name: str) -> str | None:
     return titles.get(name.partition(":")[0])
 
 
-def _controls(rules: dict[str, Any]) -> list[dict[str, Any]]:
-    own = {name: {OWN_RULE: f"Your rule: {rule.name}"} for name, rule in rules.items()}
-    weight_rules = {
-        "paper": "The paper's rule",
-        "engagement": "Engagement feed",
-        **own.get("weight_rule", {}),
+def sentence(words: str, settings: Settings) -> str:
+    """A declaration's line, as the page shows it."""
+    words = worded(words, settings)
+    return words and f"{words[0].upper()}{words[1:].removesuffix('.')}."
+
+
+def _control(settings: Settings, parameter: Parameter, own_rule: Any) -> dict[str, Any]:
+    choices = choices_of(parameter) | ({OWN_RULE: f"Your rule: {own_rule.name}"} if own_rule else {})
+    return {
+        "name": parameter.name,
+        "label": parameter.label,
+        "symbol": parameter.symbol if len(parameter.symbol) < 3 else "",
+        "help": sentence(parameter.help, settings),
+        "default": parameter.plain(settings.default(parameter.name)),
+        "range": slider_range(parameter),
+        "options": _options(choices) or None,
+        "free": parameter.kind == "distribution",
+        "numeric": parameter.kind in ("number", "count") and parameter.low >= 0,
     }
-    spreads = {
-        "equal": "All equal to z₀",
-        "uniform": "Uniform",
-        "exponential": "Exponential",
-        "pareto": "Pareto",
-        "network": "The network's own",
+
+
+def _own_controls(settings: Settings) -> dict[str, Any]:
+    labels = labels_of(settings.offered)
+    axes = {name: one.label for name, one in settings.offered.parameters.items()}
+    controls: dict[str, dict[str, Any]] = {
+        "opinions": {"help": "What the agents think before they meet.", "options": _options(_OPINIONS)},
+        "seed": {"help": "The same seed gives the same run.", "numeric": True},
+        "axis": {"help": "The setting that changes from left to right.", "options": _options(axes)},
+        "span": {"help": ""},
+        "repeats": {"help": "", "numeric": True},
+        "against": {"help": "Both sides start from the same people."},
     }
-    selections = {"edge": "A tie, by its weight", "node": "Agents, by activity"}
-    controls = [
-        *(_slider(name, *words) for name, words in _SLIDERS.items()),
-        _control("seed", "Seed", "The same seed gives the same run.", "main"),
-        _control(
-            "weight_rule", "Ties adapt", "In a feed, quarrels strengthen ties too.", options=weight_rules
-        ),
-        _control("selection", "Who meets", "What is drawn for each interaction.", options=selections),
-        _control(
-            "weight_distribution", "Initial weights", "Unequal ones are scaled into (0, 1].", options=spreads
-        ),
-        _control("tolerance", "Tolerance", "Stop when every cluster is narrower than this."),
-        _control("max_interactions", "Time limit", "Give up after this many interactions."),
+    return {
+        name: {"name": name, "label": labels[name], "default": settings.default(name), **control}
+        for name, control in controls.items()
+    }
+
+
+def _options(choices: dict[Any, str]) -> list[tuple[str, str]]:
+    """As JavaScript writes each value."""
+    return [
+        (str(value).lower() if isinstance(value, bool) else value, text) for value, text in choices.items()
     ]
-    if "opinion_rule" in own:
-        choices = {"paper": "Bounded confidence", **own["opinion_rule"]}
-        controls.append(_control("opinion_rule", "Opinions move", "What a meeting does.", options=choices))
-    return controls
-
-
-def _control(name: str, label: str, help: str, group: str = "more", **extra: Any) -> dict[str, Any]:
-    return {"name": name, "label": label, "help": help, "group": group, **extra}
-
-
-def _slider(name: str, label: str, help: str) -> dict[str, Any]:
-    parameter = PARAMETERS[name]
-    low = 0 if parameter.zero_allowed else 0.01
-    return _control(name, label, help, "main", symbol=parameter.symbol, range=[low, parameter.high])
 
 
 def _network(name: str, label: str, help: str) -> dict[str, Any]:

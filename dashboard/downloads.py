@@ -1,17 +1,21 @@
 """What a tab can save: its history, its network, and the Python that reproduces it."""
 
 import csv
+import inspect
 import io
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
-from dashboard.limits import MAX_EXPERIMENT_INTERACTIONS
+from agents.distributions import parse_distribution
+from dashboard.edits import as_python
+from dashboard.links import ALWAYS_SHOWN
 from dashboard.run import Run
 from dashboard.settings import OWN_RULE, UPLOAD, Settings
-from dashboard.sources import MODEL_SETTINGS, RULE_SETTINGS, Sources
-from dashboard.sweep import BOUNDS
+from dashboard.sketch import sketched
+from dashboard.sources import Sources
+from dashboard.stage import Stage
+from dashboard.switches import Side
 from model import InputError
-from model.parameters import BASELINE, PARAMETERS
 
 
 def history(runs: Sequence[Run]) -> list[dict[str, Any]]:
@@ -19,8 +23,8 @@ def history(runs: Sequence[Run]) -> list[dict[str, Any]]:
     rows = []
     for run in runs:
         present = run.model.measures()
-        for row in run.rows if run.rows[-1] == present else [*run.rows, present]:
-            rows.append({"model": "baseline" if run.baseline else "adaptive", **row})
+        past = [row for row in run.rows if row["interactions"] < present["interactions"]]
+        rows += [{"model": run.key, **row} for row in [*past, present]]
     return rows
 
 
@@ -28,72 +32,102 @@ def table(rows: Sequence[dict[str, Any]]) -> bytes:
     if not rows:
         raise InputError("There are no results yet. Press Run first.")
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]))
+    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)))
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue().encode()
 
 
-def python_lines(settings: Settings, sources: Sources) -> str:
-    """A script that gives the same numbers as the page, changes in mid-run included."""
-    arguments = "".join(f"    {name}={code},\n" for name, code in _arguments(settings, sources).items())
-    imports = "AdaptiveDWModel, load_network" if settings.network == UPLOAD else "AdaptiveDWModel"
-    head = f"from model import {imports}\n"
-    if settings.view != "watch":
-        head += "from model.parameters import BASELINE\n"
-    head += f"\nsettings = dict(\n{arguments})\n\n"
-    if settings.view == "experiment":
-        return "import numpy as np\n\n" + head + _experiment(settings)
-    runs = [_run("model", "settings", settings)]
-    if settings.view == "compare":
-        runs.append(_run("baseline", "settings | BASELINE", settings))
-    return head + "\n".join(runs)
+def python_lines(stage: Stage) -> str:
+    """A script that gives the same numbers as the page, with its edits and changes in mid-run."""
+    settings, sweep = stage.settings, stage.sweep
+    first = _arguments(stage.sides[0].settings, stage.sources)
+    if sweep:
+        first.pop(settings.axis, None)
+    if left_out := settings.known.parameters.keys() - stage.sides[-1].settings.known.parameters.keys():
+        first = {
+            name: code for name, code in first.items() if name not in left_out
+        }  # one side would refuse them
+    names = "AdaptiveDWModel, load_network" if settings.network == UPLOAD else "AdaptiveDWModel"
+    is_sketch = settings.opinions.startswith("sketch")
+    blocks = ["import numpy as np"] * bool(is_sketch or sweep) + [f"from adaptive_dw import {names}"]
+    blocks += [f"\n{inspect.getsource(sketched)}"] * is_sketch
+    blocks.append(
+        "settings = dict(\n" + "".join(f"    {name}={code},\n" for name, code in first.items()) + ")"
+    )
+
+    def start(seed: Any) -> str:
+        digits, agents = settings.opinions.partition(":")[2], len(stage.runs[0].model.opinions)
+        return f"rng={seed}" + f", initial_opinions=sketched({digits!r}, {agents}, {seed})" * is_sketch
+
+    def differences(side: Side) -> str:
+        own = _arguments(side.settings, stage.sources, also=[*first, *[settings.axis] * bool(sweep)])
+        return f"dict({', '.join(f'{name}={code}' for name, code in own.items() if code != first.get(name))})"
+
+    if sweep:
+        points = "".join(f"    ({differences(one)}, {differences(other)}),\n" for one, other in sweep.points)
+        blocks.append(_EXPERIMENT.format(points=points, settings=settings, start=start("seed")))
+    for run, side in zip(stage.runs, () if sweep else stage.sides, strict=False):
+        variable = "model" if run is stage.runs[0] else run.key
+        arguments = f" | {differences(side)}".removesuffix(" | dict()")
+        head = f"{variable} = AdaptiveDWModel(**settings{arguments}, {start(settings.seed)})"
+        tail = f"{variable}.run_model()\nprint({variable}.measures())"
+        blocks.append("\n".join([head, *_changes(variable, side.settings, run), tail]))
+    return "\n\n".join(blocks) + "\n"
 
 
-def _arguments(settings: Settings, sources: Sources) -> dict[str, str]:
+def _arguments(settings: Settings, sources: Sources, also: Collection[str] = ()) -> dict[str, str]:
     """Each argument as Python code. ``repr`` keeps a file's name from ever being read as code."""
-    defaults = Settings()
-    shown = [name for name in PARAMETERS if name not in ("engagement", "tolerance")]
+    known, upload = settings.known, sources.upload if settings.network == UPLOAD else None
     arguments = {"network": repr(settings.network)}
-    for name in (*MODEL_SETTINGS, *RULE_SETTINGS):
-        value = getattr(settings, name)
-        if value == OWN_RULE:
-            arguments[name] = repr(f"your_file.py:{sources.rules[name].name}")
-        elif name in shown or value != getattr(defaults, name):
+    shown = {*ALWAYS_SHOWN, *also, *(upload.options if upload else ())}
+    for name, value in (known.defaults | sources.parameters(settings)).items():
+        if value == OWN_RULE and known.parameters[name].kind == "rule":
+            arguments[name] = repr(_place(sources.rules[name].name, sources.rules[name]))
+        elif name in shown or value != known.defaults[name]:
             arguments[name] = repr(value)
-    if settings.network == UPLOAD and (upload := sources.upload):
+    if known.user_code or "variations" in also:
+        arguments["variations"] = repr([_place(code.name, code) for code in known.user_code])
+    if upload:
         source = "your_network" if upload.filename is None else repr(upload.filename)
         options = "".join(f", {name}={value!r}" for name, value in upload.options.items())
         arguments["network"] = f"load_network({source}{options})"
-    if settings.opinions == UPLOAD and sources.opinions:
-        arguments["initial_opinions"] = repr(sources.opinions.source)
-    return arguments
+    if settings.opinions == UPLOAD and (opinions := sources.opinions):
+        arguments["initial_opinions"] = repr(opinions.source) if opinions.source else "your_opinions"
+        arguments |= {name: repr(value) for name, value in opinions.options.items()}
+    elif parse_distribution(settings.opinions) and settings.opinions != "uniform":
+        arguments["initial_opinions"] = repr(settings.opinions)
+    return arguments | {
+        name: repr(v) if isinstance(v, int | str) else f"your_{name}" for name, v in sources.fixed.items()
+    }
 
 
-def _run(variable: str, arguments: str, settings: Settings) -> str:
-    lines = [f"{variable} = AdaptiveDWModel(**{arguments}, rng={settings.seed})"]
+def _place(name: str, code: Any) -> str:
+    """Where a user's code is. Only the file's name is told, since the reader may be any student."""
+    files = getattr(code, "sources", None) or ["your_file.py"]
+    return f"{next(iter(files))}:{name}"
+
+
+def _changes(variable: str, settings: Settings, run: Run) -> Iterator[str]:
     now = 0
-    for time, name, value in settings.changes:
-        if variable == "baseline" and name in BASELINE:
-            continue
-        if time > now:
-            lines.append(f"{variable}.advance({time - now})")
-        lines.append(f"{variable}.{name} = {value!r}")
-        now = time
-    return "\n".join([*lines, f"{variable}.run_model()", f"print({variable}.measures())\n"])
+    for index, change in enumerate(settings.changes):
+        if change.time > now:
+            now = change.time
+            yield f"{variable}.advance({now} - {variable}.interactions)"
+        yield from as_python(
+            change, variable, run.first_network.labels, surely_acts=run.acted.get(index, False)
+        )
 
 
-def _experiment(settings: Settings) -> str:
-    limit = min(settings.max_interactions, MAX_EXPERIMENT_INTERACTIONS)
-    return f"""\
-bounds = {list(BOUNDS)} * {settings.repeats}
-seeds = np.random.SeedSequence({settings.seed}).generate_state(len(bounds)).tolist()
+_EXPERIMENT = """\
+# At each point, how its two sides differ from the settings.
+points = [
+{points}] * {settings.repeats}
+seeds = np.random.SeedSequence({settings.seed}).generate_state(len(points)).tolist()
 results = []
-for bound, seed in zip(bounds, seeds):
-    point = settings | dict(confidence_bound=bound, max_interactions={limit}, rng=seed)
-    for arguments in (point, point | BASELINE):
-        model = AdaptiveDWModel(**arguments)
+for sides, seed in zip(points, seeds):
+    for side in sides:
+        model = AdaptiveDWModel(**settings | side, {start})
         model.run_model()
         results.append(model.measures())
-        print(bound, results[-1])
-"""
+        print(side, results[-1])"""

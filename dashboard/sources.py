@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from dashboard.limits import check_size
-from dashboard.settings import OWN_RULE, UPLOAD, Settings
+from dashboard.settings import OWN_RULE, UPLOAD, VERSION_1, Settings
+from dashboard.sketch import sketched
 from model import AdaptiveDWModel, InputError, Network, load_network
 from model.networks import dataset_is_local, parse_network_name
-from model.parameters import BASELINE, PARAMETERS
 
-MODEL_SETTINGS = (*PARAMETERS, "max_interactions", "weight_distribution", "selection")
-RULE_SETTINGS = ("weight_rule", "opinion_rule")
+MEETINGS_SUPPLIED = 200
+"""A run that can never settle, and has no duration, lasts this many interactions for each agent."""
 _LARGE = 20_000
 
 
 @dataclass(frozen=True)
 class Upload:
-    """A tab's own network, and how it was read."""
+    """A tab's own network, and the arguments of ``load_network`` that read it."""
 
     network: Network
     filename: str | None
@@ -28,10 +28,11 @@ class Upload:
 
 @dataclass(frozen=True)
 class Opinions:
-    """Initial opinions for one network, and the ``initial_opinions`` argument that names their source."""
+    """Initial opinions for one network, and the model's arguments that name their source."""
 
     values: np.ndarray
-    source: str
+    source: str | None
+    options: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -41,17 +42,46 @@ class Sources:
     rules: dict[str, Any] = field(default_factory=dict)
     upload: Upload | None = None
     opinions: Opinions | None = None
+    fixed: dict[str, Any] = field(default_factory=dict)
+    """A notebook's arguments that no control can hold, such as a bound for each agent."""
 
-    def build(self, settings: Settings, *, baseline: bool = False) -> AdaptiveDWModel:
-        """A model at t = 0. The baseline has the same seeds, and so the same graph and opinions."""
-        arguments = {name: getattr(settings, name) for name in MODEL_SETTINGS}
-        arguments |= {name: self._rule(name, getattr(settings, name)) for name in RULE_SETTINGS}
-        model = AdaptiveDWModel(
-            network=self._network(settings.network),
-            initial_opinions=self._opinions(settings.opinions),
-            rng=settings.seed,
-            **(arguments | BASELINE if baseline else arguments),
-        )
+    def agents(self, settings: Settings) -> int:
+        network = self._network(settings.network)
+        name = parse_network_name(network) if isinstance(network, str) else None
+        return name.nodes if name else load_network(network).node_count
+
+    def supplied(self, *runs: Settings) -> dict[str, Any]:
+        """What the page adds so that these runs end, and end together."""
+        first = runs[0]
+        if first["duration"] is not None:
+            return {}
+        if all(run.known.can_settle(stage) for run in runs for stage in run.stages()):
+            return {}
+        return {"duration": min(MEETINGS_SUPPLIED * self.agents(first), first["max_interactions"])}
+
+    def parameters(self, settings: Settings) -> dict[str, Any]:
+        """The model's parameters. It warns of an idle one, unless the first release let that pass."""
+        idle = set.intersection(*(set(settings.known.idle(stage)) for stage in settings.stages()))
+        old = settings.known.idle({name: settings[name] for name in VERSION_1})
+        kept = {
+            name: value
+            for name, value in settings.parameters.items()
+            if name in old.keys() & VERSION_1 or name not in idle
+        }
+        return kept | self.supplied(settings)
+
+    def arguments(self, settings: Settings) -> dict[str, Any]:
+        """The model's arguments. Two runs with one seed have the same graph and the same opinions."""
+        arguments = self.parameters(settings)
+        for name, value in arguments.items():
+            if settings.known.parameters[name].kind == "rule":
+                arguments[name] = self._rule(name, value)
+        arguments |= {"network": self._network(settings.network), "variations": settings.known}
+        return arguments | {"initial_opinions": self._opinions(settings), "rng": settings.seed} | self.fixed
+
+    def build(self, settings: Settings) -> AdaptiveDWModel:
+        """A model at t = 0."""
+        model = AdaptiveDWModel(**self.arguments(settings))
         if model.network.edge_count > _LARGE:
             gc.collect()  # dropped models are reference cycles, and Python does not know how much they weigh
         return model
@@ -66,9 +96,12 @@ class Sources:
             )
         return self.rules[name]
 
-    def _opinions(self, choice: str) -> np.ndarray | None:
-        if choice != UPLOAD:
-            return None
+    def _opinions(self, settings: Settings) -> np.ndarray | str | None:
+        kind, _, digits = settings.opinions.partition(":")
+        if kind == "sketch":
+            return sketched(digits, self.agents(settings), settings.seed)
+        if kind != UPLOAD:
+            return None if settings.opinions == "uniform" else settings.opinions
         if self.opinions is None:
             raise InputError("No initial opinions have been uploaded in this tab. Upload them first.")
         return self.opinions.values

@@ -1,60 +1,135 @@
-"""The page's experiment: repeated runs over a range of c, done a few milliseconds at a time."""
+"""The page's experiment: repeated runs along one parameter, done a few milliseconds at a time."""
 
+import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from dashboard.axes import axis_values, choices_of
 from dashboard.budget import Pacer, expired
 from dashboard.limits import MAX_EXPERIMENT_INTERACTIONS
 from dashboard.settings import Settings
 from dashboard.sources import Sources
-from model import AdaptiveDWModel
+from dashboard.switches import Side, sides
+from dashboard.words.endings import clusters_of
+from model import AdaptiveDWModel, InputError
 
-BOUNDS = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5)
-_CHARTED = ("confidence_bound", "model", "repeat", "status", "interactions", "major_clusters", "entropy")
+_LEAST_GROUP = 0.01
+_BINS = 40
+
+
+class Job(NamedTuple):
+    point: int
+    side: int
+    repeat: int
+    seed: int
 
 
 class Sweep:
-    """Covers every c once before repeating any, so that a rough curve appears early and then firms up."""
+    """Covers every value once before repeating any, so that a rough curve appears early and then firms up."""
 
     def __init__(self, settings: Settings, sources: Sources) -> None:
-        self.limit = min(settings.max_interactions, MAX_EXPERIMENT_INTERACTIONS)
-        self.rows: list[dict[str, Any]] = []
-        self._settings = replace(settings, max_interactions=self.limit)
-        self._sources = sources
-        # Each point has a seed of its own, shared by its adaptive run and its baseline.
-        seeds = np.random.SeedSequence(settings.seed).generate_state(settings.repeats * len(BOUNDS)).tolist()
-        points = [(repeat, bound) for repeat in range(settings.repeats) for bound in BOUNDS]
-        self._plan = [
-            {"confidence_bound": bound, "model": model, "repeat": repeat, "seed": seed}
-            for (repeat, bound), seed in zip(points, seeds, strict=True)
-            for model in ("adaptive", "baseline")
+        self.settings, self._sources = settings, sources
+        self.limit = min(settings["max_interactions"], MAX_EXPERIMENT_INTERACTIONS)
+        self.values = [settings.check(settings.axis, value) for value in axis_values(settings)]
+        if settings.network != "upload" or not sources.upload or sources.upload.network.edge_weights is None:
+            self.values = [value for value in self.values if value != "network"]  # it has no weights to use
+        points = [settings.changed({settings.axis: value}) for value in self.values]
+        supplied = sources.supplied(*points)
+        self.points: list[list[Side]] = [
+            sides(self._limited(one.changed(supplied)), settings) for one in points
         ]
+        """The two sides at each value."""
+        # Each point has a seed of its own, shared by its two sides.
+        count = len(self.values)
+        seeds = np.random.SeedSequence(settings.seed).generate_state(settings.repeats * count).tolist()
+        self.plan = [
+            Job(i % count, side, i // count, seed) for i, seed in enumerate(seeds) for side in (0, 1)
+        ]
+        self.rows: list[dict[str, Any]] = []
+        self._groups: list[list[tuple[float, float]]] = []
         self._model: AdaptiveDWModel | None = None
         self._pacer = Pacer()
 
     @property
     def size(self) -> int:
-        return len(self._plan)
+        return len(self.plan)
+
+    @property
+    def idle(self) -> str | None:
+        """Why the axis makes no difference, if it makes none."""
+        reasons = [side.settings.known.idle(side.settings.parameters) for side, _ in self.points]
+        return reasons[0][self.settings.axis] if all(self.settings.axis in one for one in reasons) else None
+
+    def try_each_choice(self) -> None:
+        """Find out now, and not halfway through, that a choice does not suit this network."""
+        if choices_of(self.settings.offered.parameters[self.settings.axis]):
+            for side, _ in self.points:
+                self._sources.build(side.settings)
+
+    def settings_of(self, run: int) -> Settings:
+        job = self.plan[run]
+        return replace(self.points[job.point][job.side].settings, seed=job.seed)
 
     def advance(self, runs: int, deadline: float) -> None:
         """Finish ``runs`` more, or work until the deadline. The next call picks up a long run."""
         goal = min(self.size, len(self.rows) + runs)
         while len(self.rows) < goal:
-            job = self._plan[len(self.rows)]
-            if self._model is None:
-                settings = replace(self._settings, confidence_bound=job["confidence_bound"], seed=job["seed"])
-                self._model = self._sources.build(settings, baseline=job["model"] == "baseline")
-            self._pacer.advance(self._model, self.limit)
-            if not self._model.running:
-                self.rows.append(job | self._model.measures())
+            model = self._model = self._model or self._sources.build(self.settings_of(len(self.rows)))
+            self._pacer.advance(model, MAX_EXPERIMENT_INTERACTIONS)
+            if not model.running:
+                point, side, repeat, seed = self.plan[len(self.rows)]
+                job = {self.settings.axis: self.values[point], "model": self.points[point][side].key}
+                self.rows.append(job | {"repeat": repeat, "seed": seed} | model.measures())
+                self._groups.append(final_groups(model))
                 self._model = None
             if expired(deadline):
                 return
 
     def pack(self, rows_seen: int) -> dict[str, Any]:
         """The finished runs that the browser lacks."""
-        # Not every measure: a graph with no edges has a mean weight of NaN, which JSON cannot carry.
-        rows = [{name: row[name] for name in _CHARTED} for row in self.rows[rows_seen:]]
-        return {"size": self.size, "limit": self.limit, "first_row": rows_seen, "rows": rows}
+        parameter = self.settings.offered.parameters[self.settings.axis]
+        words = choices_of(parameter)
+        return {
+            "size": self.size,
+            "limit": self.limit,
+            "label": parameter.label + f" {parameter.symbol}" * (parameter.symbol != parameter.name),
+            "ticks": [words.get(value) or f"{value:.4g}" for value in self.values],
+            "first_row": rows_seen,
+            "rows": [self._pack_run(run) for run in range(rows_seen, len(self.rows))],
+        }
+
+    def _pack_run(self, run: int) -> dict[str, Any]:
+        row = self.rows[run]
+        # A graph with no edges has a mean weight of NaN, which JSON cannot carry.
+        numbers = {name: row.get(name) for name in self.settings.offered.measures}
+        measures = {
+            name: float(f"{value:.5g}")
+            for name, value in numbers.items()
+            if isinstance(value, int | float) and math.isfinite(value)
+        }
+        ended = row["status"] in ("converged", "finished")
+        return self.plan[run]._asdict() | {"ended": ended, "groups": self._groups[run], "measures": measures}
+
+    def _limited(self, point: Settings) -> Settings:
+        if point["duration"] is None:
+            return point.changed(
+                {"max_interactions": min(point["max_interactions"], MAX_EXPERIMENT_INTERACTIONS)}
+            )
+        if point["duration"] > MAX_EXPERIMENT_INTERACTIONS:
+            raise InputError(
+                f"An experiment's runs last at most {MAX_EXPERIMENT_INTERACTIONS:,} interactions. "
+                "Shorten the duration, or use batch.py."
+            )
+        return point
+
+
+def final_groups(model: AdaptiveDWModel) -> list[tuple[float, float]]:
+    """The (opinion, share) of each group: clusters if the run settled, and otherwise a histogram's bars."""
+    opinions = model.opinions
+    labels = model.cluster_labels()
+    if model.status != "converged" or np.bincount(labels).max() < 5 * _LEAST_GROUP * len(opinions):
+        labels = np.minimum((opinions * _BINS).astype(np.intp), _BINS - 1)
+    groups = clusters_of(opinions, labels, _LEAST_GROUP)
+    return [(round(opinion, 3), round(size / len(opinions), 3)) for size, opinion in groups]

@@ -1,17 +1,22 @@
 // Puts the page together, and runs its one loop: ask for a frame if playing, draw if anything changed.
 
+import { Address } from "./address.js";
 import { Channel } from "./channel.js";
-import { Controls } from "./controls.js";
-import { h, parts, press } from "./dom.js";
-import { Experiment } from "./experiment.js";
-import { Lessons } from "./lessons.js";
-import { Pane } from "./pane.js";
+import { h, parts, press, setText } from "./dom.js";
+import { listenToKeys } from "./keys.js";
+import { Learn } from "./panels/learn.js";
+import { SettingsPanel } from "./panels/settings.js";
+import { Share } from "./panels/share.js";
+import { Sketch } from "./panels/sketch.js";
+import { Upload } from "./panels/upload.js";
 import { Player } from "./player.js";
-import { Share } from "./share.js";
+import { Editor } from "./stage/editor.js";
+import { Experiment } from "./stage/experiment.js";
+import { Pane } from "./stage/pane.js";
+import { Transport } from "./stage/transport.js";
 import { Store } from "./store.js";
+import { Terms } from "./terms.js";
 import { Theme } from "./theme.js";
-import { Transport } from "./transport.js";
-import { Upload } from "./upload.js";
 
 /** Returns the function that takes the page down again. */
 export function mount(model, element) {
@@ -23,43 +28,76 @@ export function mount(model, element) {
 
 class App {
   stale = true;
-  options = { pull: false, effectiveOnly: false };
+  options = { pull: true, outlines: true, effectiveOnly: false, charts: false, answers: true, marked: null };
+  calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
   redraw = () => (this.stale = true);
   draw = () => this.views.forEach((view) => view.draw());
   listeners = new AbortController();
 
   constructor(root, channel, standalone) {
-    Object.assign(this, { root, standalone, parts: parts(root), store: new Store(channel) });
+    const store = new Store(channel);
+    Object.assign(this, { root, standalone, store, parts: parts(root) });
     root.classList.toggle("dw-standalone", standalone);
     this.theme = new Theme(root, this.redraw);
-    this.player = new Player(this.store, () => {
+    this.terms = new Terms(root, this.parts.meaning);
+    this.player = new Player(store, () => {
       this.transport.update();
       this.redraw();
     });
-    this.transport = new Transport(this.parts, this.store, this.player);
-    const panes = [0, 1].map((index) => new Pane(this.parts.paneTemplate, index, this));
-    this.parts.stage.append(...panes.map((pane) => pane.element));
-    this.views = [...panes, new Experiment(this.parts.experiment, this)];
-    this.store.on("page", () => this.buildPanels());
-    this.store.on("settings", () => this.showSettings());
-    this.store.on("frame", this.redraw);
-    this.store.on("message", (reply) => this.showMessage(reply));
+    this.address = standalone ? new Address(store, this.player) : null;
+    if (this.address?.compact) root.dataset.compact = this.address.compact;
+    this.transport = new Transport(this);
+    this.editor = new Editor(this);
+    this.panes = [0, 1].map((index) => new Pane(this.parts.paneTemplate, index, this));
+    this.parts.panes.append(...this.panes.map((pane) => pane.element));
+    this.views = [...this.panes, new Experiment(this.parts.experiment, this)];
+    store.on("page", () => this.buildPanels());
+    store.on("settings", () => this.showSettings());
+    store.on("frame", () => this.showFrame());
+    store.on("message", (reply) => this.showMessage(reply));
+    store.on("compiling", (words) => setText(this.parts.compiling, words ?? ""));
     this.wireSwitches();
   }
 
   async start() {
-    const { store, standalone } = this;
-    const reply = await store.send({ type: "open", link: standalone ? location.search : "" });
+    const { store, address } = this;
+    this.theme.apply();
+    const reply = await store.send({ type: "open", link: address?.query, first: address?.firstVisit });
     if (!store.version) return;
     await document.fonts.load("1em Roboto").catch(() => {}); // a canvas would not wait for it
     this.theme.apply();
-    // About the same number of meetings a second for each agent, whatever the network's size.
-    const agents = store.scene.labels.length;
-    this.player.setSpeed(agents < 50 ? 100 : agents < 200 ? 500 : agents < 700 ? 2000 : 10_000);
-    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    if (standalone && !calm && !reply.error && !store.finished) this.player.setMode("playing");
-    this.root.dataset.ready = "";
     this.loop(performance.now());
+    const place = address?.place;
+    this.begin(this.standalone && !reply.error && !place);
+    if (place) {
+      this.player.setSpeed(place.speed);
+      if (place.time) store.seek(place.time);
+      if (!store.finished) this.player.setMode(place.mode);
+    }
+    this.root.dataset.ready = "";
+    store.channel.adopt(this);
+  }
+
+  /** Open a link in place: a lesson waits for its prediction, and a plain run plays. */
+  async follow(link) {
+    this.player.setMode("paused");
+    const reply = await this.store.send({ type: "follow", link });
+    if (!reply.error) this.begin(true);
+    return reply;
+  }
+
+  begin(mayPlay) {
+    const { store, player } = this;
+    const { card } = store;
+    if (card?.speed) player.setSpeed(card.speed);
+    else player.suitSpeed();
+    this.learn.begin();
+    if (mayPlay && !this.calm && (card?.plays ?? true) && !store.finished) player.setMode("playing");
+  }
+
+  /** Ring one agent, or none, and call it "You". */
+  mark(agent) {
+    this.setOption("marked", agent);
   }
 
   stop() {
@@ -80,66 +118,82 @@ class App {
   }
 
   buildPanels() {
-    const { parts, store, player } = this;
-    new Controls(parts, store);
-    new Lessons(parts.lessons, { store, player, setPull: (on) => this.setOption("pull", on) });
-    const upload = new Upload(this.root, parts.uploadDialog, store);
+    const { parts, store } = this;
+    this.terms.learn(store.page.terms);
+    this.upload = new Upload(this.root, parts.uploadDialog, store);
+    this.sketch = new Sketch(parts.sketchDialog, this);
+    this.learn = new Learn(this);
+    new SettingsPanel(this);
     const share = new Share(parts.shareDialog, parts.stage, this);
-    parts.upload.onclick = () => upload.open();
     parts.share.onclick = () => share.open();
   }
 
   wireSwitches() {
-    const { parts, store, player } = this;
-    for (const button of parts.views.children) {
-      button.onclick = () => {
-        if (button.value === store.chosen.view) return;
-        player.setMode("paused");
-        store.set({ view: button.value });
-      };
+    const { parts, store, player, root } = this;
+    for (const button of parts.views.children) button.onclick = () => this.setView(button.value);
+    for (const button of parts.tabs.children) button.onclick = () => this.setTab(button.value);
+    for (const box of parts.show.querySelectorAll("[data-option]")) {
+      box.checked = this.options[box.dataset.option];
+      box.onchange = () => this.setOption(box.dataset.option, box.checked);
     }
-    for (const button of parts.tabs.children) {
-      button.onclick = () => {
-        press(parts.tabs.children, button.value);
-        for (const name of ["settings", "lessons"]) parts[name].hidden = name !== button.value;
-      };
-    }
-    for (const name of Object.keys(this.options))
-      parts[name].onchange = () => this.setOption(name, parts[name].checked);
+    for (const button of parts.zoom.children)
+      button.onclick = () => this.panes.forEach(({ network }) => network.camera.press(button.value));
+    root.addEventListener(
+      "pointerdown",
+      ({ target }) => parts.show.contains(target) || (parts.show.open = false),
+    );
+    root.addEventListener("keydown", ({ key }) => key === "Escape" && (parts.show.open = false));
     parts.theme.onclick = () => this.theme.toggle();
     parts.dismiss.onclick = () => (parts.message.hidden = true);
+    parts.back.onclick = () => {
+      player.setMode("paused");
+      store.set({ view: "experiment" });
+    };
     const { signal } = this.listeners;
-    (this.standalone ? document : this.root).addEventListener(
-      "keydown",
-      (event) => this.transport.onKey(event),
-      { signal },
-    );
+    listenToKeys(this.standalone ? document : root, parts, signal);
     addEventListener("resize", () => this.theme.apply(this.theme.name), { signal }); // text follows the window
-    // Back can bring the page out of the browser's cache, but its session ended when it was left.
-    addEventListener("pageshow", (event) => event.persisted && this.standalone && location.reload(), {
-      signal,
-    });
   }
 
-  setOption(name, on) {
-    this.options[name] = this.parts[name].checked = on;
+  async setView(view, values = {}) {
+    if (view === this.store.chosen.view && !Object.keys(values).length) return;
+    this.player.setMode("paused");
+    const reply = await this.store.set({ view, ...values });
+    if (!reply.error && !this.calm && !this.store.finished) this.player.setMode("playing");
+  }
+
+  setTab(tab) {
+    press(this.parts.tabs.children, tab);
+    for (const name of ["settings", "learn"]) this.parts[name].hidden = name !== tab;
+  }
+
+  setOption(name, value) {
+    this.options[name] = value;
+    const box = this.parts.show.querySelector(`[data-option=${name}]`);
+    if (box) box.checked = value;
+    this.root.classList.toggle("dw-charted", this.options.charts);
+    if (name === "answers") this.learn.update();
     this.redraw();
   }
 
   showSettings() {
-    const { view, link } = this.store.settings;
-    this.root.dataset.view = view;
-    press(this.parts.views.children, view);
-    if (this.standalone && location.search !== `?${link}`) {
-      this.parts.message.hidden = true; // the message was about settings that have since changed
-      history.replaceState(history.state, "", `?${link}`);
-    }
+    const { root, parts, store, address } = this;
+    root.dataset.view = store.settings.view;
+    root.dataset.card = store.card?.kind ?? "";
+    press(parts.views.children, store.settings.view);
+    parts.back.hidden = !store.settings.about.from_experiment;
+    if (address?.update()) parts.message.hidden = true; // it was about settings that have since changed
+    if (address) parts.fullPage.href = address.full;
   }
 
-  showMessage({ error, notices }) {
+  showFrame() {
+    setText(this.parts.race, this.store.race ?? "");
+    this.redraw();
+  }
+
+  showMessage({ error, notices = [] }) {
     const { message, messageText } = this.parts;
     message.classList.toggle("dw-error", Boolean(error));
-    messageText.replaceChildren(...(error ? [error] : notices).map((text) => h("p", {}, text)));
+    messageText.replaceChildren(...(error ? [error, ...notices] : notices).map((text) => h("p", {}, text)));
     message.hidden = false;
   }
 }

@@ -29,3 +29,13 @@ export const whole = new Intl.NumberFormat("en").format;
 export const compact = new Intl.NumberFormat("en", { notation: "compact" }).format;
 export const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+
+/** Read or write one of the browser's stores, which a user or a frame may have switched off. */
+export function kept(store, key, value) {
+  try {
+    if (value !== undefined) window[store].setItem(`adaptive-dw-${key}`, value);
+    return window[store].getItem(`adaptive-dw-${key}`);
+  } catch {
+    return value ?? null;
+  }
+}

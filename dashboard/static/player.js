@@ -36,10 +36,24 @@ export class Player {
     this.onChange();
   }
 
+  /** About the same number of meetings a second for each agent, whatever the network's size. */
+  suitSpeed() {
+    const agents = this.store.scene.labels.length;
+    const speeds = [
+      [3, 1],
+      [50, 100],
+      [200, 500],
+      [700, 2000],
+      [Infinity, 10_000],
+    ];
+    this.setSpeed(speeds.find(([fewerThan]) => agents < fewerThan)[1]);
+  }
+
   /** Start in `mode`, from the beginning if the run is over; or pause, if already in it. */
   async toggle(mode) {
     if (this.mode === mode || (mode === "playing" && this.mode === "rushing")) return this.setMode("paused");
-    if (this.store.finished) await this.restart();
+    this.endedIn = null;
+    if (this.store.finished) await (this.store.sweep ? this.restart() : this.store.seek(0));
     if (!this.store.finished) this.setMode(mode);
   }
 
@@ -59,7 +73,7 @@ export class Player {
     const speed = this.store.sweep ? RUNS_A_SECOND : this.speed;
     // A slow server lowers the speed instead of building up a debt.
     this.owed = Math.min(this.owed + speed * seconds, Math.max(1, speed * LONGEST_GAP_S));
-    if (this.waiting) return;
+    if (this.waiting || this.store.seeking !== null || !this.store.channel.due) return;
     if (this.mode === "rushing") this.ask({ type: "play" });
     else if (this.owed >= 1) {
       const count = Math.floor(this.owed);

@@ -1,5 +1,7 @@
 // The browser's copy of the session: the settings, the scene, and each run with its history so far.
 
+const COMPILING_POLL_MS = 400;
+
 export class Store extends EventTarget {
   page = null;
   version = null;
@@ -7,14 +9,20 @@ export class Store extends EventTarget {
   scene = null;
   runs = [];
   sweep = null;
+  clock = 0; // the time that is shown
+  furthest = 0; // the latest time that was reached, which scrubbing can go back from
+  race = null;
+  result = null;
   unanswered = [];
+  compiling = null;
+  seeking = null;
 
   constructor(channel) {
     super();
     this.channel = channel;
   }
 
-  /** Listen for "page", "scene", "settings", "frame" or "message". */
+  /** Listen for "page", "scene", "settings", "frame", "finished", "prediction", "message" or "compiling". */
   on(event, listener) {
     this.addEventListener(event, ({ detail }) => listener(detail));
   }
@@ -27,6 +35,11 @@ export class Store extends EventTarget {
     return this.sweep ? this.sweep.rows.length === this.sweep.size : this.runs.every((run) => run.verdict);
   }
 
+  /** The open lesson, story, puzzle or step of the guided start. */
+  get card() {
+    return this.page.cards.find(({ key }) => key === this.settings?.lesson) ?? null;
+  }
+
   /** The settings with the changes that are still on their way, so that no reply undoes a later choice. */
   get chosen() {
     return Object.assign({}, this.settings, ...this.unanswered);
@@ -36,12 +49,27 @@ export class Store extends EventTarget {
     return this.send({ type: "set", values });
   }
 
+  /** Go to `time`. A long way takes several requests, and a newer call takes over from an older one. */
+  async seek(time) {
+    const underWay = this.seeking !== null;
+    this.seeking = time;
+    if (underWay) return this.arrival;
+    this.arrival = (async () => {
+      for (let arrived = false; !arrived;) {
+        const [goal, starts] = [this.seeking, this.version[0]];
+        const reply = await this.send({ type: "seek", time: goal });
+        arrived = reply.error || this.version[0] !== starts || (!reply.seeking && goal === this.seeking);
+      }
+      this.seeking = null;
+      this.emit("frame");
+    })();
+    return this.arrival;
+  }
+
   /** Send a request, take in its reply, and return the reply. A `quiet` caller shows messages itself. */
   async send(message, { buffers, quiet } = {}) {
-    const rows = (this.sweep ? [this.sweep] : this.runs).map((each) => each.rows.length);
-    const seen = this.version ? { version: this.version, rows } : {};
     if (message.values) this.unanswered.push(message.values);
-    const reply = await this.channel.request({ ...message, seen }, buffers);
+    const reply = await this.whenCompiled(message, buffers);
     this.unanswered = this.unanswered.filter((values) => values !== message.values);
     if (reply.page) {
       this.page = reply.page;
@@ -50,27 +78,57 @@ export class Store extends EventTarget {
     if (reply.version) this.takeIn(reply);
     if (reply.error && this.settings) this.emit("settings"); // puts a refused control back
     if (!quiet && (reply.error || reply.notices?.length)) this.emit("message", reply);
+    if (reply.seeking && message.type !== "seek") await this.seek(reply.seeking);
     return reply;
+  }
+
+  /** Ask until the server has the code for it. Later choices wait their turn, while the old run plays on. */
+  async whenCompiled(message, buffers) {
+    while (this.compiling && !["play", "step", "seek"].includes(message.type)) await this.compiling;
+    let reply = await this.ask(message, buffers);
+    if (!reply.compiling) return reply;
+    let done;
+    this.compiling = new Promise((resolve) => (done = resolve));
+    this.emit("compiling", reply.compiling);
+    while (reply.compiling) {
+      await new Promise((resolve) => setTimeout(resolve, COMPILING_POLL_MS));
+      reply = await this.ask(message, buffers);
+    }
+    this.compiling = null;
+    this.emit("compiling", null);
+    done();
+    return reply;
+  }
+
+  ask(message, buffers) {
+    const rows = (this.sweep ? [this.sweep] : this.runs).map((each) => each.rows.length);
+    const seen = this.version ? { version: this.version, rows } : {};
+    return this.channel.request({ ...message, seen }, buffers);
   }
 
   takeIn(reply) {
     const restarted = reply.version[0] !== this.version?.[0];
+    const wasOver = !restarted && this.finished;
     if (restarted) Object.assign(this, { scene: reply.scene, runs: [], sweep: null });
-    this.version = reply.version;
+    const { version, clock = 0, furthest = 0, race = null, result = null } = reply;
+    Object.assign(this, { version, clock, furthest, race, result });
     this.settings = reply.settings ?? this.settings;
     this.runs = (reply.runs ?? []).map((frame, i) => this.withHistory(frame, this.runs[i]));
     if (reply.sweep) this.sweep = { ...reply.sweep, rows: joined(this.sweep, reply.sweep) };
     if (restarted) this.emit("scene");
     if (reply.settings) this.emit("settings");
     this.emit("frame");
+    if (this.finished && !wasOver) this.emit("finished");
   }
 
   withHistory(frame, previous) {
     const agents = this.scene.labels.length;
-    frame.rows.forEach(
-      (row, i) => (row.opinions = frame.trajectories.subarray(i * agents, (i + 1) * agents)),
-    );
-    return { ...frame, rows: joined(previous, frame) };
+    const rows = frame.rows.map((row, i) => ({
+      ...row,
+      opinions: frame.trajectories.slice(i * agents, (i + 1) * agents),
+    }));
+    const { drawn, follows } = this.scene; // a frame has its own only once ties have moved
+    return { drawn, follows, ...frame, rows: joined(previous, { first_row: frame.first_row, rows }) };
   }
 }
 

@@ -1,5 +1,7 @@
 // Light and dark, and the colours that the canvases draw with.
 
+import { kept } from "./dom.js";
+
 // Stops of Matplotlib's "plasma" (CC0). It gets steadily lighter, so it reads with any colour vision.
 const PLASMA = [
   "0d0887",
@@ -18,7 +20,6 @@ const PLASMA = [
 const SPAN = { light: [0.03, 0.88], dark: [0.2, 1] };
 const SHADES = 64;
 const INKS = ["ink", "muted", "grid", "card", "background", "accent", "second", "tie"];
-const KEY = "adaptive-dw-theme";
 
 function plasma(position) {
   const scaled = position * (PLASMA.length - 1);
@@ -27,15 +28,6 @@ function plasma(position) {
     const [from, to] = [stop, stop + 1].map((i) => parseInt(PLASMA[i].slice(at, at + 2), 16));
     return Math.round(from + (to - from) * (scaled - stop));
   });
-}
-
-function remembered(value) {
-  try {
-    if (value) localStorage.setItem(KEY, value);
-    return localStorage.getItem(KEY);
-  } catch {
-    return value; // storage can be switched off
-  }
 }
 
 export class Theme {
@@ -47,10 +39,10 @@ export class Theme {
   }
 
   toggle() {
-    this.apply(remembered(this.name === "dark" ? "light" : "dark"));
+    this.apply(kept("localStorage", "theme", this.name === "dark" ? "light" : "dark"));
   }
 
-  apply(name = remembered() ?? (this.system.matches ? "dark" : "light")) {
+  apply(name = kept("localStorage", "theme") ?? (this.system.matches ? "dark" : "light")) {
     this.name = this.root.dataset.theme = name;
     const style = getComputedStyle(this.root);
     for (const ink of INKS) this[ink] = style.getPropertyValue(`--${ink}`).trim();

@@ -13,6 +13,12 @@ LAID_OUT = """async () => {
 }"""
 
 
+@pytest.fixture
+def in_process(monkeypatch):
+    """Compile here, when the code is first run, and spare the test a child process."""
+    monkeypatch.setattr("dashboard.compiling._keys", lambda *_: [])
+
+
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
     variables = {"ADAPTIVE_DW_DATA": str(tmp_path_factory.mktemp("data")), "SOLARA_KERNEL_CULL_TIMEOUT": "5s"}
@@ -51,8 +57,9 @@ def visit(browser):
         page.on("websocket", lambda socket: socket.url.startswith(own) or problems.append(socket.url))
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
         page.on("pageerror", lambda error: problems.append(str(error)))
-        page.goto(f"{server.url}/{query if 'seed' in query else query + '&seed=1'}")
-        page.wait_for_selector(".dw[data-ready]")
+        is_whole = query == "" or "seed" in query.lower() or "lesson" in query
+        page.goto(f"{server.url}/{query if is_whole else query + '&seed=1'}")
+        page.wait_for_selector(".dw[data-ready]", timeout=2000 * PATIENCE)  # it may have to compile
         page.evaluate(LAID_OUT)
         return page
 

@@ -10,64 +10,38 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from dashboard.lessons import LESSONS
 from model import AdaptiveDWModel
+from tests.dashboard.browsing import enter, part, picture, place_of, press, redrawn, saved, show, time_shown
 from tests.dashboard.guarded import MARK
-from tests.dashboard.harness import serving, wait_for
+from tests.dashboard.harness import PATIENCE, serving, wait_for
 
 pytestmark = pytest.mark.browser
 
+COMPILING = 2000 * PATIENCE
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
-def part(page, name):
-    return page.locator(f"[data-part={name}]:visible")
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def enter(page, name, value):
-    box = page.locator(f"input[name={name}]:not([type=range])")
-    box.fill(value)
-    box.press("Enter")
-
-
-def picture(page, name="network"):
-    return part(page, name).first.evaluate("canvas => canvas.toDataURL()")
-
-
-def redrawn(page, before, name="network"):
-    return wait_for(lambda: (now := picture(page, name)) != before and now, f"the {name} to be redrawn")
-
-
-def time_shown(page):
-    return int(re.sub(r"\D", "", part(page, "time").first.inner_text()) or 0)
-
-
-def saved(page, button):
-    with page.expect_download() as download:
-        press(page, button)
-    return download.value.path().read_bytes()
-
-
-def test_with_no_clicks_it_fits_the_screen_and_plays_to_the_models_own_end(tab):
+def test_the_first_screen_is_simple_fits_and_plays_to_the_models_own_end(tab):
     page = tab("?seed=3", reduced_motion="no-preference")
     wait_for(lambda: time_shown(page) > 0, "the run to start by itself")
-    before = {name: picture(page, name) for name in ("network", "opinions", "weights", "clusters", "entropy")}
+    assert page.locator(".dw canvas:visible").count() == 2
+    assert page.locator(".dw :is(button, input, select, summary):visible").count() <= 24
     overflowing = """() => [...document.querySelectorAll("html, .dw, .dw-settings, .dw-caption")]
         .filter((box) => box.scrollHeight > box.clientHeight + 1 || box.scrollWidth > box.clientWidth + 1)
         .map((box) => box.className)"""
     assert page.evaluate(overflowing) == []
-    page.get_by_label("Speed").fill("19")
+    show(page, "More charts")
+    before = {name: picture(page, name) for name in ("network", "opinions", "weights", "clusters", "entropy")}
+    page.get_by_label("Speed").select_option("1000000")
     model = AdaptiveDWModel("er:120:0.08", rng=3)
     model.run_model()
     expect(part(page, "caption")).to_contain_text(f"after {model.interactions:,} interactions.")
     expect(part(page, "major")).to_have_text(f"{model.measures()['major_clusters']} major")
     assert all(redrawn(page, image, name) for name, image in before.items())
+    press(page, "camps")
+    expect(part(page, "meaning")).to_contain_text("Camp: a cluster that holds")
     enter(page, "confidence_bound", "1")  # after the end, a change starts a new run by itself
-    expect(part(page, "caption")).to_contain_text("Consensus: 1 major cluster")
+    expect(part(page, "caption")).to_contain_text("Consensus: all 120 agents agree")
 
 
 def test_the_keyboard_steps_plays_and_names_agents(tab):
@@ -79,7 +53,7 @@ def test_the_keyboard_steps_plays_and_names_agents(tab):
     expect(part(page, "caption")).to_contain_text(f"{first} meets {second}. Chance z / Σz = 0.1 / 2 = 5%.")
     part(page, "network").press("n")
     expect(part(page, "tooltip")).to_contain_text(
-        f"{model.network.labels[0]} Opinion {model.opinions[0]:.3f} Cluster"
+        f"{model.network.labels[0]} Opinion {model.opinions[0]:.3f} In a cluster"
     )
     page.get_by_role("slider", name="Confidence bound").press("ArrowRight")
     expect(page).to_have_url(re.compile("changes=1:c:0.21$"))
@@ -88,92 +62,86 @@ def test_the_keyboard_steps_plays_and_names_agents(tab):
     page.keyboard.press("Space")
     expect(part(page, "play")).to_have_text("Play")
     page.keyboard.press("R")
-    expect(part(page, "time")).to_have_text("0 interactions")
+    expect(part(page, "time")).to_have_text("0")
+    press(page, "Play")
+    press(page, "New seed")
+    expect(page).not_to_have_url(re.compile("seed=1(&|$)"))
+    address = page.url
+    page.keyboard.press("Space")
+    expect(part(page, "play")).to_have_text("Play")
+    assert page.url == address
 
 
-def test_hover_zoom_pan_and_the_two_switches(tab):
-    page = tab("?network=cycle:12:4&c=0.4&seed=2")
-    expect(part(page, "time")).to_have_text("0 interactions")
+def test_hover_zoom_pan_and_the_switches(tab):
+    page = tab("?network=cycle:12:4&c=0.4&seed=2&changes=0:opinion:0:0.25")
     box, home = part(page, "network").bounding_box(), picture(page)
-    middle = box["x"] + box["width"] / 2
-    page.mouse.move(middle, box["y"] + 36)  # a ring starts at the top
-    opinion = AdaptiveDWModel("cycle:12:4", rng=2).opinions[0]
-    expect(part(page, "tooltip")).to_contain_text(f"0 Opinion {opinion:.3f}")
-    page.mouse.move(middle, box["y"] + box["height"] / 2)
+    middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(*place_of(page, 0))
+    expect(part(page, "tooltip")).to_contain_text("0 Opinion 0.250")
+    page.mouse.move(*middle)
     wait_for(lambda: picture(page) == home, "the highlight to go")
     page.mouse.wheel(0, -300)
     zoomed = redrawn(page, home)
     page.mouse.down()
-    page.mouse.move(middle + 40, box["y"] + box["height"] / 2)
+    page.mouse.move(middle[0] + 40, middle[1])
     page.mouse.up()
     redrawn(page, zoomed)
-    press(page, "Show the whole network")
-    for switch in ("Effective graph", "Ties pull"):
+    show(page, "Fit")
+    for switch in ("Only ties closer than c", "Clusters, and what joins them"):
         wait_for(lambda: picture(page) == home, "the first picture")
-        page.get_by_label(switch).check()
+        show(page, switch)
         assert redrawn(page, home)
-        page.get_by_label(switch).uncheck()
+        show(page, switch)
 
 
 def test_a_long_run_can_be_stopped_and_its_tab_is_forgotten_when_closed(tab, server):
     page = tab("?network=complete:300&tol=0&max_interactions=1e10")
     other = tab("?network=karate")
     expect(part(page, "sample")).to_have_text("showing a sample of 5,000 of the 44,850 ties")
-    press(page, "Run to the end")
+    press(page, "To the end")
     wait_for(lambda: time_shown(page) > 100_000, "the run to get going")
     press(other, "Step")
-    expect(part(other, "time")).to_have_text("1 interaction")
+    expect(part(other, "time")).to_have_text("1")
     press(page, "Stop")
     press(page, "Step")
     expect(part(page, "caption")).to_contain_text("Pick a tie")
-    press(page, "Run to the end")
+    press(page, "To the end")
     page.close()
     wait_for(lambda: server.open_tabs == 1, "the tab to be forgotten")
     press(other, "Step")
-    expect(part(other, "time")).to_have_text("2 interactions")
+    expect(part(other, "time")).to_have_text("2")
 
 
-def test_play_goes_on_after_the_connection_drops(tab):
-    page = tab("?tol=0")
-    press(page, "Play")
-    wait_for(lambda: time_shown(page) > 0, "play")
-    # Solara allows a reconnection 500 ms, which a busy machine can miss whatever the page does.
-    page.evaluate("""() => {
-        const schedule = window.setTimeout;
-        window.setTimeout = (action, ms, ...rest) => schedule(action, ms === 500 ? 2500 : ms, ...rest);
-        solara.debug.kernel().reconnect();
-    }""")
-    page.wait_for_function("solara.debug.reconnectCount > 0")
-    reconnected = time_shown(page)
-    wait_for(lambda: time_shown(page) > reconnected + 200, "play to go on")
-    expect(page.get_by_text("Please refresh the page").first).to_be_hidden()
-
-
-def test_the_page_works_after_going_away_and_back(tab, server):
+def test_going_away_and_back_or_reloading_resumes_the_run(tab, server):
     page = tab("?network=karate")
     press(page, "Step")
-    expect(part(page, "time")).to_have_text("1 interaction")
+    expect(part(page, "time")).to_have_text("1")
     page.goto(f"{server.url}/static/assets/favicon.svg")
     page.go_back(wait_until="commit")
-    expect(part(page, "time")).to_have_text("0 interactions")
-    press(page, "Step")
-    expect(part(page, "caption")).to_contain_text("meets")
+    page.wait_for_function("document.querySelector('[data-ready] [data-part=said]')?.textContent === ''")
+    press(page, "To the end")
+    verdict = page.locator(".dw-verdict").inner_text()
+    page.reload()
+    expect(page.locator(".dw-verdict")).to_have_text(verdict)
 
 
 def test_the_address_reproduces_a_comparison_changed_in_mid_run(tab):
     page = tab("?seed=8")
     page.get_by_label("Network", exact=True).select_option("complete")
+    page.get_by_text("More settings").click()
     enter(page, "N", "40")
     expect(part(page, "size")).to_have_text("40 agents, 780 ties")
     press(page, "Compare")
     expect(part(page, "title")).to_have_text(["Adaptive ties", "Baseline: fixed ties"])
     press(page, "Step")
+    expect(part(page, "time")).to_have_text(["1", "1"])
     enter(page, "confidence_bound", "0,15")
     expect(page).to_have_url(re.compile("changes=1:c:0.15$"))
     verdicts = []
     for each in (page, tab(page.url.rpartition("/")[2])):
-        press(each, "Run to the end")
+        press(each, "To the end")
         expect(each.locator(".dw-verdict")).to_have_count(2)
+        expect(part(each, "race")).to_contain_text("settled first")
         verdicts.append(each.locator(".dw-verdict").all_inner_texts())
         expect(each.get_by_role("slider", name="Confidence bound")).to_have_value("0.15")
     assert verdicts[0] == verdicts[1]
@@ -185,7 +153,7 @@ def test_a_late_reply_undoes_no_later_choice(tab):
     page.evaluate("""() => ["compare", "watch"].forEach(
         (view) => document.querySelector(`button[value=${view}]`).click())""")
     press(page, "Step")
-    expect(part(page, "time")).to_have_text(["1 interaction"])
+    expect(part(page, "time")).to_have_text(["1"])
     shown_at_each_reply = """() => new Promise((resolve) => {
         const slider = document.querySelector("[name=confidence_bound][type=range]");
         const [shown, replaceState] = [[], history.replaceState.bind(history)];
@@ -202,39 +170,46 @@ def test_a_late_reply_undoes_no_later_choice(tab):
 
 
 def test_bad_links_and_values_get_a_message_and_the_run_stays(tab):
-    page = tab(f"?network={MARKUP}")
-    expect(page.get_by_role("alert")).to_contain_text(
-        f"This link cannot be opened. '{MARKUP}' is not the name"
-    )
+    page = tab(f"Network={MARKUP}&C=0,3&seed=1.")
+    expect(page.get_by_role("alert")).to_contain_text(f"'{MARKUP}' is not the name")
+    expect(page.get_by_role("slider", name="Confidence bound")).to_have_value("0.3")
+    page.get_by_text("More settings").click()
     press(page, "Dismiss")
     press(page, "Step")
     enter(page, "N", "100000")
     expect(page.get_by_role("alert")).to_contain_text("smaller network")
     expect(page.locator("input[name=N]")).to_have_value("120")
-    expect(part(page, "time")).to_have_text("1 interaction")
+    expect(part(page, "time")).to_have_text("1")
 
 
-def test_the_extensions_are_controls(tab):
+def test_variations_are_added_and_removed(tab):
     page = tab("?network=karate&c=0&tol=0")
-    page.get_by_text("More settings").click()
-    page.get_by_label("Ties adapt").select_option("engagement")
+    page.get_by_label("Add a variation").select_option("Engagement")
+    expect(page).to_have_url(re.compile("weight_rule=engagement"), timeout=COMPILING)
     expect(page.get_by_role("slider", name="Engagement")).to_be_visible()
     press(page, "Step")
     expect(part(page, "caption")).to_contain_text("z + η(1 − z) = 0.1 + 0.1 × (1 − 0.1) = 0.19.")
-    page.get_by_label("Initial weights").select_option("pareto")
-    page.get_by_label("Who meets").select_option("node")
-    expect(part(page, "weightsTitle")).to_have_text("Activities")
-    expect(page).to_have_url(re.compile("weight_distribution=pareto&selection=node&weight_rule=engagement"))
-    expect(part(page, "moreNote")).to_have_text("4 changed")
+    press(page, "Remove Engagement")
+    expect(page.get_by_role("slider", name="Engagement")).to_be_hidden()
+    plain = picture(page)
+    page.get_by_label("Add a variation").select_option("Media")
+    expect(page).to_have_url(re.compile("^[^ ]*v=2.*media=0.05"), timeout=COMPILING)
+    assert redrawn(page, plain)
+    enter(page, "media", "1")
+    press(page, "Step")
+    expect(part(page, "caption")).to_contain_text("Everyone sometimes hears a broadcaster.")
+    press(page, "Compare")
+    page.get_by_label("Compare with").select_option("Media")
+    expect(part(page, "title")).to_have_text(["With media", "Without media"])
 
 
 def test_upload_by_browsing_and_dropping_then_save_everything(tab):
     page = tab()
-    press(page, "Upload")
+    page.get_by_label("Network", exact=True).select_option(label="Upload your own…")
     edges = f"Source,Target\n{MARKUP},Bo\nBo,=1+1\nBo,Bo\nDi,Ed\n"
     file = {"name": f"{MARKUP}.csv", "mimeType": "text/csv", "buffer": edges.encode("utf-16")}
     page.set_input_files("[data-part=networkFile]", file)
-    expect(part(page, "result")).to_contain_text(
+    expect(part(page, "networkReading")).to_contain_text(
         re.compile(f"Read {re.escape(MARKUP)}.csv .* 5 agents and 3 ties.*loop")
     )
     page.get_by_label("Keep only the largest component").check()
@@ -243,7 +218,7 @@ def test_upload_by_browsing_and_dropping_then_save_everything(tab):
     page.set_input_files(
         "[data-part=opinionFile]", {"name": "o.csv", "mimeType": "text/csv", "buffer": opinions}
     )
-    expect(part(page, "result")).to_contain_text("now come from o.csv")
+    expect(part(page, "opinionReading")).to_contain_text("now come from o.csv")
     press(page, "Close")
 
     drop = """(text) => {
@@ -257,11 +232,11 @@ def test_upload_by_browsing_and_dropping_then_save_everything(tab):
     expect(page.locator(".dw-result.dw-error:visible")).to_contain_text("d.gml")
     press(page, "Close")
     part(page, "network").press("n")
-    expect(part(page, "tooltip")).to_contain_text(f"{MARKUP} Opinion 0.100 Cluster")
+    expect(part(page, "tooltip")).to_contain_text(f"{MARKUP} Opinion 0.100 In a cluster")
     assert page.locator(".dw img").count() == 0
 
-    press(page, "Run to the end")
-    expect(part(page, "caption")).to_contain_text("Fragmentation: 2 major clusters")
+    press(page, "To the end")
+    expect(part(page, "caption")).to_contain_text("Fragmentation: 2 camps of 2 and 1 agents")
     press(page, "Share and save")
     expect(part(page, "link")).to_have_value(page.url)
     assert b"initial_opinions='o.csv'" in saved(page, "Save as a script")
@@ -276,16 +251,53 @@ def test_upload_by_browsing_and_dropping_then_save_everything(tab):
     expect(part(page, "size")).to_have_text("4 agents, 3 ties")
 
 
-def test_the_experiment_draws_as_results_arrive(tab):
-    page = tab("?network=complete:30&repeats=2")
+def test_an_uploads_columns_and_scale_are_chosen_by_clicking(tab):
+    page = tab()
+    page.get_by_label("Network", exact=True).select_option(label="Upload your own…")
+
+    def upload(field, text):
+        page.set_input_files(
+            f"[data-part={field}]", {"name": "t.csv", "mimeType": "text/csv", "buffer": text}
+        )
+
+    upload("networkFile", b"source,target,mentor\nAda,Bo,Cy\nBo,Cy,Ada\nCy,Di,Ada\nDi,Ada,Bo\n")
+    reading = part(page, "networkReading")
+    expect(reading).to_contain_text("Ignored: mentor.")
+    expect(reading.locator("th.dw-chosen")).to_have_text(["fromsource", "totarget"])
+    reading.get_by_role("button", name="ignored mentor").click()
+    press(page, "To")
+    expect(reading).to_contain_text("Ignored: target.")
+    expect(part(page, "size")).to_have_text("4 agents, 3 ties")
+    upload("nodeFile", b"id,view\nAda,1\nBo,2\nCy,5\nDi,4\nEd,3\n")
+    expect(part(page, "size")).to_have_text("5 agents, 3 ties")
+    part(page, "attribute").select_option("view")
+    part(page, "opinionReading").get_by_role("button").first.click()
+    expect(part(page, "opinionReading")).to_contain_text("now come from attribute:view")
+    expect(page.locator("[name=opinion_scale]")).to_have_value("1:5")
+
+
+def test_the_experiment_takes_another_axis_fills_and_opens_a_dot(tab):
+    page = tab("?network=complete:30&c=1&repeats=2")
     press(page, "Experiment")
-    expect(part(page, "progress")).to_contain_text("0 of 40 runs")
-    empty = picture(page, "interactions")
+    page.get_by_label("Vary").select_option("decay")
+    expect(part(page, "progress")).to_have_text("0 of 44 runs")
+    empty = picture(page, "bifurcation")
     press(page, "Run")
-    expect(part(page, "progress")).to_contain_text("40 of 40 runs")
-    assert redrawn(page, empty, "interactions")
+    expect(part(page, "progress")).to_have_text("44 of 44 runs")
+    assert redrawn(page, empty, "bifurcation")
     press(page, "Share and save")
-    assert len(saved(page, "Results CSV").splitlines()) == 41
+    rows = list(csv.DictReader(io.StringIO(saved(page, "Results CSV").decode())))
+    press(page, "Close")
+    for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Enter"):
+        part(page, "bifurcation").press(key)
+    expect(page).to_have_url(re.compile(f"delta=0.1&seed={rows[2]['seed']}"))
+    press(page, "To the end")
+    expect(part(page, "caption")).to_contain_text(f"after {int(rows[2]['interactions']):,} interactions")
+    press(page, "Back to the experiment")
+    expect(part(page, "progress")).to_have_text("44 of 44 runs")
+    box = part(page, "bifurcation").bounding_box()
+    page.mouse.click(box["x"] + box["width"] * 0.53, box["y"] + box["height"] * 0.47)  # all agree near 0.5
+    expect(page).not_to_have_url(re.compile("experiment"))
 
 
 def test_an_experiment_whose_runs_are_over_at_once_still_ends(tab):
@@ -294,27 +306,9 @@ def test_an_experiment_whose_runs_are_over_at_once_still_ends(tab):
     expect(part(page, "progress")).to_contain_text("20 of 20 runs")
 
 
-def test_each_lesson_sets_up_asks_and_explains(tab):
-    page = tab()
-    press(page, "Lessons")
-    page.get_by_role("button", name=LESSONS[0].title).click()
-    for index, lesson in enumerate(LESSONS):
-        expect(part(page, "lessons")).to_contain_text(lesson.question)
-        expect(part(page, "lessons")).not_to_contain_text(lesson.explanation)
-        expect(page).to_have_url(re.compile(re.escape(f"network={lesson.settings['network']}&")))
-        press(page, lesson.choices[2])
-        if index == 3:  # this one is watched to its end
-            page.get_by_label("Speed").fill("19")
-        elif index > 0:
-            page.evaluate("document.querySelector('.dw-answer button')?.click()")
-        verdict = "Right." if lesson.answer == 2 else "Not quite."
-        expect(page.locator(".dw-answer")).to_have_text(f"{verdict} {lesson.explanation}")
-        press(page, "All lessons" if lesson is LESSONS[-1] else "Next lesson")
-
-
 def test_a_tablet_in_dark_mode(tab):
     page = tab("?network=lesmis", size=(820, 1180), color_scheme="dark", has_touch=True, is_mobile=True)
-    page.get_by_role("button", name="Step").tap()
+    page.get_by_role("button", name="Step", exact=True).tap()
     expect(part(page, "caption")).to_contain_text("meets")
     assert page.locator(".dw").evaluate("box => box.scrollWidth <= box.clientWidth")
 
@@ -322,7 +316,7 @@ def test_a_tablet_in_dark_mode(tab):
         return np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("L")).mean()
 
     wait_for(lambda: brightness() < 60, "the dark theme")
-    page.get_by_label("Switch between light and dark").tap()
+    show(page, "Light or dark")
     wait_for(lambda: brightness() > 200, "the light theme")
 
 
@@ -331,6 +325,6 @@ def test_solara_run_serves_the_page_and_contacts_nobody(visit):
     with serving(*command) as server:
         page = visit(server, "?network=karate")
         press(page, "Step")
-        expect(part(page, "time")).to_have_text("1 interaction")
+        expect(part(page, "time")).to_have_text("1")
         page.close()
         assert MARK not in server.output

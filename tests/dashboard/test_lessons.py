@@ -5,16 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dashboard.lessons import LESSONS
+from dashboard.lessons import CARDS, GUIDE, LESSONS, PUZZLES, STORIES
 from dashboard.sources import Sources
+from model.parameters import BASELINE
+from tests.dashboard.asking import answer as reply_to
+from tests.dashboard.asking import ask, edit, finish, link_of, opened, play_to, refusal
+
+pytestmark = pytest.mark.usefixtures("in_process")
 
 ONE_INTERACTION, CONSENSUS, TIES, DENSE, SPARSE, ENTROPY = LESSONS
 
 
 def finished(lesson, seeds, *, baseline=False, **changes):
-    models = [
-        Sources().build(replace(lesson.start(seed), **changes), baseline=baseline) for seed in range(seeds)
-    ]
+    changes |= BASELINE if baseline else {}
+    models = [Sources().build(lesson.start(seed).changed(changes)) for seed in range(seeds)]
     for model in models:
         model.advance(model.max_interactions)
     return models
@@ -98,7 +102,7 @@ def test_the_dense_baseline_spends_most_meetings_on_pairs_who_cannot_agree():
 
 
 def test_the_two_races_differ_only_in_their_network():
-    assert replace(DENSE.start(1), network=SPARSE.settings["network"]) == SPARSE.start(1)
+    assert replace(DENSE.start(1), network=SPARSE.settings["network"], lesson=SPARSE.key) == SPARSE.start(1)
     assert (
         round(np.mean([2 * len(model.edges) / 200 for model in finished(SPARSE, 20, max_interactions=0)]))
         == 8
@@ -118,3 +122,110 @@ def test_major_clusters_rise_while_entropy_falls(baseline):
     assert major[0].max() < major[-1].min()
     assert entropy[0].min() > entropy[-1].max()
     assert (minor[0] > 20 * major[0]).all()
+
+
+def test_the_first_lesson_always_shows_the_case_that_it_asks_about():
+    for seed in range(30):
+        content = ask(opened(f"lesson=meeting&seed={seed}"), "step", until_shown=True).content
+        assert content["runs"][0]["explanation"]["parts"][1][0] == "Too far apart"
+        assert content["result"]["shown"] == ONE_INTERACTION.answer
+
+
+def test_a_lesson_is_judged_by_the_very_run():
+    assert finish(opened("lesson=dense&seed=16"))["result"] == {"shown": 1, "words": "Here the baseline won."}
+    for lesson in (CONSENSUS, TIES, DENSE, SPARSE):
+        assert finish(opened(f"lesson={lesson.key}&seed=1"))["result"]["shown"] == lesson.answer
+    altered = finish(opened("lesson=weights&seed=1&gamma=0&delta=1"))
+    assert (altered["result"]["shown"], altered["settings"]["about"]["altered"]) == (0, True)
+
+
+@pytest.mark.parametrize("way_out", [{"lesson": None}, {"network": "karate"}])
+def test_a_lesson_takes_its_limits_with_it_and_leaves_the_students_changes(way_out):
+    session = opened("lesson=weights")
+    ask(session, "set", values={"confidence_bound": 0.4})
+    assert opened(link_of(session)).settings == session.settings
+    settings = ask(session, "set", values=way_out).content["settings"]
+    assert (settings["lesson"], settings["duration"], settings["confidence_bound"]) == (None, None, 0.4)
+    session = opened("lesson=weights&duration=500")
+    assert ask(session, "set", values=way_out).content["settings"]["duration"] == 500
+
+
+@pytest.mark.parametrize("key", CARDS)
+def test_each_card_has_a_link_and_controls_that_act(key):
+    session, card = opened(f"lesson={key}"), CARDS[key]
+    settings = ask(session, "play", count=0).content["settings"]
+    assert not settings["about"]["altered"]
+    assert not set(card.controls) & set(settings["about"]["idle"])
+    assert card.against in ("", *settings["about"]["on"])
+    assert opened(settings["link"]).settings == session.settings
+
+
+def test_the_guided_town_splits_and_a_larger_bound_unites_it():
+    for step in (GUIDE[0], *GUIDE[3:]):
+        assert finish(opened(f"lesson={step.key}"))["runs"][0]["verdict"].startswith("Fragmentation: 2 camps")
+    assert "onsensus" in finish(opened("lesson=start-4&c=0.4"))["runs"][0]["verdict"]
+    steps = [
+        ask(opened(f"lesson={step.key}"), "step").content["runs"][0]["explanation"] for step in GUIDE[1:3]
+    ]
+    assert [step["parts"][0][0] for step in steps] == ["Close enough", "Too far apart"]
+
+
+def test_the_stories_show_what_they_tell():
+    zealots, broadcaster, unfriending, feed, noise, repulsion, trust = STORIES
+
+    def share_near(opinion, story, **changes):
+        return np.median([(abs(m.opinions - opinion) < 0.06).mean() for m in finished(story, 9, **changes)])
+
+    def usual(name, story, **changes):
+        return np.median(measured(name, story, 9, **changes))
+
+    assert share_near(0.5, zealots, zealots=0) > 0.9 < share_near(0.75, zealots)
+    assert share_near(1, zealots, zealot_opinion=1) < 0.6
+    assert share_near(0.7, broadcaster) > share_near(0.7, broadcaster, media=0.8) > 0.4
+    assert all(model.receptive_edges().all() for model in finished(unfriending, 3))
+    assert usual("major_clusters", unfriending, rewiring=0) > 1
+    assert usual("largest_cluster", feed, selection="edge") > 0.95
+    assert usual("interactions", feed, max_interactions=60_000) > 10 * usual(
+        "interactions", feed, selection="edge"
+    )
+    assert share_near(0.25, noise) > 1.5 * share_near(0.25, noise, noise=0.6)
+    assert usual("opinion_sd", repulsion) > 0.45
+    assert 3 <= usual("major_clusters", trust, bound_reinforcement=0) <= 5
+    assert usual("largest_cluster", trust) > usual("largest_cluster", trust, bound_reinforcement=0)
+
+
+SOLUTIONS = {
+    "bridge": (
+        [("tie", 9, 16), ("tie", 5, 21), ("tie", 8, 17)],
+        [("tie", 0, 12), ("tie", 1, 13), ("tie", 2, 14)],
+    ),
+    "room": ([("zealot", 14)], [("zealot", 11), ("zealot", 6), ("zealot", 22)]),
+    "split": ([("opinion", 8)], [("opinion", 0)]),
+}
+
+
+@pytest.mark.parametrize("puzzle", PUZZLES, ids=lambda puzzle: puzzle.key)
+def test_a_puzzle_is_solved_by_insight_and_not_by_doing_nothing_or_just_anything(puzzle):
+    right, wrong = SOLUTIONS[puzzle.key]
+    for moves in ([], wrong, right):
+        session = opened(f"lesson={puzzle.key}")
+        outwards = round(session.runs[0].model.opinions[:12].mean())
+        for move in moves:
+            edit(session, *move, opinion=outwards)
+        assert finish(session)["result"]["solved"] == (moves is right)
+    assert finish(opened(link_of(session)))["result"]["solved"]
+
+
+def test_a_puzzle_keeps_to_its_rules():
+    session = opened("lesson=bridge")
+    assert "at most three new ties" in refusal(session, "edit", name="opinion", agents=[0], opinion=0.5)
+    for other in (12, 13, 14):
+        edit(session, "tie", 0, other)
+    assert "at most three new ties" in refusal(session, "edit", name="tie", agents=[0, 15])
+    play_to(session, 10)
+    content = ask(session, "set", values={"confidence_bound": 1}).content
+    assert (content["result"], content["settings"]["lesson"]) == (None, None)
+    for cheat in ("c=1", "seed=1", "changes=5:c:1", "changes=0:zealot:1:1"):
+        content = reply_to(opened(), "follow", link=f"lesson=bridge&{cheat}").content
+        assert content["result"] is None
+        assert "ordinary run" in content["notices"][0]

@@ -3,70 +3,31 @@
 import csv
 import gc
 import io
-import json
 import re
 import weakref
-import zipfile
 
 import networkx as nx
 import numpy as np
 import pytest
 
-from dashboard import budget, limits, live_view
+from dashboard import budget, live_view
 from dashboard.session import Session
 from model import AdaptiveDWModel, InputError, load_rule
+from tests.dashboard.asking import (
+    array,
+    ask,
+    assert_reproduced,
+    download,
+    finish,
+    link_of,
+    opened,
+    play_to,
+    refusal,
+    run_script,
+    state,
+)
 
-TRIANGLE_AND_PAIR = b"Source,Target\nAda,Bo\nBo,Cy\nCy,Ada\nAda,Cy\nDi,Di\nDi,Ed\n"
-
-
-def opened(link="?seed=5", rules=None):
-    session = Session(rules)
-    ask(session, "open", link=link if "seed" in link or not link else f"{link}&seed=1")
-    return session
-
-
-def ask(session, kind, *buffers, **request):
-    reply = session.answer({"type": kind, **request}, buffers)
-    assert "error" not in reply.content, reply.content["error"]
-    json.dumps(reply.content, allow_nan=False)  # a browser drops a message with a NaN in it
-    return reply
-
-
-def refusal(session, kind, *buffers, **request):
-    """The message for a request that must fail and leave the run as it was."""
-    before = session.settings, session.sources, [run.model for run in session.runs]
-    message = session.answer({"type": kind, **request}, buffers).content["error"]
-    assert (session.settings, session.sources, [run.model for run in session.runs]) == before
-    return message
-
-
-def array(reply, stub):
-    return np.frombuffer(reply.buffers[stub["buffer"]], stub["kind"])
-
-
-def play_to(session, time):
-    while (now := session.runs[0].model.interactions) < time and session.runs[0].model.running:
-        reply = ask(session, "play", count=time - now)
-    return reply
-
-
-def finish(session):
-    while True:
-        content = ask(session, "play").content
-        sweep = content.get("sweep")
-        if len(sweep["rows"]) == sweep["size"] if sweep else all(run["verdict"] for run in content["runs"]):
-            return content
-
-
-def download(session, what):
-    reply = ask(session, "download", what=what)
-    return array(reply, reply.content["file"]).tobytes().decode()
-
-
-def run_script(session):
-    names = {}
-    exec(download(session, "python"), names)
-    return names
+pytestmark = pytest.mark.usefixtures("in_process")
 
 
 def test_a_frame_shows_the_model():
@@ -136,21 +97,6 @@ def test_a_step_is_explained_with_its_own_numbers():
     assert headings == {"The tie strengthens", "The tie weakens"}
 
 
-@pytest.mark.parametrize(
-    ("link", "sentence"),
-    [
-        ("network=complete:20&c=1", r"Consensus: 1 major cluster after [\d,]+ interactions\."),
-        ("network=karate&c=0", r"Fragmentation: 34 major clusters after 0 interactions\."),
-        ("network=cycle:200:0", r"No major cluster: 200 minor clusters after 0 interactions\."),
-        ("max_interactions=10", r"Not settled: the run reached its limit after 10 interactions, with .*"),
-        ("max_interactions=10&tol=0", r"Time is up: .* after 10 interactions\."),
-        ("network=karate&c=0&delta=0&tol=0", r"Stalled: .* after 78 interactions, with 34 major clusters\."),
-    ],
-)
-def test_the_end_is_told_in_a_sentence(link, sentence):
-    assert re.fullmatch(sentence, finish(opened(link))["runs"][0]["verdict"])
-
-
 def test_compare_starts_alike_and_keeps_in_step():
     session = opened("?view=compare&seed=4")
     adaptive, baseline = (run.model for run in session.runs)
@@ -165,23 +111,85 @@ def test_compare_starts_alike_and_keeps_in_step():
 
 
 @pytest.mark.parametrize(
+    ("link", "sentence"),
+    [
+        (
+            "network=complete:20&c=1",
+            r"Consensus: all 20 agents agree, near 0\.\d\d\. Settled after [\d,]+ .*",
+        ),
+        ("network=cycle:300:4&c=0.05&seed=2", r"Fragmentation: 238 clusters, the largest with 4 of 300 .*"),
+        ("network=complete:100&c=0.3&seed=55", r"Near consensus: 98 of 100 agents agree, .*2 major .*"),
+        ("seed=3", r"Fragmentation: 2 camps of 81 and 37 agents, near 0.63 and 0.17, and 2 other agents .*"),
+        ("network=karate&c=0", r"Fragmentation: 34 clusters, the largest with 1 of 34 .* 0 interactions\."),
+        ("network=cycle:50:0&opinions=normal:0.5:0", r"Consensus: .* though in 50 clusters .*"),
+        ("tol=1", r"No agreement yet: 8 in 10 of the 120 agents lie between .*"),
+        ("max_interactions=10", r"Not settled: .* its limit of 10 interactions\."),
+        ("max_interactions=10&tol=0", r"Time is up: .* after 10 interactions\."),
+        ("network=karate&c=0&delta=0&tol=0", r"Stalled: .* After 78 interactions every weight is 0, .*"),
+    ],
+)
+def test_the_end_is_told_in_a_sentence(link, sentence):
+    assert re.fullmatch(sentence, finish(opened(link))["runs"][0]["verdict"])
+
+
+def test_the_closing_sentence_never_contradicts_the_opinions():
+    headings = set()
+    for seed in range(60):
+        network = ("complete:40", "cycle:120:4", "er:80:0.05", "karate")[seed % 4]
+        session = opened(f"network={network}&c={0.05 + seed % 7 * 0.07}&seed={seed}&max_interactions=1e5")
+        heading, _, words = finish(session)["runs"][0]["verdict"].partition(":")
+        opinions = session.runs[0].model.opinions
+        together = (abs(opinions - opinions[:, None]) <= 0.025).sum(axis=1).max()
+        assert "onsensus" in heading or together < 0.9 * len(opinions) or heading == "Not settled"
+        if "onsensus" in heading:
+            centre = float(re.search(r"near (\d\.\d\d)", words)[1])
+            assert (abs(opinions - centre) < 0.055).mean() >= 0.9
+        headings.add(heading)
+    assert {"Consensus", "Near consensus", "Fragmentation"} <= headings
+
+
+def test_one_cluster_beside_several_bands_is_given_its_reason():
+    session, explained = opened("network=complete:100&c=0.17&seed=2"), 0
+    while (model := session.runs[0].model).running:
+        frame = ask(session, "play", count=100).content["runs"][0]
+        if frame["cuts"] and "but 1 large cluster" in frame["now"]:
+            band = np.searchsorted(frame["cuts"], model.opinions)
+            bridges = [(a, b) for a, b in model.effective_graph().edges if band[a] != band[b]]
+            assert frame["now"].startswith(
+                f"{len(set(band))} bands of opinion, but 1 large cluster: {len(bridges)} tie"
+            )
+            explained += 1
+    assert explained
+
+
+def test_compare_says_who_won_and_by_how_much():
+    session = opened("network=complete:100&c=0.07&gamma=0.5&delta=0.1&view=compare&seed=1")
+    words = finish(session)["race"]
+    fast, slow = (run.model.interactions for run in session.runs)
+    assert words == (
+        f"“Adaptive ties” settled first, in {fast:,} interactions against {slow:,}: "
+        f"{slow / fast:.1f} times as fast."
+    )
+    adaptive, baseline = session.outcomes()
+    assert (adaptive["interactions"], baseline["model"], baseline["decay"]) == (fast, "baseline", 1)
+    assert "had not settled" in finish(opened(f"{link_of(session)}&max_interactions={fast + 1}"))["race"]
+
+
+@pytest.mark.parametrize(
     "extra", ["", "&view=compare", "&selection=node", "&weight_rule=engagement&weight_distribution=pareto"]
 )
 def test_the_link_and_the_python_reproduce_a_run_that_was_changed_on_the_way(extra):
     session = opened(f"?network=er:60:0.2&seed=9&max_interactions=1e5{extra}")
-    for time, values in [(50, {"confidence_bound": 0.3}), (50, {"decay": 0.8}), (200, {"compromise": 0.1})]:
-        ask(session, "play", count=0)
-        while session.runs[0].model.interactions < time:
-            ask(session, "step")
+    for time, values in [
+        (50, {"confidence_bound": 0.3}),
+        (50, {"reinforcement": 0.8}),
+        (200, {"compromise": 0.1}),
+    ]:
+        play_to(session, time)
         ask(session, "set", values=values)
     assert session.runs[0].model.interactions == 200
-    replay = opened(finish(session)["settings"]["link"])
-    finish(replay)
-    script = run_script(session)
-    for run, again, name in zip(session.runs, replay.runs, ("model", "baseline"), strict=False):
-        assert run.model.interactions == again.model.interactions == script[name].interactions
-        assert np.array_equal(run.model.opinions, again.model.opinions)
-        assert np.array_equal(run.model.opinions, script[name].opinions)
+    assert link_of(session).startswith("v=1&")
+    assert_reproduced(session)
 
 
 def test_other_changes_restart_with_the_values_in_force():
@@ -205,71 +213,36 @@ def test_an_experiment_matches_its_python_and_counts_unsettled_runs():
     assert len({row["seed"] for row in rows}) == 20
 
 
-def test_an_upload_reports_its_changes_and_takes_options(tmp_path, monkeypatch):
-    session = opened()
-    notices = ask(session, "upload_network", TRIANGLE_AND_PAIR, filename="it's.csv").content["notices"]
-    assert "5 agents and 4 ties" in notices[0]
-    assert re.search("loop.*duplicate|duplicate.*loop", " ".join(notices))
-    request = {"filename": "it's.csv", "largest_component": True, "options": {"header": "yes"}}
-    assert ask(session, "upload_network", TRIANGLE_AND_PAIR, **request).content["scene"]["labels"] == [
-        "Ada",
-        "Bo",
-        "Cy",
-    ]
-    opinions = b"Cy;0,3\nAda;0,1\nBo;0,2\n"
-    ask(session, "upload_opinions", opinions, filename="views.csv")
-    assert session.runs[0].model.opinions.tolist() == [0.1, 0.2, 0.3]
-
-    finish(session)
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "it's.csv").write_bytes(TRIANGLE_AND_PAIR)
-    (tmp_path / "views.csv").write_bytes(opinions)
-    assert np.array_equal(run_script(session)["model"].opinions, session.runs[0].model.opinions)
-
-
-@pytest.mark.parametrize("kind", ["csv", "graphml", "gexf"])
-def test_a_saved_network_can_be_uploaded_with_its_opinions(kind):
-    session = opened("?network=lesmis")
-    play_to(session, 500)
-    other = opened()
-    scene = ask(other, "upload_network", download(session, kind).encode(), filename=f"saved.{kind}").content[
-        "scene"
-    ]
-    assert "opinion" in scene["attributes"]
-    ask(other, "upload_opinions", attribute="opinion")
-    saved, read = (
-        dict(zip(s.runs[0].model.network.labels, s.runs[0].model.opinions, strict=True))
-        for s in (session, other)
-    )
-    assert saved == read
+@pytest.mark.parametrize(
+    "axis",
+    [
+        "delta",
+        "mu&span=0.1:0.2",
+        "tol",
+        "duration",
+        "weight_distribution",
+        "zealots&opinions=sketch:" + "90" * 10,
+    ],
+)
+def test_any_parameter_is_an_axis_and_a_dot_opens_its_run(axis):
+    session = opened(f"view=experiment&network=er:20:0.3&repeats=1&max_interactions=2e4&axis={axis}")
+    sweep = finish(session)["sweep"]
+    rows = session.sweep.rows
+    assert len({row[session.settings.axis] for row in rows}) == len(sweep["ticks"]) >= 4
+    results = run_script(session)["results"]
+    assert all(result.items() <= row.items() for row, result in zip(rows, results, strict=True))
+    for run in (0, 5):
+        assert ask(session, "open_run", run=run).content["settings"]["about"]["from_experiment"]
+        finish(session)
+        model = session.runs[0].model
+        assert model.measures().items() <= rows[run].items()
+        assert all(abs(model.opinions - opinion).min() < 0.02 for opinion, _ in sweep["rows"][run]["groups"])
+        assert ask(session, "set", values={"view": "experiment"}).content["sweep"] == sweep
 
 
-def test_bad_uploads_leave_the_run_alone():
-    session = opened("?network=karate")
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("edges.txt", b"1 2\n" * (limits.MAX_UNPACKED_BYTES // 4 + 1))
-    chain = "".join(f"{i} {i + 1}\n" for i in range(limits.MAX_NODES)).encode()
-    for data, words in [
-        (b"", "empty"),
-        (b"graph [ node [ id 1", "big.txt"),
-        (chain, "10,001 agents"),
-        (bytes(limits.MAX_UPLOAD_BYTES + 1), "10 MB"),
-        (packed.getvalue(), "limit"),
-    ]:
-        assert words in refusal(session, "upload_network", data, filename="big.txt")
-    assert "max_bytes" in refusal(
-        session, "upload_network", b"1 2", filename="a", options={"max_bytes": 10**12}
-    )
-    assert "no opinion" in refusal(session, "upload_opinions", b"0,0.5\n1,0.5\n", filename="few.csv")
-
-
-def test_an_uploads_messages_name_the_pages_own_controls():
-    session = opened()
-    pairs = "".join(f"{i} {i + 1} 0.5\n" for i in range(0, limits.MAX_NODES + 1, 2)).encode()
-    assert "Keep only the largest" in refusal(session, "upload_network", pairs, filename="a.txt")
-    reply = ask(session, "upload_network", pairs, filename="a.txt", largest_component=True)
-    assert "unless Initial weights, under More settings" in " ".join(reply.content["notices"])
+def test_an_axis_that_does_nothing_says_so():
+    reply = ask(opened("view=experiment"), "set", values={"axis": "media_opinion"})
+    assert reply.content["notices"] == ["Media opinion has no effect here: media is 0."]
 
 
 def test_text_from_a_browser_is_never_a_path(tmp_path):
@@ -280,6 +253,15 @@ def test_text_from_a_browser_is_never_a_path(tmp_path):
     assert "must be one of" in refusal(session, "set", values={"weight_rule": f"{tmp_path / 'rule.py'}:rule"})
     assert "--weight-rule" in refusal(session, "set", values={"weight_rule": "own"})
     assert "empty" in refusal(session, "upload_network", b"", filename=str(tmp_path / "edges.txt"))
+    values = tmp_path / "values.txt"
+    values.write_text("".join(f"{agent} 0.25\n" for agent in range(120)))
+    assert (
+        AdaptiveDWModel("er:120:0.08", bound_distribution=str(values)).node_agents[0].confidence_bound == 0.25
+    )
+    for name in session.settings.names:
+        if name != "lesson":
+            for text in (str(values), str(tmp_path / "missing.txt"), f"{tmp_path / 'rule.py'}:rule"):
+                assert "terminal" not in refusal(session, "set", values={name: text})
 
 
 def test_a_missing_data_set_is_not_downloaded(monkeypatch):
@@ -287,7 +269,7 @@ def test_a_missing_data_set_is_not_downloaded(monkeypatch):
         monkeypatch.setattr(f"dashboard.{module}.dataset_is_local", lambda name: False)
     monkeypatch.setattr("dashboard.sources.load_network", lambda *_, **__: pytest.fail("tried to load it"))
     content = Session().answer({"type": "open", "link": "?network=caltech"}).content
-    assert "never downloads" in content["error"]
+    assert "never downloads" in content["notices"][0]
     assert content["settings"]["network"] == "er:120:0.08"
     assert not next(entry for entry in content["page"]["networks"] if entry["kind"] == "caltech")["available"]
 
@@ -344,3 +326,29 @@ def test_a_notebook_can_give_a_graph_and_closing_frees_the_model():
     assert model() is None
     with pytest.raises(InputError, match="no setting called 'bound'"):
         live_view(bound=0.2)
+
+
+def test_a_notebook_takes_the_models_own_arguments():
+    graph = nx.DiGraph([(0, 1), (1, 2), (2, 3), (3, 1)])
+    for arguments in (
+        {"network": "karate", "rng": 3, "initial_opinions": "camps:2:0.1", "max_interactions": 1e4},
+        {
+            "network": graph,
+            "directed": True,
+            "seed": 2,
+            "initial_opinions": [1, 2, 3, 3],
+            "opinion_scale": "1:5",
+        },
+        {
+            "network": graph,
+            "seed": 2,
+            "opinion_seed": 8,
+            "bound_distribution": np.array([0.1, 0.9, 0.5, 0.7]),
+        },
+        {"network": "florentine", "rng": 1, "zealots": ["Medici"], "noise": 0.1, "duration": 500},
+    ):
+        session, model = live_view(**arguments).session, AdaptiveDWModel(**arguments)
+        ask(session, "open")
+        finish(session)
+        model.run_model()
+        assert state(session.runs[0].model) == state(model)

@@ -1,6 +1,6 @@
 // The small charts beside the network: tie weights, and clusters and entropy over time.
 
-import { Plot, linearAxis, roundAxis } from "./plot.js";
+import { Plot, linearAxis, roundAxis } from "../plot.js";
 
 export function drawWeights(surface, theme, run) {
   const counts = run.weight_counts;
@@ -35,7 +35,10 @@ export function drawOverTime(surface, theme, run, runs, time, lines, smallestSte
   );
   for (const [name, colour] of lines) {
     plot.line(
-      [...run.rows, run].map((row) => [row.interactions, row[name]]),
+      [...run.rows.filter((row) => row.interactions <= run.interactions), run].map((row) => [
+        row.interactions,
+        row[name],
+      ]),
       colour,
     );
     plot.dot(run.interactions, run[name], 2.75, colour);

@@ -1,7 +1,7 @@
 // Taking a run away: its link, its Python, its tables and its picture.
 
-import { h, parts } from "./dom.js";
-import { picture } from "./picture.js";
+import { h, parts } from "../dom.js";
+import { picture } from "../stage/picture.js";
 
 const FILES = {
   history: "history.csv",
@@ -29,6 +29,7 @@ export class Share {
     Object.assign(this, { dialog, store, parts: parts(dialog) });
     const { link, linkRow, code, copyLink, copyCode, savePicture } = this.parts;
     linkRow.hidden = !standalone;
+    this.parts.paper.textContent = store.page.paper;
     this.parts.localNote.hidden = !["127.0.0.1", "localhost", "[::1]"].includes(location.hostname);
     copyLink.onclick = () => copy(link, copyLink);
     copyCode.onclick = () => copy(code, copyCode);

@@ -19,22 +19,26 @@ function ring(agents, staggered) {
 export class Springs {
   random = 1;
 
-  constructor(start, edges) {
-    this.edges = edges;
+  constructor(start) {
     this.agents = start.length / 2;
     this.points = Float32Array.from(start);
     this.forces = new Float32Array(start.length);
     this.stiffness = new Float32Array(this.agents);
     this.degrees = new Float32Array(this.agents);
-    for (const agent of edges) this.degrees[agent]++;
   }
 
-  /** Move each agent by at most `reach`; `strength(edge)` is 1 for an ordinary spring. */
-  step(reach, strength) {
-    const { points, forces, stiffness, edges, agents, degrees } = this;
+  /**
+   * Move each agent by at most `reach`; `strength(edge)` is 1 for an ordinary spring. With `cohesion`, the
+   * members of each of `clusters` also gather, so that a few weak ties do not leave one stranded in another.
+   */
+  step(edges, reach, strength, clusters = null, cohesion = 0) {
+    const { points, forces, stiffness, agents, degrees } = this;
+    degrees.fill(0);
+    for (const agent of edges) degrees[agent]++;
     for (let i = 0; i < points.length; i++) forces[i] = -points[i];
     stiffness.fill(3);
     this.repel();
+    if (cohesion) this.gather(clusters, cohesion);
     for (let edge = 0; edge < edges.length / 2; edge++) {
       const [a, b] = [edges[2 * edge], edges[2 * edge + 1]];
       // Shared among an agent's ties, so that dense and sparse networks spread out alike.
@@ -52,6 +56,18 @@ export class Springs {
       const scale = Math.min(0.6 / stiffness[i], reach / (Math.sqrt(x * x + y * y) + 1e-9));
       points[2 * i] += x * scale;
       points[2 * i + 1] += y * scale;
+    }
+  }
+
+  gather(clusters, cohesion) {
+    const { points, forces, stiffness, agents } = this;
+    const [sums, sizes] = [new Float32Array(2 * agents), new Float32Array(agents)];
+    for (let i = 0; i < 2 * agents; i++) sums[2 * clusters[i >> 1] + (i & 1)] += points[i];
+    for (const cluster of clusters) sizes[cluster]++;
+    for (let i = 0; i < 2 * agents; i++) {
+      const cluster = clusters[i >> 1];
+      forces[i] += cohesion * (sums[2 * cluster + (i & 1)] / sizes[cluster] - points[i]);
+      stiffness[i >> 1] += cohesion / 2;
     }
   }
 
@@ -125,9 +141,10 @@ export function stillLayout({ labels, drawn, is_ring, edge_count, fingerprint })
   const agents = labels.length;
   if (is_ring) return ring(agents, agents > PLAIN_RING && edge_count < (agents * agents) / 4);
   if (latest.fingerprint !== fingerprint) {
-    const springs = new Springs(spiral(agents, drawn), drawn);
+    const springs = new Springs(spiral(agents, drawn));
     const steps = 300;
-    for (let step = 0; step < steps; step++) springs.step(0.5 * (1 - step / steps) ** 2 + 0.002, () => 1);
+    for (let step = 0; step < steps; step++)
+      springs.step(drawn, 0.5 * (1 - step / steps) ** 2 + 0.002, () => 1);
     latest = { fingerprint, positions: springs.fitted() };
   }
   return latest.positions;

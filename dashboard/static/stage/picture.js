@@ -1,6 +1,6 @@
 // A picture of the stage: its cards, canvases and words, each painted where it is on the screen.
 
-import { Surface } from "./surface.js";
+import { Surface } from "../surface.js";
 
 const SCALE = 2;
 const MARGIN = 12;
@@ -33,8 +33,7 @@ export function picture(stage, theme, draw) {
   }
   const texts = document.createTreeWalker(stage, NodeFilter.SHOW_TEXT);
   while (texts.nextNode()) {
-    if (!texts.currentNode.parentElement.closest("button, .dw-invitation"))
-      paintWords(context, texts.currentNode);
+    if (!texts.currentNode.parentElement.closest("button, select")) paintWords(context, texts.currentNode);
   }
   return canvas;
 }

@@ -1,8 +1,9 @@
 // Draws the ties. A receptive tie has its agents' colour; an unreceptive one is grey and dashed.
 // The heavier its weight, the stronger the line.
 
-import { clamp } from "./dom.js";
+import { clamp } from "../dom.js";
 import { extent } from "./layout.js";
+import { drawLine } from "./marks.js";
 
 // Up to this many are stroked by the canvas, with a width each. A fine screen comes with a graphics card.
 const FEW = { coarse: 1000, fine: 2500 };
@@ -14,6 +15,35 @@ export function drawTies(context, surface, theme, edges, points, run, effectiveO
   if (count <= FEW[surface.ratio > 1 ? "fine" : "coarse"])
     stroke(context, look, clamp(12 / Math.sqrt(count), 0.55, 2));
   else rasterise(context, surface, look, clamp(0.9 / overlap(edges, points), 0.36, 0.9));
+}
+
+/** The few ties that still join bands of opinion, and so make one cluster of what looks like several. */
+export function drawBridges(context, view, { drawn, receptive, opinions, cuts }) {
+  if (!cuts.length) return;
+  const band = (agent) => cuts.findIndex((cut) => opinions[agent] < cut);
+  for (let edge = 0; edge < receptive.length; edge++) {
+    const [a, b] = [drawn[2 * edge], drawn[2 * edge + 1]];
+    if (receptive[edge] && band(a) !== band(b)) drawLine(context, view.at(a), view.at(b), view.theme.ink, 2);
+  }
+}
+
+/** On a one-way tie, an arrow points from the follower to the agent that it follows. */
+export function drawArrows(context, view, { drawn, follows }) {
+  if (follows.length > FEW.fine * view.camera.zoom) return; // they would only be a blur
+  const size = clamp(view.radius, 4, 9);
+  context.fillStyle = view.theme.tie;
+  context.beginPath();
+  follows.forEach((direction, edge) => {
+    if (!direction) return;
+    const ends = [view.at(drawn[2 * edge]), view.at(drawn[2 * edge + 1])];
+    const [[fromX, fromY], [toX, toY]] = direction > 0 ? ends : ends.reverse();
+    const length = Math.hypot(toX - fromX, toY - fromY) || 1;
+    const [x, y] = [(toX - fromX) / length, (toY - fromY) / length];
+    const corner = (back, aside) => [toX - back * x - aside * y, toY - back * y + aside * x];
+    context.moveTo(...corner(view.radius + 1, 0));
+    for (const side of [-1, 1]) context.lineTo(...corner(view.radius + 1 + 1.3 * size, (side * size) / 2));
+  });
+  context.fill();
 }
 
 /** How many lines cross an average pixel of the network. */

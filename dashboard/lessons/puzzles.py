@@ -1,0 +1,93 @@
+"""Three puzzles. Each has one seed, so that a solution can be shared as a link and tested."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from dashboard.lessons.card import Lesson
+from dashboard.run import Run
+from dashboard.sweep import Sweep
+from dashboard.words.endings import count, largest_agreement
+from model import AdaptiveDWModel
+
+Goal = Callable[[AdaptiveDWModel, int], tuple[bool, str]]
+"""Whether a run that has ended met the goal with this many moves, and how it stands."""
+
+
+def _judge(goal: Goal, move: str, runs: Sequence[Run], _: Sweep | None) -> dict[str, Any]:
+    (run,) = runs
+    moves = sum(run.acted.values())
+    if run.model.running:
+        return {"over": False, "words": f"{count(moves, move)} so far. Press Play when you are ready."}
+    solved, words = goal(run.model, moves)
+    return {"over": True, "solved": solved, "words": words}
+
+
+def _united(model: AdaptiveDWModel, _: int) -> tuple[bool, str]:
+    agreed = largest_agreement(model.opinions).size
+    hint = "Whom can the other camp still hear, and for how long?"
+    return agreed >= 22, f"{agreed} of 24 agree. {hint * (agreed < 22)}".strip()
+
+
+def _won(model: AdaptiveDWModel, moves: int) -> tuple[bool, str]:
+    won = int((model.opinions > 0.6).sum())
+    if won < 27:
+        return False, f"{won} of 30 ended above 0.6. Who is close enough to the crowd to be heard?"
+    best = "Nobody can do it with fewer." if moves == 1 else "It can be done with fewer."
+    return True, f"{won} of 30 ended above 0.6, with {count(moves, 'zealot')}. {best}"
+
+
+def _split(model: AdaptiveDWModel, _: int) -> tuple[bool, str]:
+    second, first = sorted([0, *model.cluster_sizes().tolist()])[-2:]
+    if second >= 8:
+        return True, f"They ended in camps of {first} and {second}."
+    return False, f"{first} of 24 still ended in one cluster. Look at the ties between the two groups."
+
+
+_puzzle = partial(Lesson, kind="puzzle", speed=500, show={"pull": False, "outlines": True})
+
+PUZZLES = (
+    _puzzle(
+        "bridge",
+        "Build a bridge",
+        "Two villages have never met, and each is about to settle on a view of its own. Drag from one "
+        "agent to another to draw a tie. Point at an agent to see its opinion.",
+        {"network": "sbm:24:0.45:0", "confidence_bound": 0.35, "opinions": "communities:0.12", "seed": 25},
+        question="Get 22 of the 24 to agree, with at most three new ties.",
+        tools=("tie",),
+        moves=("tie",),
+        budget=3,
+        judge=partial(_judge, _united, "new tie"),
+        explanation="A tie helps only if its two agents are closer than c. The moderates on each side are, "
+        "but only until their own village pulls them back. So a bridge joins moderates, and early.",
+    ),
+    _puzzle(
+        "room",
+        "Win the room",
+        "Left alone, this room agrees near the middle. Click an agent to make it a zealot: it keeps the "
+        "opinion that it has, whatever it hears.",
+        {"network": "er:30:0.25", "confidence_bound": 0.3, "duration": 6000, "seed": 5},
+        question="Get 27 of the 30 above 0.6, with as few zealots as you can, and at most three.",
+        tools=("zealot",),
+        moves=("zealot",),
+        budget=3,
+        judge=partial(_judge, _won, "zealot"),
+        speed=2000,
+        explanation="An extremist is heard by few. Pulling hard also tears the room in two, and the far half "
+        "stops listening. One moderate who never gives way brings everyone along, slowly.",
+    ),
+    _puzzle(
+        "split",
+        "Find the go-between",
+        "These two groups start far apart, and yet they end up agreeing. Press Play to see it. Then start "
+        "afresh, and drag one agent left or right to change its opinion.",
+        {"network": "sbm:24:0.5:0.04", "confidence_bound": 0.35, "opinions": "communities:0.1", "seed": 67},
+        question="Keep them in two camps of at least eight, by changing one opinion.",
+        tools=("opinion",),
+        moves=("opinion",),
+        budget=1,
+        judge=partial(_judge, _split, "changed opinion"),
+        explanation="Three ties cross between the groups, but at first only one joins agents who are closer "
+        "than c. The whole consensus hangs on a few early talks across it.",
+    ),
+)
