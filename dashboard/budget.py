@@ -40,6 +40,10 @@ def _clock() -> Callable[[], float]:
     return time.thread_time if second - first < FRAME_SECONDS / 40 else time.perf_counter
 
 
+def work_clock() -> float:
+    return _clock()()
+
+
 class Pacer:
     """Cuts a run into slices of a few milliseconds, whether its rule is compiled or far slower."""
 
@@ -48,10 +52,9 @@ class Pacer:
 
     def advance(self, model: AdaptiveDWModel, at_most: int) -> None:
         """Do one slice, of no more than ``at_most`` interactions."""
-        clock = _clock()
-        started = clock()
+        started = work_clock()
         done = model.advance(min(self.size, at_most))
-        seconds = clock() - started
+        seconds = work_clock() - started
         if seconds > FRAME_SECONDS / 2:
             self.size = max(1, self.size // 2)
         elif done == self.size and seconds < FRAME_SECONDS / 16:

@@ -28,13 +28,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         limits, root_path = _limits(options), _root_path(options.root_path or "")
         with listen(options.host, options.port) as listener:
             print("Starting. The first time takes longer, while the model is compiled.", flush=True)
-            rules = _load_rules(options)
+            code = _load_rules(options), _load_variations(options)
             from dashboard.hosting import serve
 
             host, port = listener.getsockname()[:2]
             serve(
                 listener,
-                rules,
+                code,
                 on_ready=partial(_announce, host, port, root_path, options.browser),
                 limits=limits,
                 root_path=root_path,
@@ -60,6 +60,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--no-browser", dest="browser", action="store_false", help="do not open a browser")
     add("--opinion-rule", metavar="FILE.py:FUNCTION", help="offer your own opinion rule on the page")
     add("--weight-rule", metavar="FILE.py:FUNCTION", help="offer your own weight rule on the page")
+    add(
+        "--variation",
+        action="append",
+        default=[],
+        metavar="FILE.py:NAME",
+        help="offer your own variation on the page, with its sliders; may be repeated",
+    )
     add("--version", action="version", version=__version__)
     add = parser.add_argument_group("hosting").add_argument
     add("--root-path", metavar="/PATH", help="the page's path behind a reverse proxy")
@@ -109,6 +116,13 @@ def _load_rules(options: argparse.Namespace) -> dict[str, Any]:
     if options.weight_rule:
         rules["weight_rule"] = load_rule(options.weight_rule, "weight")
     return rules
+
+
+def _load_variations(options: argparse.Namespace) -> Any:
+    """Read once, so that every tab has the same code even if the file is edited later."""
+    from model.catalogue import catalogue
+
+    return catalogue(options.variation)
 
 
 def listen(host: str, port: int) -> socket.socket:

@@ -25,6 +25,9 @@ if TYPE_CHECKING:
 
 OPEN_FILES = 8192
 
+Offered = tuple[dict[str, Any], Any]
+"""The user's own rules and variations, as ``Session`` takes them."""
+
 
 def configure_solara() -> None:
     """Change the defaults of Solara that reach the internet. Call this before its server starts."""
@@ -45,9 +48,9 @@ def configure_solara() -> None:
 
 
 def install_site(
-    rules: dict[str, Any], limits: Limits, root_path: str, addresses: Callable[[], list[str]] = list
+    code: Offered, limits: Limits, root_path: str, addresses: Callable[[], list[str]] = list
 ) -> "Site":
-    """Put our routes in the place of all of Solara's. Nothing that a browser sends can add to ``rules``."""
+    """Put our routes in the place of all of Solara's. Nothing that a browser sends can add to ``code``."""
     from solara.server import server, settings, starlette
     from solara.util import parse_timedelta
 
@@ -62,7 +65,7 @@ def install_site(
     extensions = [f"{name}/extension" for name in assets.EXTENSIONS]
     server.get_nbextensions = lambda: (extensions, {})  # type: ignore[assignment]
     lifetime = parse_timedelta(os.environ.get("SOLARA_KERNEL_CULL_TIMEOUT", CLOSED_TAB_LIFETIME))
-    site = Site(partial(Session, rules), limits, root_path=root_path, lifetime=lifetime, addresses=addresses)
+    site = Site(partial(Session, *code), limits, root_path=root_path, lifetime=lifetime, addresses=addresses)
     starlette.app.router.routes.clear()
     starlette.app.router.default = site.app()
     starlette.app.state.site = site
@@ -74,7 +77,7 @@ def current_site() -> "Site":
     from solara.server import settings, starlette
 
     if not hasattr(starlette.app.state, "site"):
-        site = install_site({}, Limits(), (settings.main.root_path or "").rstrip("/"))
+        site = install_site(({}, ()), Limits(), (settings.main.root_path or "").rstrip("/"))
         print(f"For the teacher's board, add /board#{site.room.key} to the page's address.", flush=True)
     return starlette.app.state.site
 
@@ -93,7 +96,7 @@ def allow_open_files() -> None:
 
 def serve(
     listener: socket.socket,
-    rules: dict[str, Any],
+    code: Offered,
     on_ready: Callable[[str], None],
     *,
     limits: Limits,
@@ -108,8 +111,8 @@ def serve(
     from dashboard.session import warm_up
 
     assets.table()
-    site = install_site(rules, limits, root_path, addresses)
-    warm_up(rules)
+    site = install_site(code, limits, root_path, addresses)
+    warm_up(*code)
     gc.freeze()  # the libraries never go away; leaving them out makes each later collection quick
 
     class Server(uvicorn.Server):

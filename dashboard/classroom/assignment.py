@@ -1,7 +1,8 @@
 """A lesson or a run that everyone is sent: the predictions, and a dot for each finished run."""
-# mypy: disable-error-code="attr-defined"
 
 from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -14,7 +15,7 @@ BOUNDS = (0.05, 0.5)
 MAX_RUNS_EACH = 20
 STAGES = ("hidden", "predictions", "answer")
 _ON_BOARD = ("model", "confidence_bound", "status", "interactions", "major_clusters", "clusters")
-_NOT_THE_MODEL = ("v", "seed", "lesson", "story", "puzzle", "view", "compact")
+_NOT_THE_MODEL = ("v", "seed", "lesson", "view", "compact")
 
 
 def own_bound(turn: int) -> float:
@@ -27,18 +28,28 @@ def query(link: str) -> dict[str, str]:
     return dict(parse_qsl(link.removeprefix("?")))
 
 
+@dataclass
+class Place:
+    """The run that a student has open."""
+
+    link: str
+    elsewhere: bool
+    landed: bool = False
+
+
 class Assignment(Activity):
     def __init__(
-        self, title: str, link: str, settings: str, *, lesson: Lesson | None = None, own_bounds: bool = False
+        self, title: str, link: str, *, gathers: bool, lesson: Lesson | None = None, own_bounds: bool = False
     ) -> None:
-        """``link`` is sent. ``settings`` is the same link as a session writes it, to know its runs by."""
+        """``link`` is as a session writes it. An experiment or a puzzle ``gathers`` no runs."""
         super().__init__(title)
-        self._link, self._lesson, self._own_bounds = link, lesson, own_bounds
-        self._model = self._model_of(settings)
+        self._link, self._gathers, self._lesson, self._own_bounds = link, gathers, lesson, own_bounds
+        self._model = self._model_of(link)
         self._stage = STAGES[0]
         self._votes: dict[str, int] = {}
         self._bounds: dict[str, float] = {}
         self._turns = 0
+        self._places: dict[str, Place] = {}
         self._runs: dict[str, dict[tuple[Any, ...], dict[str, Any]]] = {}
         self._dots: list[dict[str, Any]] = []
 
@@ -46,10 +57,21 @@ class Assignment(Activity):
         free = (*_NOT_THE_MODEL, "c") if self._own_bounds else _NOT_THE_MODEL
         return {key: value for key, value in query(link).items() if key not in free}
 
-    def record(self, seat: str, outcomes: list[dict[str, Any]]) -> None:
-        """Keep a finished run, if it is the one that was asked for. Playing it again adds nothing."""
-        if self._model_of(outcomes[0]["link"]) != self._model or not _has_room(self._runs, seat):
-            return
+    def observe(self, seat: str, link: str, outcomes: Callable[[], list[dict[str, Any]]]) -> bool:
+        """Note which run a student is on, and keep it once it has ended. Says whether anything is new."""
+        if not (self._gathers and _has_room(self._places, seat)):
+            return False
+        place = self._places.get(seat)
+        if is_new := place is None or place.link != link:
+            place = self._places[seat] = Place(link, elsewhere=self._model_of(link) != self._model)
+        assert place is not None
+        if not (place.elsewhere or place.landed) and (ended := outcomes()):
+            self._record(seat, ended)
+            is_new = place.landed = True
+        return is_new
+
+    def _record(self, seat: str, outcomes: list[dict[str, Any]]) -> None:
+        """Playing the same run again adds nothing."""
         runs = self._runs.setdefault(seat, {})
         if len({key[1:] for key in runs}) >= MAX_RUNS_EACH:
             return
@@ -95,12 +117,15 @@ class Assignment(Activity):
             "link": f"?{link}",
             "bound": self._bounds.get(seat),
             "stage": self._lesson and self._stage,
+            "gathers": self._gathers,
+            "elsewhere": seat in self._places and self._places[seat].elsewhere,
             "voted": seat in self._votes,
             "landed": len({key[1:] for key in self._runs.get(seat, ())}),
         }
 
     def for_board(self, reply: Reply) -> dict[str, Any]:
-        view = {"kind": "assignment", "own_bounds": self._own_bounds and BOUNDS, "dots": self._dots}
+        view: dict[str, Any] = {"kind": "assignment", "gathers": self._gathers, "dots": self._dots}
+        view["own_bounds"] = self._own_bounds and BOUNDS
         if (lesson := self._lesson) is None:
             return view
         # What is hidden is not sent at all.

@@ -3,7 +3,7 @@
 import asyncio
 import secrets
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,6 +12,8 @@ from dashboard.classroom.assignment import Assignment
 from dashboard.frames import Reply
 
 _ACTIVITIES_KEPT = 50
+ABSENCE_SECONDS = 30 * 60
+"""An activity ends when the board has been closed this long, so that tomorrow's visitors are not sent it."""
 
 
 class Room:
@@ -22,6 +24,7 @@ class Room:
         self.activity: Activity | None = None
         self.history: deque[Activity] = deque(maxlen=_ACTIVITIES_KEPT)
         self._screens: dict[asyncio.Event, str | None] = {}
+        self._ending: asyncio.TimerHandle | None = None
 
     def is_key(self, key: Any) -> bool:
         return isinstance(key, str) and key.isascii() and secrets.compare_digest(key, self.key)
@@ -35,12 +38,19 @@ class Room:
         """An event that is set whenever ``view(seat)`` may have changed."""
         stale = asyncio.Event()
         self._screens[stale] = seat
-        self.changed(seat)
+        self._came_or_went(seat)
         try:
             yield stale
         finally:
             del self._screens[stale]
-            self.changed(seat)
+            self._came_or_went(seat)
+
+    def _came_or_went(self, seat: str | None) -> None:
+        self.changed(seat)
+        if seat is None and self._ending is not None:
+            self._ending.cancel()
+        if seat is None and not self.has_teacher:
+            self._ending = asyncio.get_running_loop().call_later(ABSENCE_SECONDS, self.begin, None)
 
     def changed(self, by: str | None) -> None:
         """What a student does shows on the board and to that student. What the teacher does shows to all."""
@@ -59,9 +69,9 @@ class Room:
             self.activity.hear(seat, message)
             self.changed(seat)
 
-    def record(self, seat: str, outcomes: list[dict[str, Any]]) -> None:
-        if isinstance(self.activity, Assignment):
-            self.activity.record(seat, outcomes)
+    def observe(self, seat: str, link: str, outcomes: Callable[[], list[dict[str, Any]]]) -> None:
+        """Called after each of a student's requests. The results come from the server's own copy of the run."""
+        if isinstance(self.activity, Assignment) and self.activity.observe(seat, link, outcomes):
             self.changed(seat)
 
     def view(self, seat: str | None) -> Reply:

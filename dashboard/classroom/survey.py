@@ -120,6 +120,7 @@ class Survey(Activity):
             ties = np.flatnonzero((shown.edges == agent).any(axis=1))
         return view | {
             "film": {
+                "play": len(self._results),
                 "result": shown.result,
                 "times": shown.times,
                 "opinions": reply.attach(shown.opinions, "f4"),

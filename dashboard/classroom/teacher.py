@@ -1,5 +1,4 @@
 """What the board offers, and what the teacher's orders do."""
-# mypy: disable-error-code="attr-defined"
 
 import asyncio
 import csv
@@ -15,11 +14,12 @@ import segno
 from dashboard.classroom.assignment import Assignment, query
 from dashboard.classroom.room import Room
 from dashboard.classroom.survey import Survey
-from dashboard.lessons import LESSONS
+from dashboard.lessons import GUIDE, LESSONS, PUZZLES, STORIES, card_of
 from dashboard.session import Session
 from model.errors import InputError
 
 _LONGEST_TEXT = 200
+_MENU = {"Lessons": LESSONS, "Stories": STORIES, "Puzzles": PUZZLES, "Guided start": GUIDE[:1]}
 
 
 class Teacher:
@@ -34,14 +34,17 @@ class Teacher:
         return {
             "addresses": [{"text": text, "code": _qr_code(text)} for text in addresses],
             "unreachable": _is_local(addresses[0]),
-            "menu": {"Lessons": [{"link": f"lesson={each.key}", "title": each.title} for each in LESSONS]},
+            "menu": {
+                heading: [{"link": f"lesson={card.key}", "title": card.title} for card in cards]
+                for heading, cards in _MENU.items()
+            },
         }
 
     async def obey(self, order: dict[str, Any]) -> dict[str, Any]:
         room, action = self._room, order.get("do")
         if action == "send":
-            room.begin(await asyncio.to_thread(self._assignment, order))
-        elif action == "ask":
+            return await self._send(order)
+        if action == "ask":
             room.begin(Survey(*(_text(order, name) for name in ("question", "low", "high"))))
         elif action == "stop":
             room.begin(None)
@@ -52,23 +55,29 @@ class Teacher:
             room.changed(None)
         return {}
 
-    def _assignment(self, order: dict[str, Any]) -> Assignment:
-        """Opened here first, so that a bad link is one message on the board and not thirty in the room."""
-        link = str(order.get("link")).strip().rpartition("?")[2]
+    async def _send(self, order: dict[str, Any]) -> dict[str, Any]:
+        """The link is opened here first, so that a bad one is one message and not thirty in the room."""
+        link = str(order.get("link")).strip().split("?", 1)[-1]
         if "=" not in link:
             raise InputError("That link has no settings. Copy one from the page, with Share.")
         session = self._new_session()
-        opened = session.answer({"type": "open", "link": f"?{link}"}).content
+        opened = (await asyncio.to_thread(session.answer, {"type": "follow", "link": link})).content
+        if "compiling" in opened:
+            return opened
         if problems := [opened["error"]] if "error" in opened else opened.get("notices"):
             raise InputError(" ".join(["Nothing was sent.", *problems]))
-        settings = opened["settings"]["link"]
-        values = query(settings)
-        if order.get("own_seeds", True):
-            values.pop("seed", None)
-        lesson = next((each for each in LESSONS if each.key == session.lesson), None)
-        own_bounds = bool(order.get("own_bounds"))
-        title = lesson.title if lesson else _describe(opened, own_bounds)
-        return Assignment(title, urlencode(values, safe=":,"), settings, lesson=lesson, own_bounds=own_bounds)
+        card, values = card_of(session.lesson), query(opened["settings"]["link"])
+        is_puzzle, own_bounds = card in PUZZLES, bool(order.get("own_bounds"))
+        gathers = not (session.sweep or is_puzzle or card in GUIDE or (card and card.steps))
+        if own_bounds and not gathers:
+            raise InputError("Nothing was sent. Only a plain run can be played at a c for each student.")
+        if order.get("own_seeds", True) and not is_puzzle:
+            del values["seed"]
+        title = card.title if card else _describe(opened, own_bounds)
+        lesson = card if card and card.choices else None
+        link = urlencode(values, safe=":,")
+        self._room.begin(Assignment(title, link, gathers=gathers, lesson=lesson, own_bounds=own_bounds))
+        return {}
 
 
 def _describe(opened: dict[str, Any], own_bounds: bool) -> str:

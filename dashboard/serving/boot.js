@@ -23,6 +23,14 @@
     }
   }
 
+  // In another site's frame a browser may refuse storage, and Solara would stop at its first look.
+  try {
+    localStorage.getItem("");
+  } catch (refusal) {
+    console.info(refusal.message);
+    Object.defineProperty(window, "localStorage", { value: { getItem: () => null, setItem() {} } });
+  }
+
   addEventListener("error", onError, true);
   addEventListener("unhandledrejection", onError);
   setTimeout(function () {

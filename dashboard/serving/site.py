@@ -24,7 +24,7 @@ from dashboard.serving.wire import Stream, read_request
 from dashboard.session import Session
 from model.errors import InputError
 
-_HELLO_SECONDS = 30
+_HELLO_SECONDS = 20
 _CLASS_INTERVAL = 0.15
 _CLOSED_FOR_GOOD = (1000, 1001)
 _TOO_OFTEN = "Too many pages were opened from your address in the last minute. Please wait a little."
@@ -94,12 +94,13 @@ class Site:
         await socket.accept()
         with suppress(WebSocketDisconnect, TimeoutError):
             try:
+                hello, _ = await asyncio.wait_for(_receive(socket), _HELLO_SECONDS)
                 if not self._visits.take(client_of(socket)):
                     raise Refusal(_TOO_OFTEN)
-                hello, _ = await asyncio.wait_for(_receive(socket), _HELLO_SECONDS)
                 await serve(socket, hello)
             except Refusal as refusal:
                 await _send(socket, json.dumps({"refusal": str(refusal), "again": refusal.again}))
+                await socket.close()
 
     async def _serve_tab(self, socket: WebSocket, hello: dict[str, Any]) -> None:
         seat = str(hello["seat"])[:64] if hello.get("seat") else None
@@ -134,6 +135,8 @@ class Site:
             if "rest" in reply.content:
                 tab.frame_bytes += (len(message) - tab.frame_bytes) / 8
             await _send(socket, message)
+            if seat:
+                self.room.observe(seat, tab.link, tab.session.outcomes)
 
     async def _serve_board(self, socket: WebSocket, hello: dict[str, Any]) -> None:
         if not self.room.is_key(hello.get("key")):

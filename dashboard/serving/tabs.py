@@ -3,6 +3,7 @@
 import asyncio
 import ctypes
 import gc
+import logging
 import sys
 import time
 from collections.abc import Callable
@@ -12,16 +13,20 @@ from typing import Any
 
 import psutil
 
+from dashboard.budget import work_clock
 from dashboard.frames import Reply
 from dashboard.limits import MAX_UPLOAD_BYTES, Limits, memory_is_short
 from dashboard.serving.gate import Allowance
 from dashboard.session import Session
 
+logger = logging.getLogger(__name__)
+
 ROOM_BYTES_A_SECOND = 750_000
 """All frames together. With headers and requests that stays under the 10 Mbit/s of a phone's hotspot."""
-ROOM_FRAMES_A_SECOND = 750
-LONGEST_REST = 0.08
+ROOM_FRAMES_A_SECOND = 700
+LONGEST_REST = 0.085
 _WORKERS = 12
+_QUICK_SECONDS = 0.002
 
 
 class Refusal(Exception):
@@ -41,10 +46,24 @@ class Tab:
     expiry: asyncio.TimerHandle | None = None
     played_at: float = float("-inf")
     frame_bytes: float = 0
+    link: str = ""
+    is_quick: bool = False
+    """Whether the last request was for a frame, and took next to no time."""
+
+    def answer(self, request: dict[str, Any], buffers: list[bytes]) -> Reply:
+        self.is_quick, started = False, work_clock()
+        try:
+            reply = self.session.answer(request, buffers)
+        except Exception:  # were the socket to close, the browser would come back and ask again for ever
+            logger.exception("A reply to the page could not be made")
+            return Reply({"error": "That did not work. The server's terminal has the details."})
+        self.is_quick = request.get("type") == "play" and work_clock() - started < _QUICK_SECONDS
+        self.link = reply.content.get("settings", {}).get("link", self.link)
+        return reply
 
 
 class Tabs:
-    """Used from the event loop only. Sessions compute on other threads."""
+    """Used from the event loop only. Whatever may take long is done on other threads."""
 
     def __init__(self, new_session: Callable[[], Session], limits: Limits, lifetime: float) -> None:
         self.open: dict[str, Tab] = {}
@@ -108,11 +127,13 @@ class Tabs:
         if buffers and not self._uploads.take(tab.client, max(len(buffers[0]), MAX_UPLOAD_BYTES // 10)):
             words = f"Your address has used its {self._limits.upload_mb_an_hour} MB of uploads for this hour."
             return Reply({"error": f"{words} Please try again later."})
-        threads = self._reader if buffers else self._workers
-        reply = await asyncio.get_running_loop().run_in_executor(
-            threads, tab.session.answer, request, buffers
-        )
-        if request.get("type") == "play":
+        is_frame = request.get("type") == "play" and not buffers
+        if is_frame and tab.is_quick and isinstance(request.get("count"), int):
+            reply = tab.answer(request, buffers)  # handing it to a thread would cost more than the frame
+        else:
+            threads = self._reader if buffers else self._workers
+            reply = await asyncio.get_running_loop().run_in_executor(threads, tab.answer, request, buffers)
+        if is_frame:
             reply.content["rest"] = self._rest(tab)
         return reply
 

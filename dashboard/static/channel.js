@@ -1,6 +1,7 @@
 // Requests to the Python session, each answered by one reply: over the server's socket, or a notebook's kernel.
 
-import { kept, randomName, Socket } from "./socket.js";
+import { kept } from "./dom.js";
+import { randomName, Socket } from "./socket.js";
 import { unpack } from "./wire.js";
 
 const PATIENCE_MS = 90_000;
@@ -42,7 +43,8 @@ class ServerLine {
     this.root = root;
     this.connection = new Promise((resolve) => (this.onConnection = resolve));
     // A page inside a course site's frame is no part of a class.
-    const seat = window.top === window ? (kept("seat") ?? kept("seat", randomName())) : null;
+    const own = kept("sessionStorage", "seat") ?? kept("sessionStorage", "seat", randomName());
+    const seat = window.top === window ? own : null;
     this.socket = new Socket(
       `${root}/live`,
       { tab, seat },
@@ -103,7 +105,10 @@ class ServerLine {
   async show(view) {
     this.classView = view;
     if (!this.app || !(view.teacher || view.activity || this.student)) return;
-    const tell = (message) => this.socket.open && this.socket.send({ class: message });
+    const tell = (message) => {
+      if (this.socket.open) this.socket.send({ class: message });
+      return this.socket.open;
+    };
     this.student ??= import(`${location.origin}${this.root}/files/classroom/static/student.js`).then(
       ({ Student }) => new Student(this.app, tell),
     );

@@ -13,16 +13,6 @@ export function randomName() {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
-/** What this tab has stored under `key`, after storing `value` if there is one. It survives a reload. */
-export function kept(key, value) {
-  try {
-    if (value !== undefined) sessionStorage.setItem(`adaptive-dw-${key}`, value);
-    return sessionStorage.getItem(`adaptive-dw-${key}`);
-  } catch {
-    return value ?? null; // storage can be switched off
-  }
-}
-
 function notify(words, action) {
   const notice = document.getElementById("dw-notice");
   notice.textContent = words;
