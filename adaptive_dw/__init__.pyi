@@ -29,6 +29,10 @@ from experiments import load_summary as load_summary
 from experiments import remove_runs as remove_runs
 from experiments import run_sweep as run_sweep
 from experiments.claims import check_claims as check_claims
+from experiments.figures.animation import animate as animate
+from experiments.figures.network import draw_network as draw_network
+from experiments.figures.sweep import plot_sweep as plot_sweep
+from experiments.figures.trajectory import plot_trajectories as plot_trajectories
 from model import AdaptiveDWModel as AdaptiveDWModel
 from model import InputError as InputError
 from model import Rule as Rule

@@ -6,15 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments.planning.setting import PAPER_RULE
+from experiments.storage.columns import columns_of
 
-PAPER_MODEL = {
-    "weight_distribution": "equal",
-    "weight_rule": PAPER_RULE,
-    "opinion_rule": PAPER_RULE,
-    "selection": "edge",
-    "tolerance": 0.01,
-}
 LATE = 2
 """The second reading of a bailout puts its convergence this many powers of ten after the limit."""
 
@@ -83,9 +76,19 @@ def _readings(table: pd.DataFrame, limit: int) -> dict[str, np.ndarray]:
     }
 
 
+def _is_the_papers_model(results: pd.DataFrame) -> pd.Series:
+    """Whether every parameter but those of the paper's grid, and the limit, is at its default or blank."""
+    usual = pd.Series(True, results.index)
+    for name, column in columns_of(results).items():
+        # The paper's rules do not read the engagement, whose column then holds 0.
+        if column.role == "parameter" and name not in (*_COLUMNS, "max_interactions", "engagement"):
+            usual &= results[name].isna() | results[name].isin([column.default, ""])
+    return usual
+
+
 def paper_runs(results: pd.DataFrame) -> pd.DataFrame:
     """The rows that the paper's model, tolerance and bailout time would have given, each run once."""
-    table = results[(results[list(PAPER_MODEL)] == pd.Series(PAPER_MODEL)).all(axis="columns")]
+    table = results[_is_the_papers_model(results)]
     cell = ["network", *_COLUMNS]
     # The seeds ignore the limit, so a row with a later limit is the same run, seen for longer.
     table = table.sort_values("max_interactions", kind="stable")

@@ -85,13 +85,11 @@ def remove(
     return 0
 
 
-def plot(folder: Path, network: list[str] | None, workers: int | None) -> int:
+def plot(**options: Any) -> int:
     """Draw the figures."""
-    from experiments.figures.gallery import draw_gallery
+    from experiments.figures import command
 
-    index, figures = draw_gallery(folder, network, workers)
-    print(f"Drew {figures:,} figures, each as PNG and PDF. Open {index}")
-    return 0
+    return command.run(**options)
 
 
 def claims(folder: Path) -> int:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from agents.declarations import Parameter
+from experiments.figures.command import add_arguments as add_plot_flags
 from experiments.planning.notation import Typed
 from experiments.planning.setting import OPINION_OPTIONS, parameters_of
 from experiments.planning.sweep import DEFAULT_REPEATS, declared_by, presets, reading_options, variations_in
@@ -80,10 +81,7 @@ def make_parser(arguments: Sequence[str] = ()) -> argparse.ArgumentParser:
 
     _add_run_flags(command("run", "run a sweep, or resume or extend one"), _catalogues(arguments))
 
-    plot = command("plot", "draw a sweep's figures, with an index.html to browse them")
-    plot.add_argument("folder", type=Path, metavar="DIR")
-    plot.add_argument("--network", nargs="+", action="extend", metavar="NAME", help="draw only these")
-    plot.add_argument("--workers", type=Typed, metavar="N", help="processes (default: every core)")
+    add_plot_flags(command("plot", "draw a sweep's figures, with an index.html to browse them"))
 
     claims = command("claims", "check the paper's claims against a sweep")
     claims.add_argument("folder", type=Path, metavar="DIR")

@@ -1,31 +1,29 @@
 """One look for every figure. Build and save a figure inside ``with figure_style():``."""
 
+import io
 import warnings
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from PIL import Image
 
-from model.parameters import PARAMETERS
-
-__all__ = ["COLOURS", "MEASURE_LABELS", "SYMBOLS", "figure_style", "save_figure", "series_style"]
+__all__ = ["COLOURS", "drawing_on", "figure_style", "save_figure", "series_style"]
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's palette, which people with any common colour blindness can tell apart."""
 
 MARKERS = "os^DvPh"
 GREY = "#555555"
+OPINION_COLOURS = "viridis"
 
-MEASURE_LABELS = {
-    "major_clusters": "Major clusters",
-    "minor_clusters": "Minor clusters",
-    "entropy": "Shannon entropy",
-    "log10_interactions": "log₁₀ convergence time",
-}
-SYMBOLS = {name: parameter.symbol for name, parameter in PARAMETERS.items()}
+# So that the same data gives the same file.
+_UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 _STYLE: dict[Any, Any] = {
     "font.family": "DejaVu Sans",  # ships with Matplotlib, and has the Greek letters and subscripts
@@ -48,6 +46,9 @@ _STYLE: dict[Any, Any] = {
     "lines.markersize": 3.5,
     "legend.frameon": False,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "svg.fonttype": "none",  # text stays text, to be edited and searched
+    "svg.hashsalt": "adaptive-dw",
+    "hatch.linewidth": 0.5,
     "savefig.dpi": 200,
     "savefig.facecolor": "white",
 }
@@ -64,13 +65,39 @@ def series_style(index: int, count: int) -> dict[str, Any]:
     return {"color": colour, "marker": MARKERS[index % len(MARKERS)]}
 
 
-def save_figure(figure: Figure, stem: Path) -> tuple[Path, Path]:
-    """Write ``stem`` as PNG and PDF, and return both paths."""
+@contextmanager
+def drawing_on(axes: Axes | None, size: tuple[float, float] = (6, 4)) -> Iterator[Axes]:
+    """The caller's axes as they are, or new ones in our style, which pyplot and a notebook will show."""
+    if axes is not None:
+        yield axes
+        return
+    from matplotlib import pyplot
+
+    with figure_style():
+        yield pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def save_figure(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) -> tuple[Path, ...]:
+    """Write ``stem`` in each format, and return the paths."""
     stem.parent.mkdir(parents=True, exist_ok=True)
-    png, pdf = (stem.with_name(stem.name + suffix) for suffix in (".png", ".pdf"))
+    paths = tuple(stem.with_name(f"{stem.name}.{suffix}") for suffix in formats)
+    for path in paths:
+        with ignoring_missing_glyphs():
+            figure.savefig(path, metadata=_UNDATED.get(path.suffix))
+    return paths
+
+
+def save_for_docs(figure: Figure, path: Path, dpi: int = 100) -> None:
+    """Write a small PNG: a palette makes it about a third of the size."""
+    content = io.BytesIO()
+    figure.savefig(content, dpi=dpi)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    Image.open(content).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+
+
+@contextmanager
+def ignoring_missing_glyphs() -> Iterator[None]:
+    """A file's name in a script that the font lacks would give a warning a letter, for every figure."""
     with warnings.catch_warnings():
-        # A file's name in a script that the font lacks would give a warning a letter, for every figure.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(png)
-        figure.savefig(pdf, metadata={"CreationDate": None})  # so that the same data gives the same file
-    return png, pdf
+        yield
