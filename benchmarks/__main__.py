@@ -7,7 +7,8 @@ import subprocess
 import sys
 from importlib.metadata import version
 
-NAMES = ("interaction", "sweep", "scale", "loading", "page")
+NAMES = ("interaction", "seldon", "released", "variations", "scale", "compiling", "sweep", "loading", "page")
+LIBRARIES = ("numba", "mesa", "numpy", "ndlib", "pyseldonlib")
 
 
 def main() -> int:
@@ -16,7 +17,7 @@ def main() -> int:
     names = parser.parse_args().names or NAMES
     if unknown := set(names) - set(NAMES):
         parser.error(f"there is no benchmark {min(unknown)!r}; choose from {', '.join(NAMES)}")
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "mesa", "numpy", "ndlib"))
+    libraries = ", ".join(f"{name} {version(name)}" for name in LIBRARIES)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}")
     failed = False
     for name in names:

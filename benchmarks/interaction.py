@@ -1,25 +1,18 @@
 """The cost of one interaction over whole runs, beside the bare loop, plain NumPy and NDlib."""
 
 import gc
-import time
 from typing import Any, NamedTuple
 
-from benchmarks.yardsticks import bare_seconds, ndlib_cost, print_row, sum_and_search_cost
+from benchmarks.yardsticks import bare_seconds, clock, ndlib_cost, print_row, sum_and_search_cost
 from model import AdaptiveDWModel, Network, load_network
 
 NETWORKS = ("complete:1000", "er:1000:0.01", "cycle:1000:10", "netscience", "smith")
 REGIMES: dict[str, dict[str, Any]] = {
     "easy": {"confidence_bound": 0.5},
     "hard": {"confidence_bound": 0.1, "initial_weight": 0.1, "reinforcement": 0.1, "decay": 0.1},
-    "tiny": {"confidence_bound": 0.1, "initial_weight": 1e-6, "reinforcement": 0, "decay": 0.001},
+    "baseline": {"confidence_bound": 0.2, "reinforcement": 0, "decay": 1},
 }
-VARIANTS: dict[str, dict[str, Any]] = {
-    "the paper's model": {},
-    "Pareto initial weights": {"weight_distribution": "pareto"},
-    "engagement feed": {"weight_rule": "engagement"},
-    "node selection": {"selection": "node"},
-    "a user's weight rule": {"weight_rule": "docs/examples/my_rules.py:forgiving"},
-}
+TINY = {"confidence_bound": 0.1, "initial_weight": 1e-6, "reinforcement": 0, "decay": 0.001}
 RUNS = 10
 
 
@@ -32,23 +25,23 @@ class Cost(NamedTuple):
     mean_interactions: float
 
 
-def measure(network: Network, settings: dict[str, Any]) -> Cost:
+def measure(network: Network, settings: dict[str, Any], runs: int = RUNS) -> Cost:
     AdaptiveDWModel(**settings).advance(1)
     loop = whole = bare = interactions = 0.0
-    for seed in range(RUNS):
-        gc.collect()
-        start = time.perf_counter()
+    for seed in range(runs):
+        gc.collect(1)
+        start = clock()
         model = AdaptiveDWModel(network, **settings, rng=seed)
-        built = time.perf_counter()
+        built = clock()
         done = model.advance(model.max_interactions)
-        loop += time.perf_counter() - built
+        loop += clock() - built
         model.measures()
-        whole += time.perf_counter() - start
+        whole += clock() - start
         del model
-        gc.collect()
+        gc.collect(1)
         bare += bare_seconds(AdaptiveDWModel(network, **settings, rng=seed), done)
         interactions += done
-    return Cost(loop / interactions, whole / interactions, bare / interactions, interactions / RUNS)
+    return Cost(loop / interactions, whole / interactions, bare / interactions, interactions / runs)
 
 
 def main() -> None:
@@ -61,7 +54,7 @@ def main() -> None:
     for name in NETWORKS:
         network = load_network(name, seed=0)
         costs = {regime: measure(network, settings) for regime, settings in REGIMES.items()}
-        tiny_over_hard[name] = costs.pop("tiny").loop / costs["hard"].loop
+        tiny_over_hard[name] = measure(network, TINY, runs=2).loop / costs["hard"].loop
         for regime, cost in costs.items():
             fresh = AdaptiveDWModel(network, **REGIMES[regime], rng=0)
             nanoseconds = [f"{seconds * 1e9:.1f}" for seconds in cost[:3]]
@@ -71,14 +64,6 @@ def main() -> None:
             ratio = f"{cost.loop / cost.bare:.1f}"
             print_row([name, regime, f"{cost.mean_interactions:.1e}", *nanoseconds, ratio, *slower])
     print("\nTiny weights ÷ hard regime:", ", ".join(f"{name} {x:.2f}" for name, x in tiny_over_hard.items()))
-
-    print()
-    print_row(["Variant, easy regime on cycle:1000:10", "ns"], header=True)
-    for name, variant in VARIANTS.items():
-        cost = measure(
-            load_network("cycle:1000:10"), {**REGIMES["easy"], **variant, "max_interactions": 10**7}
-        )
-        print_row([name, f"{cost.loop * 1e9:.1f}"])
 
 
 if __name__ == "__main__":

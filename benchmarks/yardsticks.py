@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 
@@ -9,8 +10,13 @@ from model import AdaptiveDWModel
 from model.engine.jit import entry
 from model.engine.random_stream import full_product, load_stream, new_stream, random_bits
 
+ROOT = Path(__file__).resolve().parent.parent
+
+clock = time.thread_time
+"""Processor time, which other work on the machine disturbs less than it does wall time."""
+
 # The yardsticks that run in Python would need days for a whole run, so they are timed for this long.
-PATIENCE = 1.0
+PATIENCE = 0.5
 
 
 def _bare(
@@ -35,17 +41,17 @@ def bare_seconds(model: AdaptiveDWModel, interactions: int) -> float:
     words = new_stream(np.random.SeedSequence(model.interaction_seed))
     arguments = model.edges, model.opinions.copy(), words, model.confidence_bound, model.compromise
     _compiled_bare(*arguments, 0)
-    start = time.perf_counter()
+    start = clock()
     _compiled_bare(*arguments, interactions)
-    return time.perf_counter() - start
+    return clock() - start
 
 
 def sum_and_search_cost(model: AdaptiveDWModel) -> float:
     """Seconds per interaction in plain NumPy, summing all weights for each draw. It has no stopping rule."""
     x, z, rng = model.opinions.copy(), model.weights.copy(), np.random.default_rng(0)
     c, mu, gamma, delta, _ = model.rule_parameters
-    done, start = 0, time.perf_counter()
-    while time.perf_counter() - start < PATIENCE:
+    done, start = 0, clock()
+    while clock() - start < PATIENCE:
         sums = np.cumsum(z)
         edge = np.searchsorted(sums, rng.random() * sums[-1], side="right")
         i, j = model.edges[edge]
@@ -55,24 +61,24 @@ def sum_and_search_cost(model: AdaptiveDWModel) -> float:
         else:
             z[edge] *= delta
         done += 1
-    return (time.perf_counter() - start) / done
+    return (clock() - start) / done
 
 
-def ndlib_cost(model: AdaptiveDWModel) -> float:
+def ndlib_cost(model: AdaptiveDWModel, bias: float = 0) -> float:
     """Seconds per interaction in NDlib's Deffuant model, without its set-up. It has no weights."""
     from ndlib.models.ModelConfig import Configuration
     from ndlib.models.opinions import AlgorithmicBiasModel
 
     theirs, settings = AlgorithmicBiasModel(model.network.to_networkx(), seed=0), Configuration()
     settings.add_model_parameter("epsilon", model.confidence_bound)
-    settings.add_model_parameter("gamma", 0)
+    settings.add_model_parameter("gamma", bias)
     theirs.set_initial_status(settings)
     theirs.iteration(node_status=False)  # the first only reports the initial state
-    done, start = 0, time.perf_counter()
-    while time.perf_counter() - start < PATIENCE:
+    done, start = 0, clock()
+    while clock() - start < PATIENCE:
         theirs.iteration(node_status=False)
         done += model.network.node_count
-    return (time.perf_counter() - start) / done
+    return (clock() - start) / done
 
 
 def print_row(cells: Iterable[object], *, header: bool = False) -> None:
