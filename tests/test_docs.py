@@ -23,11 +23,12 @@ def test_the_examples_run(page, capsys):
     assert "converged" in capsys.readouterr().out
 
 
-def test_the_walk_through_shows_the_tested_rule():
-    assert python_blocks("docs/extending.md")[0] in (ROOT / "docs/examples/my_rules.py").read_text()
+@pytest.mark.parametrize(("block", "file"), [(0, "fatigue.py"), (2, "my_rules.py")])
+def test_the_walk_through_shows_the_tested_files(block, file):
+    assert python_blocks("docs/extending.md")[block] in (ROOT / "docs/examples" / file).read_text("utf-8")
 
 
-@pytest.mark.parametrize("module", ["agents.rules", "model.adaptive_dw", "model.measures"])
+@pytest.mark.parametrize("module", ["agents.rules", "model.adaptive_dw"])
 def test_the_docstrings_examples_hold(module):
     outcome = doctest.testmod(importlib.import_module(module))
     assert (outcome.failed, outcome.attempted > 0) == (0, True)

@@ -33,7 +33,11 @@ def pack(value: Any, modules: Iterable[str]) -> bytes:
 
 
 class _Pickler(cloudpickle.Pickler):
-    """Keeps what cloudpickle loses: modules that import each other, imports inside a function, lru_cache."""
+    """Keeps what cloudpickle loses.
+
+    That is modules that import each other, imports inside a function, lru_cache, and the order of a class's
+    body, in which a variation's values are laid out and drawn.
+    """
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, ModuleType) and value.__name__.partition(".")[0] == PRIVATE:
@@ -56,7 +60,12 @@ class _Pickler(cloudpickle.Pickler):
             )
         if hasattr(type(value), "cache_info") and value.__module__ == "model.user_code.functions":
             return _cached, (value.__wrapped__, value.cache_parameters())
-        return super().reducer_override(value)
+        recipe = super().reducer_override(value)
+        if isinstance(value, type) and isinstance(recipe, tuple) and len(recipe) > 2:
+            body, *others = recipe[2]
+            ordered = {name: body[name] for name in vars(value) if name in body} | body
+            return *recipe[:2], (ordered, *others), *recipe[3:]
+        return recipe
 
 
 def _contents(scope: dict[str, Any]) -> dict[str, Any]:

@@ -86,8 +86,6 @@ class Program:
         self.variations = [variation for variation in catalogue.variations if variation.hooks()]
         codes = catalogue.user_code
         self.cacheable = not any(code.unknown for code in codes)
-        names = [code.fingerprint for code in codes] + [id(catalogue)] * (not self.cacheable)
-        self.name = hashlib.sha256(repr(names).encode()).hexdigest()[:12]
         self.parameters = {
             name: parameter
             for name, parameter in catalogue.parameters.items()
@@ -99,6 +97,9 @@ class Program:
         own = [(name, part) for name, part in own if not hasattr(catalogue.variations[0], name)]
         self._constants = {name: part for name, part in own if is_number(part) or isinstance(part, bool)}
         self._other_attributes = {name: part for name, part in own if name not in catalogue.owners}
+        # Compiled code finds parameters and values by position, so their order is part of its name.
+        names = [code.fingerprint for code in codes], [*self.parameters, *self._constants, *self.columns]
+        self.name = hashlib.sha256(repr((names, self.cacheable or id(catalogue))).encode()).hexdigest()[:12]
         self.run_class = self._make_run_class()
         self._stage = entry(_stage, self.name, cached=self.cacheable)
         self._survey = entry(_survey, self.name, cached=self.cacheable)

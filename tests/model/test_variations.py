@@ -287,3 +287,29 @@ def test_a_users_rule_sees_each_agents_own_values_and_leaves_zealots_alone():
         pass
     assert whole_state(fast) == whole_state(slow)
     assert fast.opinions[2] == 0.9 and not fast.final and math.isfinite(fast.edge_gap)
+
+
+def test_a_variation_sent_to_another_process_keeps_the_order_of_its_declarations(tmp_path):
+    (tmp_path / "moods.py").write_text(
+        "from adaptive_dw import AgentValue, Parameter, Variation\n"
+        "class Moods(Variation):\n"
+        "    zest = Parameter(0.9)\n"
+        "    apathy = Parameter(0.1)\n"
+        "    warmth = AgentValue('uniform:0.5:1')\n"
+        "    anger = AgentValue('uniform:0:0.5')\n"
+        "    def bound(self, agent, tie, bound):\n"
+        "        return self.zest * agent.warmth + self.apathy * agent.anger\n"
+    )
+    found = catalogue(f"{tmp_path / 'moods.py'}:Moods")
+    model = AdaptiveDWModel(variations=found, rng=1)
+    model.run_model()
+    program = (
+        "import pickle, sys; from adaptive_dw import AdaptiveDWModel\n"
+        "found = pickle.load(sys.stdin.buffer)\n"
+        "model = AdaptiveDWModel(variations=found, rng=1); model.run_model()\n"
+        "pickle.dump((list(found.parameters), list(found.values), model.opinions), sys.stdout.buffer)"
+    )
+    output = subprocess.check_output([sys.executable, "-c", program], input=pickle.dumps(found))
+    parameters, values, opinions = pickle.loads(output)
+    assert (parameters, values) == (list(found.parameters), list(found.values))
+    assert np.array_equal(opinions, model.opinions)
