@@ -26,10 +26,17 @@ from experiments.claims.rule import (
     Verdict,
     verdict,
 )
-from experiments.claims.runs import PAPER_MODEL, arrange, paper_runs
+from experiments.claims.runs import arrange, paper_runs
 
 FOR, AGAINST, OPEN = Outcome
 BOUNDS = (0.1, 0.2, 0.3, 0.4)
+PAPER_MODEL = {
+    "weight_distribution": "equal",
+    "weight_rule": "paper",
+    "opinion_rule": "paper",
+    "selection": "edge",
+    "tolerance": 0.01,
+}
 
 
 def made_up(network="complete:100", repeats=20, graphs=None, c=BOUNDS, mu=(0.3,), delta=(0.5,)):
