@@ -16,6 +16,16 @@ from dashboard.sources import Sources
 from dashboard.stage import Stage
 from dashboard.switches import Side
 from model import InputError
+from model.export import state_bytes
+
+
+def contents(stage: Stage, what: str) -> bytes:
+    """``what`` is "python", "history", or a format for the network."""
+    if what == "python":
+        return python_lines(stage).encode()
+    if what == "history":
+        return table(stage.sweep.rows if stage.sweep else history(stage.runs))
+    return state_bytes(stage.runs[0].model, what)
 
 
 def history(runs: Sequence[Run]) -> list[dict[str, Any]]:

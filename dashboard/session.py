@@ -6,27 +6,23 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from agents.declarations import Parameter
-from dashboard import compiling, downloads, uploads
-from dashboard.axes import choices_of
+from dashboard import compiling, downloads, replanning, uploads
 from dashboard.budget import expired, frame_deadline
 from dashboard.controls import describe_page
 from dashboard.edits import Change, requested_edit
 from dashboard.following import follow, without_needs
 from dashboard.frames import Reply
-from dashboard.lessons import GUIDE, STORIES
-from dashboard.limits import MAX_CHANGES, MAX_INTERACTIONS
-from dashboard.links import is_live, link_values, worded
+from dashboard.lessons import GUIDE
+from dashboard.limits import MAX_INTERACTIONS
+from dashboard.links import link_values, worded
 from dashboard.notebook import first_settings, read_arguments
 from dashboard.run import Run, play
-from dashboard.settings import UPLOAD, Settings, fresh_seed, optional_variations
+from dashboard.settings import UPLOAD, Settings, fresh_seed
 from dashboard.sources import Sources
 from dashboard.stage import Stage
 from dashboard.sweep import Sweep
-from dashboard.switches import choices_that_start, without
-from dashboard.words.endings import count
+from dashboard.undo import Trail
 from model import InputError
-from model.export import state_bytes
 from model.networks import ChoiceNeeded
 from model.parameters import check_count
 
@@ -45,8 +41,7 @@ class Session:
         self.starts = 0
         """How many runs have begun."""
         self._revisions = 0
-        self._undoable: list[str | None] = []
-        """For each thing done by hand: the starting opinions that it replaced, or None for an edit."""
+        self._trail = Trail()
         self._way_back: tuple[Settings, Stage] | None = None
         """A run that was opened from an experiment, and that experiment."""
         self._lock = threading.Lock()
@@ -117,10 +112,7 @@ class Session:
     def _show(self, stage: Stage) -> None:
         self._stage = stage
         self.starts += 1
-        edits = len(stage.settings.edits) - len(stage.card.changes if stage.card else ())
-        while self._undoable.count(None) > max(edits, 0):
-            self._undoable.remove(None)
-        self._undoable += [None] * (edits - self._undoable.count(None))
+        self._trail.match(stage)
         if self._way_back and self._way_back[0] != stage.settings:
             self._way_back = None
 
@@ -147,7 +139,7 @@ class Session:
             stage, reply.content["notices"] = follow(
                 link, self.settings.offered, lambda settings: Stage(settings, sources)
             )
-        self._undoable = []
+        self._trail = Trail()
         self._show(stage)
 
     def _set(self, request: Request, reply: Reply) -> None:
@@ -157,53 +149,22 @@ class Session:
         if values == {"view": "experiment"} and self._way_back and self._way_back[0] == stage.settings:
             return self._show(self._way_back[1])
         wanted = stage.current.changed(values)
-        if not self._change_in_mid_run({name: wanted[name] for name in values}, reply):
-            keeps_edits = set(values) <= {"view", "against"} and stage.settings.edits
-            self._restart_with(stage.settings.changed(values) if keeps_edits else wanted, reply)
-        return None
-
-    def _change_in_mid_run(self, values: dict[str, Any], reply: Reply) -> bool:
-        stage, now = self.stage, self.stage.clock
-        idle = stage.current.known.idle(stage.current.parameters)
-        if not all(is_live(stage.settings, name) and name not in idle for name in values):
-            return False
-        earlier = [
-            c for c in stage.settings.changes if c.time < now or (c.time == now and c.name not in values)
-        ]
-        changes = [*earlier, *(Change(now, name, value) for name, value in values.items())]
-        under_way = now > 0 and all(run.model.running for run in stage.runs)
-        in_puzzle = stage.card is not None and stage.card.kind == "puzzle"
-        if not under_way or in_puzzle or len(changes) > MAX_CHANGES or not stage.can_follow(changes):
-            return False
-        self._replan(changes, now, reply)
-        return True
+        if (changes := replanning.with_values(stage, {name: wanted[name] for name in values})) is not None:
+            return self._replan(changes, stage.clock, reply)
+        keeps_edits = set(values) <= {"view", "against"} and stage.settings.edits
+        return self._restart_with(stage.settings.changed(values) if keeps_edits else wanted, reply)
 
     def _restart_with(self, wanted: Settings, reply: Reply, sources: Sources | None = None) -> None:
-        """Start with ``wanted``, less whatever belonged to the old network, seed or lesson. Say what went."""
-        old, card, notices = self.stage.settings, self.stage.card, []
-        moved = wanted.network != old.network or (sources or self.sources).upload is not self.sources.upload
-        if card and (moved or (card.kind == "puzzle" and card.is_altered(wanted))):
-            wanted = card.left(wanted)
-            notices += ["That changes the puzzle, so this is now an ordinary run."] * (card.kind == "puzzle")
-        if moved and sources is None:
-            sources = replace(self.sources, opinions=None)
-            wanted = wanted if wanted.network == UPLOAD else without_needs(wanted)
-        if moved and wanted.opinions == UPLOAD:
-            wanted = replace(wanted, opinions="uniform")
-        if moved or wanted.seed != old.seed or wanted.view == "experiment":
-            wanted = replace(wanted, changes=card.changes if card and wanted.lesson and not moved else ())
-        if (lost := len(old.edits) - len(wanted.edits)) > 0 and not (card and card.changes):
-            notices.append(
-                f"This is a new run, without your {count(lost, 'edit')}. Those belonged to the last."
-            )
-        self.start(wanted, sources)
-        if moved:
-            self._undoable = []
-        elif wanted.opinions != old.opinions:
-            self._undoable = [*self._undoable, old.opinions][-2 * MAX_CHANGES :]
+        old = self.stage
+        settings, sources, notices = replanning.carried_over(old, wanted, sources)
+        self.start(settings, sources)
+        if replanning.leaves_network(old, settings, sources):
+            self._trail = Trail()
+        elif settings.opinions != old.settings.opinions:
+            self._trail.add_opinions(old.settings.opinions)
         if self.sweep and (why := self.sweep.idle):
-            label = wanted.offered.parameters[wanted.axis].label
-            notices.append(worded(f"{label} has no effect here: {why}.", wanted))
+            label = settings.offered.parameters[settings.axis].label
+            notices.append(worded(f"{label} has no effect here: {why}.", settings))
         reply.content["notices"] = notices
 
     def _leave(self) -> None:
@@ -216,22 +177,7 @@ class Session:
             self.start(left)
 
     def _vary(self, request: Request, reply: Reply) -> None:
-        """Add a variation, with its story's values or else the first of its choices; or remove it."""
-        current = self.stage.current
-        name = current.check("against", request["name"])
-        variation = next(one for one in optional_variations(current.offered) if one.__name__ == name)
-        if not request["on"]:
-            return self._restart_with(without(current, variation).settings, reply)
-        own = variation.declared(Parameter)
-        values = choices_that_start(current, variation)
-        values |= {key: list(choices_of(one))[1] for key, one in own.items() if one.kind == "distribution"}
-        for story in STORIES:
-            values |= {
-                key: value for key, value in story.settings.items() if key in own and story.against == name
-            }
-        if variation in current.offered.user_variations:
-            values = {"variations": f"{current.variations},{name}"}
-        return self._restart_with(current.changed(values), reply)
+        self._restart_with(replanning.switched(self.stage.current, request["name"], on=request["on"]), reply)
 
     def _restart(self, request: Request, reply: Reply) -> None:
         current = self.stage.current
@@ -269,6 +215,7 @@ class Session:
 
     def _replan(self, changes: Sequence[Change], time: int, reply: Reply) -> None:
         self.stage.replan(changes)
+        self._trail.match(self.stage)
         self._revisions += 1
         self._go_to(time, reply)
 
@@ -277,42 +224,20 @@ class Session:
         if stage.sweep is not None:
             raise InputError("An experiment's runs cannot be edited. Click a dot to open one of them.")
         edit = requested_edit(request, stage.runs[0].model, now)
-        changes = [change for change in stage.settings.changes if change.time <= now]
-        given = len(stage.card.changes) if stage.card else 0
-        last = changes[-1] if len(changes) > given else None
-        # Several nudges of one opinion at one moment count as one edit.
-        nudged = (
-            last
-            and edit.name == "opinion"
-            and (last.time, last.name, last.agents) == (now, "opinion", edit.agents)
-        )
-        changes = [*(changes[:-1] if nudged else changes), edit]
-        if len(changes) > MAX_CHANGES:
-            raise InputError(f"A run holds at most {MAX_CHANGES} edits and changes. Undo one, or restart.")
-        if stage.card and not stage.card.allows([change for change in changes if change.is_edit]):
-            raise InputError(f"{stage.card.question} Undo a move, or start afresh, to try another way.")
-        self._replan(changes, now, reply)
-        self._undoable += [None] * (not nudged)
+        self._replan(replanning.with_edit(stage, edit), now, reply)
 
     def _undo(self, request: Request, reply: Reply) -> None:
         stage = self.stage
-        if not self._can_undo:
+        if not self._trail:
             return
-        while self._undoable[-1] is None and not stage.settings.edits:
-            self._undoable.pop()
-        if (opinions := self._undoable[-1]) is not None:
+        if (opinions := self._trail.last_opinions) is not None:
             restored = Stage(replace(stage.current, opinions=opinions), stage.sources)
-            self._undoable.pop()
+            self._trail.drop_last()
             self._show(restored)
             return
         changes = list(stage.settings.changes)
         edit = changes.pop(max(index for index, change in enumerate(changes) if change.is_edit))
         self._replan(changes, min(edit.time, stage.clock), reply)
-        self._undoable.pop()
-
-    @property
-    def _can_undo(self) -> bool:
-        return any(self._undoable) or bool(self._undoable and self.settings.edits)
 
     def _open_run(self, request: Request, reply: Reply) -> None:
         experiment = self.stage
@@ -340,13 +265,7 @@ class Session:
         reply.content["notices"] = [f"The starting opinions now come from {opinions.source}.", *notes]
 
     def _download(self, request: Request, reply: Reply) -> None:
-        stage = self.stage
-        if request["what"] == "python":
-            data = downloads.python_lines(stage).encode()
-        elif request["what"] == "history":
-            data = downloads.table(stage.sweep.rows if stage.sweep else downloads.history(stage.runs))
-        else:
-            data = state_bytes(stage.runs[0].model, request["what"])
+        data = downloads.contents(self.stage, request["what"])
         reply.content["file"] = reply.attach(memoryview(data), "u1")
 
     def _report(self, reply: Reply, seen: dict[str, Any]) -> None:
@@ -360,7 +279,7 @@ class Session:
         if seen.get("version") != version:
             content["settings"] = settings = stage.pack_settings()
             came = self._way_back is not None and self._way_back[0] == stage.settings
-            settings["about"] |= {"can_undo": self._can_undo, "from_experiment": came}
+            settings["about"] |= {"can_undo": bool(self._trail), "from_experiment": came}
         content |= stage.pack_frames(reply, seen["rows"] if starts == self.starts else (0, 0), plans)
 
 
