@@ -124,7 +124,8 @@ class Tabs:
     async def answer(self, tab: Tab, request: dict[str, Any], buffers: list[bytes]) -> Reply:
         if not self.may_ask(tab):
             return Reply({"error": "This tab is asking for too much at once. Wait a moment, and try again."})
-        if buffers and not self._uploads.take(tab.client, max(len(buffers[0]), MAX_UPLOAD_BYTES // 10)):
+        size = max(sum(map(len, buffers)), MAX_UPLOAD_BYTES // 10)
+        if buffers and not self._uploads.take(tab.client, size):
             words = f"Your address has used its {self._limits.upload_mb_an_hour} MB of uploads for this hour."
             return Reply({"error": f"{words} Please try again later."})
         is_frame = request.get("type") == "play" and not buffers

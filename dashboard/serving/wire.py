@@ -77,16 +77,20 @@ def _buffer_patch(old: bytes | None, new: bytes) -> tuple[int | None, bytes]:
 
 
 def read_request(message: str | bytes) -> tuple[dict[str, Any], list[bytes]]:
-    """A browser's message: plain JSON, or a header and a file. Raises ValueError for anything else."""
-    buffers: list[bytes] = []
+    """A browser's message: plain JSON, or a header and one or two files. Raises ValueError otherwise."""
+    files = None
     if isinstance(message, bytes):
         end = 4 + int.from_bytes(message[:4], "little")
-        buffers.append(message[end:])
-        message = message[4:end]
+        message, files = message[4:end], message[end:]
     try:
         request = json.loads(message)
     except RecursionError:
         request = None
     if not isinstance(request, dict):
         raise ValueError("A request must be a JSON object.")
-    return request, buffers
+    if files is None:
+        return request, []
+    size = request.pop("first_size", len(files))
+    if not isinstance(size, int):
+        raise ValueError("A file's size must be a whole number.")
+    return request, [files[:size], files[size:]] if size < len(files) else [files]

@@ -67,8 +67,7 @@ export class Reader {
 }
 
 export function write(request, buffers = []) {
-  const text = JSON.stringify(request);
-  if (!buffers.length) return text;
-  const header = new TextEncoder().encode(text);
+  if (!buffers.length) return JSON.stringify(request);
+  const header = new TextEncoder().encode(JSON.stringify({ ...request, first_size: buffers[0].byteLength }));
   return new Blob([Uint32Array.of(header.length), header, ...buffers]);
 }
