@@ -70,7 +70,7 @@ class Room:
             self.changed(seat)
 
     def observe(self, seat: str, link: str, outcomes: Callable[[], list[dict[str, Any]]]) -> None:
-        """Called after each of a student's requests. The results come from the server's own copy of the run."""
+        """Called after each of a student's requests. Results come from the server's own copy of the run."""
         if isinstance(self.activity, Assignment) and self.activity.observe(seat, link, outcomes):
             self.changed(seat)
 

@@ -43,7 +43,8 @@ def _threshold(_: Sequence[Run], sweep: Sweep | None) -> Result:
     if first is None:
         return {"shown": 2, "words": "Here consensus was not usual at any c."}
     shown = 0 if first <= 0.2 else 1 if first < 0.5 else 2
-    return {"shown": shown, "words": f"Here most runs first ended in consensus at c = {first:g}."}
+    share = f"{(clusters[first] == 1).sum()} of {len(clusters[first])} runs"
+    return {"shown": shown, "words": f"Here consensus was first usual at c = {first:g}, with {share}."}
 
 
 def _weights(runs: Sequence[Run], _: Sweep | None) -> Result:
@@ -106,8 +107,8 @@ LESSONS = (
         choices=("0.1", "0.35", "Only from 0.5"),
         answer=1,
         explanation="About 1 / (2c) clusters fit between 0 and 1: five at c = 0.1, and two or three at 0.2. "
-        "From 0.35 on, most runs leave only one. At 0.3 the very same settings give consensus in about one "
-        "run of three, which is why one run proves nothing.",
+        "From 0.35 on, most runs leave only one. At 0.3 the very same settings can end either way: over "
+        "hundreds of runs, about one in three is a consensus. So a few runs prove little.",
         settings={"network": "complete:100", "view": "experiment"},
         judge=_threshold,
     ),

@@ -51,7 +51,7 @@ PUZZLES = (
         "bridge",
         "Build a bridge",
         "Two villages have never met, and each is about to settle on a view of its own. Drag from one "
-        "agent to another to draw a tie. Point at an agent to see its opinion.",
+        "agent to another to draw a tie. Point at an agent, or tap it, to see its opinion.",
         {"network": "sbm:24:0.45:0", "confidence_bound": 0.35, "opinions": "communities:0.12", "seed": 25},
         question="Get 22 of the 24 to agree, with at most three new ties.",
         tools=("tie",),

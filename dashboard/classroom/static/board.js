@@ -93,6 +93,8 @@ class Board {
     playForm.oninput = () => {
       const { confidence_bound, decay, shownBound, shownDecay } = playForm.elements;
       [shownBound.value, shownDecay.value] = [confidence_bound.value, decay.value];
+      for (const { style, value, min, max } of [confidence_bound, decay])
+        style.setProperty("--filled", `${(100 * (value - min)) / (max - min)}%`);
     };
     playForm.elements.pause.onclick = () => this.order({ do: "pause" });
     for (const form of [runForm, playForm]) form.oninput();
