@@ -57,7 +57,8 @@ _FIND = """async (canvas, name) => {
     const { left, top, width, height } = canvas.getBoundingClientRect();
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     const scale = canvas.width / width;
-    const solid = (x, y) => data[4 * (Math.round(y * scale) * canvas.width + Math.round(x * scale)) + 3] === 255;
+    const pixel = (x, y) => Math.round(y * scale) * canvas.width + Math.round(x * scale);
+    const solid = (x, y) => data[4 * pixel(x, y) + 3] === 255;
     const seen = [];
     for (let y = 6; y < height - 6; y += 2) for (let x = 6; x < width - 6; x += 2) {
         if (![[0, 0], [4, 4], [4, -4], [-4, 4], [-4, -4]].every(([u, v]) => solid(x + u, y + v))) continue;

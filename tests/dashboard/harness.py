@@ -86,6 +86,8 @@ def launch_browser(playwright):
     for path in (*map(shutil.which, names), playwright.chromium.executable_path):
         if path and Path(path).is_file():
             arguments = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+            # Each window would start a process for its address bar. This list replaces Playwright's own.
+            arguments.append("--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PaintHolding")
             unlike_a_user = ["--disable-back-forward-cache"]
             return playwright.chromium.launch(
                 executable_path=path, args=arguments, ignore_default_args=unlike_a_user

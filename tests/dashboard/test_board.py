@@ -7,12 +7,15 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+import zxingcpp
 from PIL import Image
 from playwright.sync_api import expect
 
 from tests.dashboard.harness import PATIENCE, serving, wait_for
 from tests.dashboard.light_client import board_key
 from tests.dashboard.relay import relaying
+
+pytestmark = pytest.mark.browser
 
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 PROJECTOR = {"viewport": {"width": 1024, "height": 768}}
@@ -127,7 +130,6 @@ def test_a_lesson_a_diagram_and_the_class_as_a_network(device, server, board):
 
 
 def test_the_code_on_the_board_scans_as_the_students_address(board, server):
-    zxingcpp = pytest.importorskip("zxingcpp")
     [code] = zxingcpp.read_barcodes(Image.open(io.BytesIO(board.screenshot())))
     assert code.text == server.url
     expect(part(board, "unreachable")).to_contain_text("--host 0.0.0.0")

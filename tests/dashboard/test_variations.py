@@ -40,7 +40,7 @@ def test_every_declared_parameter_has_one_control(in_process):
 
 @pytest.mark.parametrize("name", OURS)
 def test_a_variation_is_added_compared_with_its_absence_and_removed(name, in_process):
-    session = opened("network=er:40:0.4&max_interactions=3000&seed=2")
+    session = opened("network=er:40:0.4&max_interactions=3000&seed=3")
     plain = link_of(session)
     assert ask(session, "vary", name=name, on=True).content["settings"]["about"]["on"] == [name]
     ask(session, "set", values={"view": "compare", "against": name})
@@ -49,7 +49,7 @@ def test_a_variation_is_added_compared_with_its_absence_and_removed(name, in_pro
     assert_reproduced(session)
     varied, without = (run.model for run in session.runs)
     model = AdaptiveDWModel(
-        "er:40:0.4", rng=2, **{"duration" if varied.duration else "max_interactions": 3000}
+        "er:40:0.4", rng=3, **{"duration" if varied.duration else "max_interactions": 3000}
     )
     model.run_model()
     assert state(varied) != state(without) == state(model)
