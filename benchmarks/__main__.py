@@ -7,7 +7,18 @@ import subprocess
 import sys
 from importlib.metadata import version
 
-NAMES = ("interaction", "seldon", "released", "variations", "scale", "compiling", "sweep", "loading", "page")
+NAMES = (
+    "interaction",
+    "seldon",
+    "released",
+    "variations",
+    "scale",
+    "compiling",
+    "sweep",
+    "loading",
+    "page",
+    "room",
+)
 LIBRARIES = ("numba", "mesa", "numpy", "ndlib", "pyseldonlib")
 
 

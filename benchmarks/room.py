@@ -1,4 +1,4 @@
-"""A class on loopback. Each of these takes under a minute, and stops by itself:
+"""A class on loopback. Each of these takes under a minute and stops by itself; with no name, all are run.
 
     python -m benchmarks.room tab         one Chromium playing the default run: bytes and CPU time for a frame
     python -m benchmarks.room full        60 students, with the board open in Chromium
@@ -137,16 +137,18 @@ def room(browser: Browser, server: Server, name: str, students: int, seconds: fl
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("which", choices=["tab", *ROOMS])
+    parser.add_argument("which", nargs="?", choices=["tab", *ROOMS])
     parser.add_argument("--students", type=int, choices=range(1, 91), metavar="1..90")
     parser.add_argument("--seconds", type=int, default=12, choices=range(2, 31), metavar="2..30")
     options = parser.parse_args()
-    with sync_playwright() as playwright, serving("server.py", "--no-browser") as server:
+    with sync_playwright() as playwright:
         browser = launch_browser(playwright) or sys.exit(f"This benchmark {NO_BROWSER}")
-        if options.which == "tab":
-            one_tab(browser, server, options.seconds)
-        else:
-            room(browser, server, options.which, options.students or ROOMS[options.which], options.seconds)
+        for name in [options.which] if options.which else ["tab", *ROOMS]:
+            with serving("server.py", "--no-browser") as server:
+                if name == "tab":
+                    one_tab(browser, server, options.seconds)
+                else:
+                    room(browser, server, name, options.students or ROOMS[name], options.seconds)
 
 
 if __name__ == "__main__":
