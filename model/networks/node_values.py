@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from model.errors import InputError
 from model.networks.choices import Candidate, ChoiceNeeded
 from model.networks.network import Network, counted
-from model.networks.scales import Scale, is_missing, likely_scale, parse_opinion, parse_scale
+from model.networks.scales import Scale, is_missing, likely_scale, parse_opinion, parse_scale, word_places
 
 __all__ = ["OpinionOptions", "OpinionReading", "find_attribute", "in_node_order", "listed_values", "scaled"]
 
@@ -123,8 +123,13 @@ def off_scale(fault: str, values: Sequence[Any] | NDArray[Any], scale: Scale | N
     likely = likely_scale(values) if is_plain else None
     if likely is None or likely in (scale, Scale()):
         return InputError(f"{fault} {rule}")
-    proposal = Candidate(span(values), {"opinion_scale": str(likely)})
-    return ChoiceNeeded(f"{fault} {rule} Say which scale the values are on; the likely one:", [proposal])
+    proposals = [Candidate(span(values), {"opinion_scale": str(likely)})]
+    steps = set() if likely.words else set(map(parse_opinion, values))
+    for low in (0, 1):  # every answer of a less usual scale, such as 1 to 4
+        if len(steps) > 2 and steps == set(range(low, low + len(steps))):
+            exact = Scale(low, low + len(steps) - 1)
+            proposals += [Candidate("exactly these", {"opinion_scale": str(exact)})] * (exact != likely)
+    return ChoiceNeeded(f"{fault} {rule} Say which scale the values are on; the likely one:", proposals)
 
 
 def span(values: Sequence[Any] | NDArray[Any]) -> str:
@@ -132,4 +137,6 @@ def span(values: Sequence[Any] | NDArray[Any]) -> str:
     numbers = [parse_opinion(value) for value in values if not is_missing(value)]
     if numbers and not any(isinstance(number, str | bool) for number in numbers):
         return f"values from {min(numbers):g} to {max(numbers):g}"
-    return "words, of which the first stands for 0 and the last for 1"
+    if word_places({str(number).casefold() for number in numbers}):
+        return "words, from 0 to 1"
+    return "words, here in alphabetical order: put them in order from 0 to 1"

@@ -11,16 +11,17 @@ import numpy as np
 from model.errors import InputError
 from model.networks.choices import Candidate, ChoiceNeeded, within
 from model.networks.formats import read_bytes
+from model.networks.formats.arrays import numpy_vector
 from model.networks.formats.column_names import plain_name
 from model.networks.formats.contents import source_text
 from model.networks.formats.detection import detect_format
 from model.networks.formats.layout import MAX_TITLE_ROWS, chosen_columns
 from model.networks.formats.node_link import parse_json
-from model.networks.formats.node_names import NodeNames
+from model.networks.formats.node_names import NodeNames, naming_column
 from model.networks.formats.rows import SPACES, Row
 from model.networks.formats.tables import Table, text_table
 from model.networks.formats.text import shown
-from model.networks.formats.unpacking import Source, is_workbook, read_unpacked
+from model.networks.formats.unpacking import NODES, Source, is_numpy, is_workbook, read_unpacked
 from model.networks.formats.workbooks import read_workbook
 from model.networks.network import Network, counted
 from model.networks.node_values import (
@@ -42,7 +43,8 @@ __all__ = ["read_opinions"]
 JOINTS = {SPACES: " ", ",": ", "}
 MAX_COLUMNS_TRIED = 100
 OPINION_NAMES = ("opinion", "opinions", "initialopinion", "finalopinion")
-ID_NAMES = ("", "id", "label", "name", "index", "unnamed0")
+ID_NAMES = ("", "id", "label", "name", "index", "unnamed0", "no", "nr")
+NO_OPINION = re.compile(r"rank|central|between|closeness|eigen|degree|cluster|male|sex|gender|\bage", re.I)
 COMBINE: dict[str | None, Callable[[list[float]], float]] = {"last": lambda values: values[-1], "mean": fmean}
 
 
@@ -50,7 +52,9 @@ def read_opinions(source: Source, network: Network, wanted: OpinionOptions) -> O
     """One opinion for each node of ``network``. Rows for other nodes are left out."""
     notes: list[str] = []
     try:
-        reading = read_unpacked(source, lambda inner: _read(inner, network, wanted, notes), notes)
+        reading = read_unpacked(
+            replace(source, sought=NODES), lambda inner: _read(inner, network, wanted, notes), notes
+        )
     except InputError as problem:
         raise within(f"Cannot read opinions from {source.name}: ", problem) from None
     return replace(reading, notes=(*notes, *reading.notes))
@@ -60,6 +64,10 @@ def _read(source: Source, network: Network, wanted: OpinionOptions, notes: list[
     options = source.options
     if is_workbook(source.data):
         return read_workbook(source, lambda table: _from_table(table, network, options, wanted), notes)
+    if is_numpy(source.data):
+        wanted.refuse_table_options("a NumPy array")
+        values = listed_values(numpy_vector(source), network, "it")
+        return OpinionReading(scaled(values, network.labels, "it", wanted.scale))
     text, options, _ = source_text(source)
     format = detect_format(text, source.name, options)
     if format == "json" or re.match(r"\s*\[\s*[-\d.]", text):
@@ -79,6 +87,13 @@ def _from_graph_file(source: Source, network: Network, wanted: OpinionOptions) -
     replace(wanted, column=None).refuse_table_options("a graph")
     other = read_bytes(source.data, source.name, source.options)
     name = wanted.column or "opinion"
+    if wanted.column is None and other.attributes and name not in map(str.casefold, other.attributes):
+        candidates = [
+            Candidate(span(column), {"opinion_column": key}) for key, column in other.attributes.items()
+        ]
+        raise ChoiceNeeded(
+            "it has no node attribute 'opinion'. Say which holds the opinions:", candidates[:20]
+        )
     by_label = dict(zip(other.labels, find_attribute(name, other), strict=True))
     values = scaled(in_node_order(by_label, network, "it"), network.labels, "it", wanted.scale)
     return OpinionReading(values, (f"Opinions are the attribute {name!r}{_on(wanted.scale)}.",))
@@ -127,7 +142,8 @@ def _from_table(
         value = _value_column(own, header, min(width, MAX_COLUMNS_TRIED), label, wanted)
     opinions = _opinions(own, label, value, wanted)
     which = f", as the {wanted.rows} of each node's rows" if wanted.rows else ""
-    note = f"Opinions are in column {_title(header, value)}{_on(wanted.scale)}{which}."
+    nodes = f" The nodes are in column {_title(header, label)}." if label else ""
+    note = f"Opinions are in column {_title(header, value)}{_on(wanted.scale)}{which}.{nodes}"
     return OpinionReading(np.array(opinions), (note,))
 
 
@@ -173,7 +189,8 @@ def _bare_column(rows: list[Row], delimiter: str, names: NodeNames) -> list[tupl
         return joined
     # 0,25 and 0,5 are numbers with a decimal comma, unless they are the opinions of nodes 0 and 1.
     are_decimals = delimiter == "," and all(re.fullmatch(r"-?\d(,\d+)?", text) for _, text in joined[1:])
-    firsts = {names.find(cells[0]) for _, cells in rows} - {None}
+    firsts, lasts = ({names.find(cells[end]) for _, cells in rows} - {None} for end in (0, -1))
+    are_decimals &= len(lasts) < len(names.exact)
     return (
         joined
         if are_decimals and len(rows) - len(names.exact) in (0, 1) and 2 * len(firsts) <= len(names.exact)
@@ -186,6 +203,7 @@ def _in_file_order(
 ) -> OpinionReading:
     top = parse_opinion(cells[0][1])
     is_heading = isinstance(top, str) and (wanted.scale or Scale()).opinion(top) is None
+    is_heading |= cells[0][1] == "0" and all("." in text for _, text in cells[1:])  # as pandas heads a Series
     if options.header or (options.header is None and is_heading and len(cells) > network.node_count):
         (_, heading), *cells = cells
         _named_column(wanted.column or "1", [heading], 1)
@@ -248,10 +266,8 @@ def _label_column(
     def share_named(column: int, way: NodeNames = names) -> float:
         return len({way.find(_cell(cells, column)) for _, cells in body} - {None}) / network.node_count
 
-    # Row numbers under a blank heading can pass for nodes, so they are the last resort.
-    if header[:1] == [""] and width > 2 and max(map(share_named, columns[1:]), default=0) > 0.5:
-        del columns[0]
-    best = max(columns, key=share_named)
+    cells = {i: [_cell(row, i) for _, row in body] for i in columns}
+    best = naming_column(cells, lambda column: _cell(header, column), names)
     for key in (key for key in network.attributes if share_named(best) < 0.5 and key.lower() in ID_NAMES):
         ids = NodeNames(network.attributes[key])
         for column in columns:
@@ -284,8 +300,9 @@ def _value_column(
     others = [i for i in others or columns if not _counts_rounds(own, i)] or list(columns)
     scales = {i: _fitting_scale(columns[i], wanted.scale) for i in named or others}
     likely = [i for i, scale in scales.items() if scale and not _are_names(columns[i], scale)] or list(scales)
-    if len(likely) == 1:
+    if len(likely) == 1 and (len(scales) == 1 or not NO_OPINION.search(_cell(header, likely[0]))):
         return likely[0]
+    likely = likely if len(likely) > 1 else list(scales)
     candidates = []
     for column in likely:
         name = _cell(header, column)

@@ -12,7 +12,7 @@ from typing import Any
 
 from model.errors import InputError
 
-__all__ = ["Scale", "is_missing", "likely_scale", "parse_opinion", "parse_scale"]
+__all__ = ["Scale", "is_missing", "likely_scale", "parse_opinion", "parse_scale", "word_places"]
 
 MISSING = frozenset(("", "na", "nan", "n/a", "#n/a", "null", "none", "-", "?", "."))
 RANGE = re.compile(r"(.+?)\s*(?::|\.\.+|\sto\s|–|;|(?<=\d)-(?=\d))\s*(.+)")
@@ -29,14 +29,18 @@ USUAL_RANGES = (
     (0, 100),
     (-100, 100),
 )
-USUAL_WORDS = (
-    "far left:left:centre-left:center-left:centre:center:neutral:centre-right:center-right:right:far right",
-    "very liberal:liberal:moderate:neutral:conservative:very conservative",
-    "strongly disagree:disagree:somewhat disagree:neutral:neither agree nor disagree:somewhat agree:agree:"
-    "strongly agree",
-    "against:oppose:no:false:neutral:undecided:maybe:true:yes:support:for",
-    "very low:low:negative:medium:neutral:positive:high:very high",
-)
+POLES = {
+    -1: "left liberal democrat disagree oppose opposed against no false low negative dissatisfied unlikely",
+    0: "centre center middle moderate neutral neither independent undecided unsure maybe medium sometimes",
+    1: "right conservative republican agree support favor favour for yes true high positive satisfied likely",
+}
+STRENGTHS = {
+    4: "extremely completely totally",
+    3: "strongly strong very far",
+    1: "somewhat slightly lean leaning leans mildly rather centre center moderately",
+}
+"""A pole on its own has the strength 2."""
+FREQUENCIES = {"never": -3, "rarely": -2, "seldom": -2, "often": 2, "always": 3}
 MAX_WORDS = 12
 
 
@@ -112,11 +116,35 @@ def likely_scale(values: Iterable[Any]) -> Scale | None:
         usual = ((0, 1), *USUAL_RANGES, (math.floor(low), math.floor(high) + (high % 1 > 0 or low == high)))
         return Scale(*next((a, b) for a, b in usual if a <= low and high <= b))
     words = set(map(_word, present))
-    order = next((known for text in USUAL_WORDS if words <= set(known := text.split(":"))), sorted(words))
-    if 1 < len(words) <= MAX_WORDS and not any(map(_is_number, present)):
-        with suppress(InputError):
-            return parse_scale([word for word in order if word in words])
+    if not 1 < len(words) <= MAX_WORDS or any(map(_is_number, present)):
+        return None
+    places = word_places(words)
+    with suppress(InputError):
+        return parse_scale(places or sorted(words))
     return None
+
+
+def word_places(words: Iterable[str]) -> dict[str, float]:
+    """Where answers such as ``strongly agree`` lie, if all are known. Unused answers keep their places."""
+    ranks = {word: _rank(word) for word in words}
+    known = {word: rank for word, rank in ranks.items() if rank is not None}
+    steps = sorted({sign * rank for rank in known.values() for sign in (-1, 1)})
+    if len(known) < len(ranks) or len(set(known.values())) < 2:
+        return {}
+    return {
+        word: steps.index(known[word]) / (len(steps) - 1) for word in sorted(known, key=known.__getitem__)
+    }
+
+
+def _rank(answer: str) -> int | None:
+    words = re.findall(r"\w+", answer)
+    poles = [pole for pole, names in POLES.items() for word in words if word in names.split()]
+    if answer in FREQUENCIES or "neither" in words:
+        return FREQUENCIES.get(answer, 0)
+    if not poles or {-1, 1} <= set(poles) or {"not", "t", "opinion"} & set(words):
+        return None
+    strength = next((rank for rank, names in STRENGTHS.items() if set(words) & set(names.split())), 2)
+    return max(poles, key=abs) * strength
 
 
 def parse_opinion(value: Any) -> Any:
@@ -124,6 +152,8 @@ def parse_opinion(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     text = unicodedata.normalize("NFKC", value).strip().replace(",", ".").replace("−", "-")
+    if labelled := re.match(r"-?\d+(?= ?[(=] ?[^\W\d]| [-–] [^\W\d]|[.)] [^\W\d])", text):  # 5 (very much)
+        text = labelled[0]
     try:
         if re.match(r"[-+]?0x.*p", text, re.I):  # graph-tool writes its floats exactly, in hexadecimal
             return float.fromhex(text)

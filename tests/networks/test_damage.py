@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from model import InputError
 from model.networks import load_network, read_opinion_bytes
-from tests.networks import kinds, test_formats, test_opinions, test_other_formats, test_tables
+from tests.networks import kinds, test_formats, test_opinions, test_other_formats, test_surveys, test_tables
 from tests.networks.helpers import read, workbook, zipped
 
 
@@ -29,6 +29,7 @@ FAMILIES = {
     "packed": PACKED,
     "other formats": as_bytes(test_other_formats.LETTERED, test_other_formats.NUMBERED),
     "surveys and contacts": [kinds.Case(kind, 1).text.encode()[:600] for kind in kinds.KINDS],
+    "forms and lists": as_bytes(test_surveys.NAMED, test_surveys.NUMBERED),
 }
 SCRAPS = [
     *(bytes([byte]) for byte in b'\n\t ,;"[]{}<>*#%-.0\xff'),

@@ -82,3 +82,22 @@ def test_a_table_that_does_not_fit_is_refused_or_left_out_aloud(table, message):
     network = read(zipped({"edges.csv": text(EDGES), "nodes.csv": table}))
     assert network.labels == (1, 2, 4)
     assert message in network.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("info.csv", NODES),
+        ("nodes.csv", [[rank, *row] for rank, row in zip(["rank", 1, 2, 3, 4], NODES, strict=True)]),
+        ("nodes.csv", [[*NODES[0], "start", "end"], *([*row, 2001, 2005] for row in NODES[1:])]),
+        ("nodes.csv", [NODES[0][1:], *(row[1:] for row in sorted(NODES[1:]))]),
+    ],
+    ids=["any name", "ranks that pass for ids", "with spells", "no ids"],
+)
+def test_the_column_that_names_the_nodes_is_found(name, rows):
+    check(read(zipped({"edges.csv": text(EDGES), name: text(rows)}), directed=True))
+
+
+@pytest.mark.parametrize("kind", ["zip", "NodeXL"])
+def test_opinions_are_looked_for_in_the_part_that_lists_the_nodes(kind):
+    assert read_opinion_bytes(TOGETHER[kind], "o", read(TOGETHER[kind])).tolist() == [0.1, 0.2, 0.3, 0.4]

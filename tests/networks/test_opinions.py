@@ -1,6 +1,7 @@
 """Initial opinions from sequences, mappings, files and node attributes."""
 
 import gzip
+import io
 
 import networkx as nx
 import numpy as np
@@ -214,4 +215,59 @@ def test_attributes_that_need_a_scale():
     network = read(
         "id,Friend 1,Friend 2,view,vote\n1,2,3,Agree,-0.5\n2,1,3,strongly disagree,1\n3,1,2,neutral,0\n"
     )
-    assert scalable_attributes(network) == {"view": "strongly disagree:neutral:agree", "vote": "-1:1"}
+    assert scalable_attributes(network) == {
+        "view": "strongly disagree=0:neutral=0.5:agree=0.75",
+        "vote": "-1:1",
+    }
+
+
+FIVE = load_network("cycle:5:2")
+
+
+def numbered(header, *columns):
+    rows = [header, *(",".join(map(str, row)) for row in zip(*columns, strict=True))]
+    return "\n".join(rows).encode()
+
+
+@pytest.mark.parametrize(
+    "answers",
+    [
+        "far-left,left,center,right,far-right",
+        "Left,Lean Left,Center,Lean Right,Right",
+        "Strongly oppose,Oppose,Neither support nor oppose,Support,Strongly support",
+        "Never,Rarely,Sometimes,Often,Always",
+        "1 (not at all),2,3,4,5 (very much)",
+        "0,1,2,3,4",
+    ],
+)
+def test_the_proposed_scale_keeps_the_answers_in_order(answers):
+    data = numbered("id,answer", range(5), answers.split(","))
+    with pytest.raises(ChoiceNeeded) as caught:
+        read_opinion_bytes(data, "o", FIVE)
+    advice = caught.value.candidates[-1].options
+    assert read_opinion_bytes(data, "o", FIVE, **advice).tolist() == [0, 0.25, 0.5, 0.75, 1]
+
+
+def test_unknown_words_are_not_said_to_be_in_order():
+    with pytest.raises(ChoiceNeeded, match="alphabetical order"):
+        read_opinion_bytes(numbered("id,view", range(5), ["hawk", "dove", "owl", "owl", "dove"]), "o", FIVE)
+
+
+def test_a_centrality_is_not_taken_because_the_other_column_is_untidy():
+    with pytest.raises(ChoiceNeeded, match="several columns"):
+        read_opinion_bytes(
+            numbered("id,pagerank,view", range(5), [0.2] * 5, ["ok", "so", "no", 4, 5]), "o", FIVE
+        )
+
+
+@pytest.mark.parametrize("header", ["Step,AgentID,view", ""])
+def test_rounds_are_not_taken_for_nodes(header):
+    rows = [(step, node, step * node / 32) for step in range(9) for node in range(5)]
+    opinions = read_opinion_bytes(numbered(header, *zip(*rows, strict=True)), "o", FIVE, opinion_rows="last")
+    assert opinions.tolist() == [0, 0.25, 0.5, 0.75, 1]
+
+
+def test_opinions_as_numpy_and_pandas_save_them():
+    np.save(file := io.BytesIO(), values := np.linspace(0, 1, 5))
+    for data in (file.getvalue(), pd.Series(values).to_csv(index=False).encode()):
+        assert read_opinion_bytes(data, "o", FIVE).tolist() == values.tolist()

@@ -20,7 +20,7 @@ from model.networks.formats.node_tables import join_part
 from model.networks.formats.pajek import read_pajek
 from model.networks.formats.readings import Reading, read_table
 from model.networks.formats.tables import Table, text_table
-from model.networks.formats.ties import select_ties
+from model.networks.formats.ties import check_codes, lists_all_pairs, select_ties
 from model.networks.formats.ucinet import read_ucinet
 from model.networks.formats.unpacking import Source, is_numpy, is_workbook, read_unpacked
 from model.networks.formats.workbooks import read_workbook
@@ -112,4 +112,9 @@ def _read_text(text: str, name: str, options: ReadOptions) -> Reading:
         if format == "sif":  # a tab anywhere makes spaces part of the names
             options = replace(options, delimiter=options.delimiter or ("\t" if "\t" in text else " "))
         return read_table(text_table(text, options), options)
-    return select_ties(raw, options.ties), format
+    if format == "dl":
+        check_codes(raw, options.ties)
+    marks_ties = format == "json" and raw.weights is not None and set(np.unique(raw.weights)) == {0, 1}
+    return select_ties(
+        raw, options.ties or ("nonzero" if marks_ties and lists_all_pairs(raw) else None)
+    ), format

@@ -12,23 +12,12 @@ from model.networks.formats.unpacking import Source, check_zip, read_one_of
 from model.networks.limits import check_size
 from model.networks.simplify import RawGraph
 
-__all__ = ["parquet_text", "read_numpy"]
+__all__ = ["numpy_vector", "parquet_text", "read_numpy"]
 
 
 def read_numpy(source: Source) -> RawGraph:
     """Read a sparse matrix from ``save_npz``, or an array from ``save`` or ``savez``."""
-    if source.data.startswith(b"PK"):
-        check_zip(source)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            arrays = _arrays(source.data)
-    except InputError:
-        raise
-    except Exception as error:  # NumPy evaluates a header as a literal, so that damage can raise anything
-        raise InputError(
-            "the NumPy file is damaged, or holds Python objects, which could run code. "
-            "Save the matrix with scipy.sparse.save_npz."
-        ) from error
+    arrays = _checked_arrays(source)
     notes: list[str] = []
     names = [name for name, array in arrays.items() if array.ndim == 2]
     raw = read_one_of(
@@ -40,6 +29,28 @@ def read_numpy(source: Source) -> RawGraph:
     )
     raw.notes += notes
     return raw
+
+
+def numpy_vector(source: Source) -> Any:
+    """The file's only array, such as one of opinions."""
+    if len(arrays := _checked_arrays(source)) != 1:
+        raise InputError("it does not hold just one array. Save the one that is meant with numpy.save.")
+    return arrays.popitem()[1]
+
+
+def _checked_arrays(source: Source) -> dict[str, Any]:
+    if source.data.startswith(b"PK"):
+        check_zip(source)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return _arrays(source.data)
+    except InputError:
+        raise
+    except Exception as error:  # NumPy evaluates a header as a literal, so that damage can raise anything
+        raise InputError(
+            "the NumPy file is damaged, or holds Python objects, which could run code. "
+            "Save it with numpy.save or scipy.sparse.save_npz."
+        ) from error
 
 
 def _arrays(data: bytes) -> dict[str, Any]:

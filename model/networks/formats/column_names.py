@@ -9,8 +9,8 @@ PAIRED_WORDS = """
     source/sink origin/destination origin/dest orig/dest start/end head/tail sender/receiver
     sender/recipient ego/alter parent/child follower/followee follower/followed citing/cited
     caller/callee first/second left/right out/in row/col row/column winner/loser send/receive predator/prey
-    exporter/importer u/v i/j von/nach von/zu quelle/ziel origen/destino origem/destino fuente/destino
-    source/cible van/naar источник/цель
+    exporter/importer home/away u/v i/j von/nach von/zu quelle/ziel origen/destino origem/destino
+    fuente/destino source/cible van/naar источник/цель
 """
 NODE_WORDS = """
     id node vertex name label user person actor agent character friend friends author coauthor neighbor
@@ -19,9 +19,10 @@ NODE_WORDS = """
     time weight
 """
 WEIGHT_WORDS = "weight weights edgeweight value strength count freq frequency w n gewicht peso poids v3 x3 2"
-TIME_WORDS = (
-    "time times timestamp datetime date year month week day hour onset terminus duration wave datum zeit"
-)
+TIME_WORDS = """
+    time times timestamp timestep datetime date year month week day hour onset terminus duration wave round
+    period tick datum zeit
+"""
 MEASURE_WORDS = "weight weights score count rating amount strength value age distance frequency t ts"
 ATTRIBUTE_WORDS = """
     label name pos age gender sex group class community cluster party type category department grade colour
@@ -32,6 +33,7 @@ ORDINAL = re.compile(
     r"\d+(?:st|nd|rd|th)?|best|first|second|third|fourth|fifth|other|another|one|two|three|[a-e]"
 )
 PARTNER_WORDS = "parent manager boss supervisor advisor mentor partner follows contact knows to by target"
+NAME_PARTS = ("firstname givenname forename vorname prénom", "lastname surname familyname nachname nom")
 TIE_WORDS = "tie ties tied link linked edge connected friend friends friendship knows"
 END_NAMES = [pair.split("/") for pair in PAIRED_WORDS.split()]
 COMMON_PAIRS = END_NAMES.index(["start", "end"])
@@ -56,7 +58,7 @@ def named_ends(cells: list[str]) -> tuple[int, int] | None:
     """The columns with a pair of names such as Source and Target, or from_city and to_city."""
     for names in (list(map(plain_name, cells[:50])), list(map(_core, cells[:50]))):
         for first, second in END_NAMES:
-            if first in names and second in names:
+            if first in names and second in names and not (first == "first" and "third" in names):
                 return names.index(first), names.index(second)
     phrases = [WORD_BREAK.sub(" ", cell[:80]).lower().split() for cell in cells[:50]]
     for first, second in END_NAMES[:COMMON_PAIRS]:
@@ -129,6 +131,18 @@ def names_attribute(cell: str) -> bool:
 def names_key(cell: str) -> bool:
     """Whether a heading is what a table of nodes would call its first column."""
     return plain_name(cell) in ("id", "name", "node", "nodeid", "vertex", "label", "index", "key")
+
+
+def name_parts(cells: list[str]) -> tuple[int, int] | None:
+    """The columns of a first name and a last name."""
+    names = list(map(plain_name, cells))
+    first, last = ([names.index(word) for word in words.split() if word in names] for words in NAME_PARTS)
+    return (first[0], last[0]) if first and last else None
+
+
+def names_class(cell: str) -> bool:
+    """Whether a heading speaks of a group within which people may be numbered."""
+    return _core(cell) in ("class", "classroom", "school", "klasse", "classe", "village")
 
 
 def names_partner(cell: str) -> bool:

@@ -19,7 +19,7 @@ __all__ = ["first_row_notes", "node_number", "with_final_labels"]
 
 WHOLE_FLOAT = re.compile(r"-?(?:0|[1-9]\d{0,17})[.,]0+|-?\d(?:\.\d{1,20})?[eE]\+[01]\d")
 """How NumPy, R and spreadsheets may write a node's number: 3.0, 1e+05, 3.000000e+00."""
-SCIENTIFIC = re.compile(r"^\d[.,](\d+)[eE]\+?(\d\d?)$", re.M)
+SCIENTIFIC = re.compile(r"^\d(?:[.,](\d+)[eE]\+?|E\+)(\d\d?)$", re.M)
 SPREADSHEET_DIGITS = 15
 
 
@@ -75,7 +75,9 @@ def _refuse_rounded(names: list[str]) -> None:
     """A spreadsheet shows a long number as 1.23161E+18, and keeps only its first 15 digits."""
     text = "\n".join(names)
     short = (
-        m[0] for m in SCIENTIFIC.finditer(text) if min(len(m[1]), SPREADSHEET_DIGITS - 1) < int(m[2]) > 10
+        m[0]
+        for m in SCIENTIFIC.finditer(text)
+        if min(len(m[1] or ""), SPREADSHEET_DIGITS - 1) < int(m[2]) > 10
     )
     long = [name for name in names if len(name) > SPREADSHEET_DIGITS and name.isdecimal()]
     tails = "".join(name[SPREADSHEET_DIGITS:] for name in long)

@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, count, cycle, islice
 from operator import itemgetter
@@ -16,11 +16,10 @@ from model.networks.formats.column_names import is_total
 from model.networks.formats.edge_labels import first_row_notes, with_final_labels
 from model.networks.formats.labels import INTEGER
 from model.networks.formats.layout import Layout, repeatable
-from model.networks.formats.profiles import FLAGS
 from model.networks.formats.rows import BATCH, SPACES, Row
 from model.networks.formats.tables import SAMPLE_ROWS, Table, is_number
 from model.networks.formats.text import shown
-from model.networks.formats.ties import select_ties, tie_column
+from model.networks.formats.ties import check_codes, select_ties, tie_column
 from model.networks.network import counted
 from model.networks.options import ReadOptions
 from model.networks.scales import MISSING
@@ -39,6 +38,7 @@ def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGra
     """Read a row as an edge or, if it has one end only, as a node and its attributes."""
     if len(layout.chosen) > 3:
         raise InputError("the option columns takes two ends and a weight. For more, add format=adjlist.")
+    table = _filled_down(table, layout)
     found = _Collector(table, layout, options)
     if not found.add_numbers(table):
         rows = islice(table.rows(), layout.first_row, None)
@@ -57,11 +57,13 @@ def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGra
     if options.ties is None and (column := tie_column(raw, layout)) is not None:
         layout = replace(layout, chosen=(*layout.chosen[:2], column))
         raw = read_edge_list(table, layout, replace(options, ties="nonzero"))
+        check_codes(raw, None, columns=layout.option())
         raw.notes.append(
             f"It lists all pairs, so a 0 in the column {layout.title(column)} is no tie. "
             "If it is one, give ties=all."
         )
         return raw
+    check_codes(raw, options.ties, is_sparse=True)
     if options.ties not in (None, "all") and layout.weight is not None:
         roles[layout.weight] = "tie"
     if found.kind is not None and any(cells[found.kind :][:1] in DIRECTIONS for cells in layout.body):
@@ -79,10 +81,32 @@ def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGra
                 table, replace(layout, header=layout.body[0], body=layout.body[1:]), options
             )
         raw.notes += first_row_notes(layout.line, raw)
-    raw.notes += _doubts(raw, options)
+    if len(ends) == len(names) > 10 and options.columns is None:
+        raw.notes.append("No node has more than one tie. Check that it is not a table of nodes and values.")
     if found.two_mode:
         raw.notes.append("The file is two-mode, so its two columns number different nodes: left and right.")
     return select_ties(with_final_labels(raw, keep_order=len(lone) == len(names)), options.ties)
+
+
+def _filled_down(table: Table, layout: Layout) -> Table:
+    """People write a name once beside all whom it is tied to, as do a spreadsheet's merged cells."""
+    source, target = layout.chosen[:2]
+    rows = [cells for cells in layout.body if len(cells) > max(source, target) and cells[target]]
+    names = [cells[source] for cells in rows if cells[source]]
+    blanks = len(rows) - len(names)
+    if blanks < max(2, len(rows) / 5) or not rows[0][source] or len(set(names)) < len(names):
+        return table
+
+    def filled() -> Iterator[Row]:
+        above = ""
+        for line, cells in table.rows():
+            if len(cells) > max(source, target):
+                above = cells[source] or above
+                cells = [*cells[:source], above, *cells[source + 1 :]] if cells[target] else cells
+            yield line, cells
+
+    note = f"A blank in the column {layout.title(source)} stands for the name above it."
+    return replace(table, rows=filled, text="", notes=list(dict.fromkeys([*table.notes, note])))
 
 
 class _Collector:
@@ -96,7 +120,8 @@ class _Collector:
         self.position: defaultdict[str, int] = defaultdict(count().__next__)
         self.pairs, self.weights = array("i"), array("d")
         self.lone: dict[str, Row] = {}
-        self.words = {} if options.ties in (None, "all") else FLAGS
+        marks = [column.flags for column in layout.profiles if column.index == layout.weight]
+        self.words = marks[0] if marks and options.ties not in (None, "all") else {}
         self.mutual: list[bool] = []
         names = [name.lower() for name in layout.header or []]
         self.kind = next(
@@ -208,23 +233,6 @@ class _Widths:
                 [*self.advice, EXTRA_IGNORED],
             )
         return True
-
-
-def _doubts(raw: RawGraph, options: ReadOptions) -> list[str]:
-    notes = []
-    if (
-        options.ties is None
-        and raw.weights is not None
-        and (zeros := int((np.asarray(raw.weights) == 0).sum()))
-    ):
-        notes.append(
-            f"Kept {counted(zeros, 'row')} of weight 0 as ties. If they are none, give ties=nonzero."
-        )
-    if np.size(raw.pairs) == len(raw.labels) > 10 and options.columns is None:
-        notes.append(
-            "No node has more than one tie. Check that this is not a table of nodes and their values."
-        )
-    return notes
 
 
 def _one_end(line: int, cells: list[str], advice: Sequence[Candidate] = ()) -> InputError:

@@ -277,6 +277,14 @@ def _is_header(first: list[str], body: Cells) -> bool:
             return True
     if not body or len(first) < 2:
         return False
+    ranks = "".join(first[1:]).lower()
+    if (
+        is_heading(first[0])
+        and first[0] not in seen
+        and ranks[:2] in ("12", "ab")
+        and len(ranks) == len(first) - 1
+    ):
+        return True  # Student, 1, 2, 3
     if not seen & set(first) - {""} and _asks_questions(first, body):
         return True
     if (
@@ -315,7 +323,14 @@ def _asks_questions(first: list[str], body: Cells) -> bool:
 def _is_text_over_numbers(first: list[str], body: Cells) -> bool:
     shift = int(all(len(row) == len(first) + 1 for row in body) and _are_row_names(body))
     texts = [i for i, name in enumerate(first) if not is_number(name) and name.lower() not in MISSING]
-    return bool(texts and shift) or any(_is_numeric(_column(body, i)) for i in texts)
+    return bool(texts and shift) or any(_is_unlike_values(first[i], _column(body, i)) for i in texts)
+
+
+def _is_unlike_values(top: str, below: list[str]) -> bool:
+    """True for a word above numbers, dates, or yes and no."""
+    if _is_numeric(below):
+        return True
+    return len(below) > 3 and Profile(0, "", below).is_no_node and not Profile(0, "", [top]).is_no_node
 
 
 def _numbers_its_columns(first: list[str], seen: set[str]) -> bool:

@@ -4,27 +4,33 @@ import math
 import re
 from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from model.errors import InputError
 from model.networks.choices import Candidate, ChoiceNeeded
-from model.networks.formats.column_names import is_total, named_ends, plain_name
+from model.networks.formats.column_names import is_total, named_ends, names_attribute, plain_name
 from model.networks.formats.labels import distinct_labels, tidy_label, typed_labels
 from model.networks.formats.matrices import from_entries
+from model.networks.formats.profiles import FLAGS
 from model.networks.formats.rows import Row
 from model.networks.formats.tables import SAMPLE_ROWS, Table, is_number
 from model.networks.formats.text import shown
 from model.networks.options import ReadOptions
 from model.networks.scales import MISSING
-from model.networks.simplify import RawGraph, as_weight
+from model.networks.simplify import RawGraph, as_weight, attribute_columns
 
 __all__ = ["read_matrix"]
 
-MARKS = dict.fromkeys(MISSING, 0.0) | {"x": 1.0, "true": 1.0, "false": 0.0}
+MARKS = dict.fromkeys(MISSING, 0.0) | FLAGS
+NAMELIKE = frozenset(mark for mark in FLAGS if mark.isalpha() and mark not in ("x", "true", "false"))
+"""Marks that show a table to be a matrix only together with its labels."""
+GRID_HEADING = re.compile(r"(.+?)(?: \[(.+)\]| - (.+))")
+MAX_SIDE = 20
+"""A survey may have so many columns before the one that says who answers."""
 CORNER = 30
 """How many rows and columns are looked at to tell a matrix from an edge list."""
 TWO_MODE = Candidate("a matrix whose rows and columns may be different nodes", {"format": "matrix"})
@@ -41,12 +47,14 @@ class Frame:
     """The header's label for each of ``columns``."""
     label_column: int | None = None
     first_row: int = 0
+    attributes: dict[int, str] = field(default_factory=dict)
+    """The columns beside it, such as Age, with their headings."""
 
 
 def read_matrix(table: Table, options: ReadOptions) -> RawGraph | None:
     """Read the table as an adjacency matrix, or return None if it is not one."""
     forced = options.format == "matrix"
-    table = _with_blank_labels_filled(table)
+    table = _with_blank_labels_filled(_without_question(table))
     rows, line = [cells for _, cells in table.sample], table.sample[0][0]
     if options.header is not False and (frame := _fully_labelled(rows, line, forced)):
         return _read(table, frame, forced)
@@ -73,6 +81,20 @@ def read_matrix(table: Table, options: ReadOptions) -> RawGraph | None:
             else [TWO_MODE] * has_labels + [EDGES] * all(map(is_number, (row[0] for row in rows[1:]))),
         )
     return None
+
+
+def _without_question(table: Table) -> Table:
+    """A form's grid heads its columns ``Who is your friend? [Ann]``. Keep the names."""
+    header = table.sample[0][1]
+    parts = [GRID_HEADING.fullmatch(cell[:500]) for cell in header]
+    if len({part[1] for part in parts if part}) != 1 or sum(map(bool, parts)) < 3:
+        return table
+    names = [part[2] or part[3] if part else "" for part in parts]
+    if len({cell for _, cells in table.sample[1:] for cell in cells} & set(names) - {""}) < 3:
+        return table
+    return replace(
+        table, rows=lambda: chain([(table.sample[0][0], names)], islice(table.rows(), 1, None)), text=""
+    )
 
 
 def _with_blank_labels_filled(table: Table) -> Table:
@@ -106,7 +128,7 @@ def _key(label: str) -> str:
 
 
 def _is_entry(cell: str) -> bool:
-    return is_number(cell) or cell.lower() in MARKS
+    return is_number(cell) or (cell.lower() in MARKS and cell.lower() not in NAMELIKE)
 
 
 def _value(cell: str) -> float:
@@ -114,18 +136,23 @@ def _value(cell: str) -> float:
 
 
 def _fully_labelled(rows: Cells, line: int, forced: bool) -> Frame | None:
-    """Find a header whose labels come again down the first or the last column."""
+    """Find a header whose labels come again down one of the first columns, or the last."""
     for top in range(min(2, len(rows) - 1)):
         header, body = rows[top], rows[top + 1 :]
         width = max(map(len, body))
         header = [""] * (len(header) == width - 1) + header  # R's write.table has no corner cell
-        for side in (0, width - 1):
+        for side in (0, width - 1, *range(1, min(width - 3, MAX_SIDE))):
             labels = [cells[side] for cells in body if side < len(cells) and cells[side]]
             blanks = len(body) - sum(label.lower() not in MISSING for label in labels)
             if blanks > 1 and all(map(_is_entry, labels)):
                 continue  # a column of values, with blanks for zeros
             keys = set(map(_key, labels))
-            columns = [i for i, name in enumerate(header) if name and i != side]
+            is_inner = 0 < side < width - 1
+            if is_inner and (len(keys) < max(3, len(labels)) or any(map(is_number, labels))):
+                continue
+            columns = [
+                i for i, name in enumerate(header) if name and i != side and (i > side or not is_inner)
+            ]
             shared = [i for i in columns if _key(header[i]) in keys]
             is_sound = len(shared) > 1 or (len(shared) == len(labels) == 1 and not header[0])
             if (
@@ -135,12 +162,19 @@ def _fully_labelled(rows: Cells, line: int, forced: bool) -> Frame | None:
             ):
                 continue
             cells = [row[i] for row in body[:CORNER] for i in shared[:CORNER] if i < len(row)]
-            if sum(map(_is_entry, cells)) < 0.7 * len(cells):
+            are_answers = (
+                len(shared) > 3
+                and not {*keys, _key(header[0])} & set(map(_key, filter(None, cells)))
+                and len(set(cells)) < 8
+            )
+            if sum(map(_is_entry, cells)) < 0.7 * len(cells) and not are_answers:
                 continue
-            columns = [i for i in columns if i in shared or _holds_values(i, body)]
+            facts = {i: header[i] for i in columns if i not in shared and names_attribute(header[i])}
+            facts = facts if len(shared) == len(labels) > 2 else {}
+            columns = [i for i in columns if i in shared or (i not in facts and _holds_values(i, body))]
             if is_total(header[columns[-1]]) and _holds_sums(columns, body):
                 del columns[-1]
-            frame = Frame(columns, [header[i] for i in columns], side, top + 1)
+            frame = Frame(columns, [header[i] for i in columns], side, top + 1, facts)
             if not all(map(is_number, labels)):
                 return frame
             # Numbers as labels can be a coincidence, so more is asked of them.
@@ -241,7 +275,7 @@ def _read(table: Table, frame: Frame, forced: bool) -> RawGraph:
         == max(widths, default=0) - min(widths, default=0) + 1
     )
     row_names: list[str] = []
-    columns, values = [], []
+    columns, values, records = [], [], []
     line = 0
     for line, cells in islice(table.rows(), frame.first_row, None):
         if frame.label_column is not None:
@@ -249,6 +283,7 @@ def _read(table: Table, frame: Frame, forced: bool) -> RawGraph:
             if names and name not in names[len(row_names) :][:1] and _is_aside(name, cells, names):
                 continue
             row_names.append(name)
+        records.append({key: cells[i] for i, key in frame.attributes.items() if any(cells[i : i + 1])})
         entries = _entries((line, cells), frame, is_triangle)
         columns.append(np.flatnonzero(entries))
         values.append(entries[columns[-1]])
@@ -266,6 +301,7 @@ def _read(table: Table, frame: Frame, forced: bool) -> RawGraph:
         labels = typed_labels(distinct_labels(names, range(1, len(names) + 1), notes))
     raw = from_entries(labels, i, j, np.concatenate(values))
     raw.notes[:0] = notes
+    raw.attributes = attribute_columns(records + [{}] * (len(labels) - len(records)))
     if is_triangle:
         raw.mutual, raw.why_mutual = True, "it holds only one triangle of a matrix"
     return raw

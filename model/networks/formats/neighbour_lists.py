@@ -1,27 +1,26 @@
-"""Files that list each node's neighbours: adjacency lists, class surveys, SIF, METIS and LGL."""
+"""Files that list each node's neighbours: adjacency lists, SIF, METIS and LGL."""
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
 
 from model.errors import InputError
-from model.networks.formats.column_names import is_total
-from model.networks.formats.edge_labels import first_row_notes, with_final_labels
-from model.networks.formats.layout import Layout, repeatable
-from model.networks.formats.profiles import listed_names
+from model.networks.formats.column_names import named_ends, numbered_ends
+from model.networks.formats.edge_labels import with_final_labels
+from model.networks.formats.layout import Layout
 from model.networks.formats.rows import DATA_WEIGHT, find_edge_data
 from model.networks.formats.tables import Table, is_number
 from model.networks.formats.text import numbered_lines, shown, whole_number
-from model.networks.formats.weighing import is_no_one
 from model.networks.limits import check_size
 from model.networks.options import ReadOptions
-from model.networks.simplify import RawGraph, as_weight, attribute_columns
+from model.networks.simplify import RawGraph, as_weight
 
 __all__ = [
+    "Neighbours",
+    "from_lists",
     "is_lgl",
     "is_metis",
     "is_multiline",
@@ -37,7 +36,8 @@ METIS_SIZES = re.compile(
 )
 
 
-def _graph(lists: Iterable[Neighbours], weights: list[float] | None = None) -> RawGraph:
+def from_lists(lists: Iterable[Neighbours], weights: list[float] | None = None) -> RawGraph:
+    """The graph of each node's neighbours, with the nodes in order of appearance."""
     position: dict[str, int] = {}
     pairs: list[int] = []
     for name, others in lists:
@@ -47,28 +47,23 @@ def _graph(lists: Iterable[Neighbours], weights: list[float] | None = None) -> R
     return RawGraph(list(position), pairs, weights)
 
 
-def read_neighbour_table(table: Table, layout: Layout | None, options: ReadOptions) -> RawGraph:
-    """Each row is a node and its neighbours: in the columns of ``layout``, or else in all its cells."""
-    if layout is not None:
-        return _read_survey(table, layout, options)
+def read_neighbour_table(table: Table, options: ReadOptions) -> RawGraph:
+    """Each row is a node and its neighbours, with a relation between them in SIF."""
     if not table.sample:
         raise InputError("it is empty, or holds only comments. Check that it is the right file.")
     is_sif = options.format == "sif"
+    rows = [cells for _, cells in table.sample]
+    has_header = bool(options.header) or (is_sif and options.header is None and _heads_sif(rows[0]))
 
     def lists() -> Iterator[Neighbours]:
-        for line, cells in islice(table.rows(), bool(options.header), None):
+        for line, cells in islice(table.rows(), has_header, None):
             name, *others = filter(None, cells)
             if is_sif and len(others) == 1:
                 raise InputError(f"line {line} has a node and a relation, but no second node. Complete it.")
-            name, _, first = (
-                name.removesuffix(":").partition(": ") if has_colons else (name.removesuffix(":"), "", "")
-            )
-            yield name, others[1:] if is_sif else [first.strip(), *others] if first else others
+            yield name.removesuffix(":"), others[is_sif:]
 
-    has_colons = all(":" in cells[0] for _, cells in table.sample)
-    raw = _graph(lists())
-    rows = [cells for _, cells in table.sample]
-    whole = Layout(table, rows[0] if options.header else None, None, rows[bool(options.header) :])
+    raw = from_lists(lists())
+    whole = Layout(table, rows[0] if has_header else None, None, rows[has_header:])
     raw.preview = whole.preview(
         {0: "source"} | dict.fromkeys(range(1 + is_sif, max(map(len, rows))), "target")
     )
@@ -76,60 +71,9 @@ def read_neighbour_table(table: Table, layout: Layout | None, options: ReadOptio
     return with_final_labels(raw)
 
 
-def _read_survey(table: Table, layout: Layout, options: ReadOptions) -> RawGraph:
-    """The columns that name nobody become attributes, since each row is about one node."""
-    own, *named = layout.chosen
-    header = layout.header or []
-    rows = [row for row in islice(table.rows(), bool(header), None) if row[1] != repeatable(header)]
-    if len(rows) > 1 and is_total("".join(rows[-1][1][own : own + 1])):
-        del rows[-1]
-    subjects = dict.fromkeys("".join(cells[own : own + 1]) for _, cells in rows)
-    subjects.pop("", None)
-    are_numbered = all(map(is_number, subjects))
-    extra = [(i, name) for i, name in enumerate(header) if name and i not in layout.chosen]
-    spellings: dict[str, str | None] = {}
-    for name in subjects:  # answers are typed by hand
-        spellings[_folded(name)] = None if _folded(name) in spellings else name
-    lists, records, codes, respelt = [], {}, set(), set()
-    for line, cells in rows:
-        answers = [cells[i] for i in named if i < len(cells)]
-        answers += cells[len(header) :] if named[-1] == len(header) - 1 else []
-        typed = [name for cell in answers for name in listed_names(cell, subjects)]
-        others = [name if name in subjects else spellings.get(_folded(name)) or name for name in typed]
-        respelt |= {(name, meant) for name, meant in zip(typed, others, strict=True) if name != meant}
-        if not (name := "".join(cells[own : own + 1])):
-            if others:
-                raise InputError(f"line {line} names {shown(others[0])}, but not who answered. Complete it.")
-            continue
-        codes |= {other for other in others if are_numbered and other not in subjects and is_no_one(other)}
-        lists.append((name, [other for other in others if other not in codes]))
-        records[name] = {key: cells[i] for i, key in extra if i < len(cells) and cells[i]}
-    raw = _graph([*((name, []) for name in subjects), *lists])
-    raw.attributes = attribute_columns([records.get(str(label), {}) for label in raw.labels])
-    roles = {own: "source"} | dict.fromkeys(named, "target")
-    raw.preview = layout.preview(dict.fromkeys(dict(extra), "attribute") | roles)
-    titles = ", ".join(map(layout.title, named))
-    raw.notes += [
-        *table.notes,
-        f"Ties run from the column {layout.title(own)} to all who are named in {titles}.",
-    ]
-    if respelt:
-        raw.notes.append(
-            "Matched names whatever their case and spaces, such as {!r} with {!r}.".format(*min(respelt))
-        )
-    if codes:
-        raw.notes.append(f"Took {', '.join(sorted(codes)[:5])} to mean that nobody was named.")
-    if strangers := raw.labels[len(subjects) :]:
-        raw.notes.append(
-            f"{len(strangers):,} of those named have no row of their own, such as {shown(strangers[0])}."
-        )
-    if not header and options.header is None:
-        raw.notes += first_row_notes(layout.line, raw)
-    return with_final_labels(raw)
-
-
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+def _heads_sif(cells: list[str]) -> bool:
+    is_titled = len(cells) > 2 and re.fullmatch(r"(?i)(?:interaction|relation|edge)?.?(?:type)?", cells[1])
+    return bool(is_titled) and (named_ends(cells) or numbered_ends(cells)) == (0, 2)
 
 
 def is_metis(text: str, extension: str) -> bool:
@@ -221,7 +165,7 @@ def read_lgl(text: str) -> RawGraph:
             weights.append(as_weight("".join(words[1:])))
         else:
             raise InputError(f"line {number} has {shown(line)} where LGL needs one node. Correct that line.")
-    raw = with_final_labels(_graph(lists, weights))
+    raw = with_final_labels(from_lists(lists, weights))
     raw.mutual, raw.why_mutual = True, "LGL has none"
     return raw
 
@@ -259,4 +203,4 @@ def read_multiline(text: str) -> RawGraph:
         raise InputError(
             f"it ends on line {number} among the neighbours of {shown(lists[-1][0])}. Get the whole file."
         )
-    return with_final_labels(_graph(lists, weights))
+    return with_final_labels(from_lists(lists, weights))

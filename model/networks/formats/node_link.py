@@ -2,13 +2,13 @@
 
 import json
 from functools import lru_cache
-from itertools import zip_longest
+from itertools import count, zip_longest
 from typing import Any
 
 import numpy as np
 
 from model.errors import InputError
-from model.networks.formats.column_names import named_ends, numbered_ends
+from model.networks.formats.column_names import named_ends, names_partner, numbered_ends
 from model.networks.formats.labels import DeclaredGraph
 from model.networks.formats.matrices import from_array
 from model.networks.formats.text import shown
@@ -17,6 +17,7 @@ from model.networks.simplify import RawGraph, as_weight
 __all__ = ["parse_json", "read_node_link"]
 
 Record = dict[str, Any]
+LIST_KEYS = ("links", "connections", "contacts", "following", "imports")
 ID_KEYS = ("id", "key", "name", "label")
 
 
@@ -87,7 +88,11 @@ def _is_matrix(document: Any) -> bool:
 
 def _graph_object(document: Any) -> Record:
     if isinstance(document, list):
-        return {"edges": document}
+        if not (lists := _by_node(document)):
+            return {"edges": document}
+        document = lists
+    elif isinstance(document, dict) and len(document) == 1 and _is_wrapper(*document.values()):
+        (document,) = document.values()
     inner = [document.get(key) for key in ("elements", "graph", "data")] if isinstance(document, dict) else []
     for candidate in (document, *inner):
         if isinstance(candidate, dict):
@@ -98,8 +103,40 @@ def _graph_object(document: Any) -> Record:
     if is_of_lists and named_ends([key for key in document if len(key) > 1]):  # a table, column by column
         return {"links": [dict(zip(document, row, strict=True)) for row in zip_longest(*document.values())]}
     if isinstance(document, dict) and (links := _listed_neighbours(document)):
-        return {"nodes": list(document), "links": links}
+        are_records = all(map(_own_list, document.values()))
+        return {"nodes": document if are_records else list(document), "links": links}
     raise InputError('its JSON has no list called "links" or "edges". Save the network in node-link form.')
+
+
+def _is_wrapper(inner: Any) -> bool:
+    """True for the dict of lists in ``{"graph": {...}}``."""
+    is_of_lists = isinstance(inner, dict) and all(isinstance(others, list) for others in inner.values())
+    return is_of_lists and bool(inner) and not {key.lower() for key in inner} & {"links", "edges", "nodes"}
+
+
+def _own_list(record: Any) -> str | None:
+    """The key of a node's neighbours, in a record such as ``{"age": 9, "friends": [...]}``."""
+    keys = (
+        [key for key, value in record.items() if isinstance(value, list)] if isinstance(record, dict) else []
+    )
+    return keys[0] if len(keys) == 1 and (names_partner(keys[0]) or keys[0] in LIST_KEYS) else None
+
+
+def _by_node(entries: list[Any]) -> Record:
+    """A list with an entry for each node, by its name or its position; nothing for a list of edges."""
+    if all(map(_own_list, entries)):
+        named = {str(_text(entry)): entry for entry in entries}
+        return named if len(named) == len(entries) and "None" not in named else {}
+    are_lists = all(
+        isinstance(others, list)
+        and all(type(i) is int and 0 <= i < len(entries) and i != node for i in others)
+        for node, others in enumerate(entries)
+    )
+    return (
+        dict(zip(map(str, count()), entries, strict=False))
+        if are_lists and len(set(map(len, entries))) > 1
+        else {}
+    )
 
 
 def _listed_neighbours(document: Record) -> list[Record]:
@@ -108,8 +145,10 @@ def _listed_neighbours(document: Record) -> list[Record]:
     for node, others in document.items():
         if not isinstance(others, list | dict):
             return []
+        others = others[key] if isinstance(others, dict) and (key := _own_list(others)) else others
         for other in others:
             data = others[other] if isinstance(others, dict) else None
+            other, data = other if isinstance(other, list) and len(other) == 2 else (other, data)
             links.append(
                 {**(data if isinstance(data, dict) else {"weight": data}), "source": node, "target": other}
             )

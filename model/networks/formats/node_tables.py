@@ -9,16 +9,16 @@ import numpy as np
 
 from model.errors import InputError
 from model.networks.choices import within
-from model.networks.formats.column_names import is_heading, is_total, named_ends, stem
+from model.networks.formats.column_names import is_heading, is_total, named_ends, plain_name, stem
 from model.networks.formats.contents import source_text
 from model.networks.formats.edge_labels import node_number
 from model.networks.formats.labels import tidy_label
 from model.networks.formats.layout import MAX_COLUMNS_TRIED, MAX_TITLE_ROWS
-from model.networks.formats.node_names import NodeNames
+from model.networks.formats.node_names import NodeNames, naming_column
 from model.networks.formats.rows import Row
 from model.networks.formats.tables import SPREAD_ROWS, Table, text_table
 from model.networks.formats.text import shown
-from model.networks.formats.unpacking import MAX_PARTS_TRIED, Source, is_workbook, read_unpacked
+from model.networks.formats.unpacking import MAX_PARTS_TRIED, NODES, Source, is_workbook, read_unpacked
 from model.networks.formats.workbooks import read_workbook
 from model.networks.limits import check_size
 from model.networks.network import Network, counted
@@ -26,10 +26,6 @@ from model.networks.options import ReadOptions
 from model.networks.simplify import attribute_columns
 
 __all__ = ["join_file", "join_part"]
-
-NODE_TABLES = re.compile(
-    r"node|vert(ex|ices)|attrib|actors|people|persons|members|students|pupils|roster", re.I
-)
 
 
 def join_part(network: Network, source: Source, used: str) -> Network:
@@ -55,7 +51,7 @@ def join_part(network: Network, source: Source, used: str) -> Network:
                 f"the option nodes names {wanted!r}, which is neither a file nor a part of it.{known}"
             )
         return joined(name, is_sure=True)
-    named = [name for name in parts if NODE_TABLES.search(short[name])]
+    named = [name for name in parts if NODES.search(short[name])]
     named = [name for name in named if re.match("nodes|vertices", short[name])] or named
     found, notes = {}, []
     for name in (named or list(parts))[:MAX_PARTS_TRIED]:
@@ -87,7 +83,7 @@ def _join_file(network: Network, source: Source, is_sure: bool) -> Network:
 
     # The other options describe the table of edges; but two files from one computer share a code page.
     options = ReadOptions(encoding=source.options.encoding)
-    return read_unpacked(replace(source, options=options, parts={}), read, [])
+    return read_unpacked(replace(source, options=options, parts={}, sought=NODES), read, [])
 
 
 def _join(network: Network, table: Table, name: str, is_sure: bool) -> Network:
@@ -96,19 +92,24 @@ def _join(network: Network, table: Table, name: str, is_sure: bool) -> Network:
     rows = list(table.rows())
     width = min(max((len(cells) for _, cells in rows), default=0), MAX_COLUMNS_TRIED)
 
-    def nodes_in(column: int, some: list[Row]) -> list[int | None]:
-        return [names.find("".join(cells[column : column + 1])) for _, cells in some]
+    def cells_of(column: int, some: list[Row]) -> list[str]:
+        return ["".join(cells[column : column + 1]) for _, cells in some]
 
     sample = rows[:: len(rows) // SPREAD_ROWS + 1]
-    scores = [len({*nodes_in(column, sample), None}) for column in range(width)]
-    # Row numbers under a blank heading can pass for nodes, so they lose a draw.
-    key = max(range(width), key=lambda i: (scores[i], i > 0 and not rows[0][1][0]), default=0)
-    found = nodes_in(key, rows)
+    titles = _header(table, 0, MAX_TITLE_ROWS if is_sure else 1)[0] if rows else []
+    columns = {column: cells_of(column, sample) for column in range(width or 1)}
+    key = naming_column(columns, lambda column: "".join(titles[column : column + 1]), names)
+    found = list(map(names.find, cells_of(key, rows)))
+    is_key = len(set(columns[key])) > 0.85 * len(sample) and len(set(found)) > network.node_count / 2
+    if is_sure and titles and not is_key and (numbered := _numbered(table, titles, network)):
+        return _join(network, numbered, name, is_sure)
     matched = len(set(found) - {None})
     if 2 * matched <= network.node_count:
         raise InputError(f"no column names most of the network's nodes, such as {shown(network.labels[0])}.")
     header, start = _header(table, key, next(i for i, node in enumerate(found) if node is not None))
-    if named_ends(header) or (not is_sure and (matched < network.node_count or not header or matched < 3)):
+    if key in (named_ends(header) or ()) or (
+        not is_sure and (matched < network.node_count or not header or matched < 3)
+    ):
         raise InputError("it does not have one row for each node.")
     records: dict[Any, dict[str, str]] = {}
     for (line, cells), node in zip(rows[start:], found[start:], strict=True):
@@ -131,12 +132,28 @@ def _join(network: Network, table: Table, name: str, is_sure: bool) -> Network:
     attributes = attribute_columns([records.get(node, {}) for node in (*range(network.node_count), *lone)])
     listed = f" and the attributes {', '.join(map(shown, list(attributes)[:12]))}" if attributes else ""
     notes = [f"Joined the table of nodes {name!r}: {counted(len(lone), 'node')} without ties{listed}."]
+    notes += table.notes
     if unlisted:
         notes.append(f"It has no row for {counted(len(unlisted), 'node')}, such as {shown(unlisted[0])}.")
     earlier = {key: (*values, *[None] * len(lone)) for key, values in network.attributes.items()}
     return _with_nodes(
         replace(network, attributes=earlier | attributes, notes=(*network.notes, *notes)), lone
     )
+
+
+def _numbered(table: Table, titles: list[str], network: Network) -> Table | None:
+    """With a column of row numbers, for edges that count the rows of a table without ids, as D3's do."""
+    rows = list(table.rows())
+    numbers = [label for label in network.labels if isinstance(label, int)]
+    has_ids = any(plain_name(title).endswith(("id", "index", "node")) for title in titles)
+    if has_ids or rows[0][1] != titles or len(numbers) < network.node_count:
+        return None
+    base = min(numbers)
+    if base not in (0, 1) or not len(rows) - 2 >= max(numbers) - base >= base * (len(rows) - 2):
+        return None
+    ids = ["id", *map(str, range(base, len(rows) - 1 + base))]
+    rows = [(line, [id, *cells]) for id, (line, cells) in zip(ids, rows, strict=True)]
+    return Table(lambda: iter(rows), notes=[f"It has no ids, so its rows count from {base}."])
 
 
 def _header(table: Table, key: int, first_match: int) -> tuple[list[str], int]:

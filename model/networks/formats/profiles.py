@@ -4,20 +4,27 @@ import math
 import re
 from collections.abc import Collection, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from model.networks.formats.column_names import names_measure, names_row_number, names_time
 from model.networks.formats.tables import is_number
 from model.networks.scales import MISSING
 from model.networks.simplify import as_weight
 
-__all__ = ["FLAGS", "Profile", "listed_names", "sharing"]
+__all__ = ["FLAGS", "Profile", "listed_names", "rises", "sharing"]
 
-FLAGS = dict.fromkeys(("1", "true", "t", "yes", "y", "x"), 1.0) | dict.fromkeys(
-    ("0", "false", "f", "no", "n"), 0.0
+YES, NO = "1 true t yes y x ja oui si sí sim wahr vrai ✓ ✔ √", "0 false f no n nein nee non não falsch faux"
+FLAGS = dict.fromkeys(YES.split(), 1.0) | dict.fromkeys(NO.split(), 0.0)
+DENIAL = re.compile(r"(?:not?|non)[ _-]", re.I)
+MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:[a-z]{0,4}(?:ary|ber)|ch|il|e|y|ust|t)?\.?"
+DATE = re.compile(
+    r"(?:\d{4}-\d\d(?:-\d\d)?|\d{1,4}([-/.])\w{1,3}\1(?:\d\d|\d{4})|\d\d?:\d\d|\d\d?/(?:19|20)\d\d"
+    rf"|\d{{4}}[ -]?Q[1-4]|(?:[a-z]{{3}},? )?(?:\d\d? )?{MONTH}[ -]\d{{1,4}},?)(?:[ T:].*)?",
+    re.I,
 )
-DATE = re.compile(r"(?:\d{4}-\d\d(?:-\d\d)?|\d{1,4}([-/.])\w{1,3}\1(?:\d\d|\d{4})|\d\d?:\d\d)(?:[ T:].*)?")
-LIST_MARKS = (r"[;|\n]", r",(?: and )?| and | & ", "/", r"\s+")
+BLANKS = MISSING | {"present", "ongoing", "current", "now", "inf", "-inf"}
+"""With the words for a spell that has not ended."""
+LIST_MARKS = (r"[;|\n]", r",(?: and )?| and | & ", "[/+]", r"\s+")
 
 
 class Profile:
@@ -25,7 +32,7 @@ class Profile:
 
     def __init__(self, index: int, name: str, cells: Sequence[str]) -> None:
         self.index, self.name = index, name
-        self.cells = ["" if cell.lower() in MISSING else cell for cell in cells]
+        self.cells = ["" if cell.lower() in BLANKS else cell for cell in cells]
         self.present = list(filter(None, self.cells))
         self.values = set(self.present)
         # The first cell may be a unit.
@@ -51,8 +58,15 @@ class Profile:
         return not grouped and not all(map(float.is_integer, self.numbers))
 
     @cached_property
+    def flags(self) -> dict[str, float]:
+        """What its words stand for, if they are a yes and a no, such as ``friend`` and ``not friend``."""
+        words = {cell.lower() for cell in self.values}
+        denied = {word: float(not DENIAL.match(word)) for word in words} if len(words) == 2 else {}
+        return denied if len(set(denied.values())) == 2 else FLAGS
+
+    @cached_property
     def is_flag(self) -> bool:
-        return bool(self.values) and all(cell.lower() in FLAGS for cell in self.values)
+        return bool(self.values) and all(cell.lower() in self.flags for cell in self.values)
 
     @cached_property
     def counts_rows(self) -> bool:
@@ -82,6 +96,12 @@ class Profile:
         return ticks or any(a <= low and high <= b for a, b in ((1900, 2100), (5e8, 2.2e9), (5e11, 2.2e12)))
 
 
+def rises(first: Profile, second: Profile) -> bool:
+    """Whether two columns of numbers could be the start and the end of a spell."""
+    rows = zip(first.cells, second.cells, strict=True)
+    return bool(first.numbers and second.numbers) and not any(as_weight(a) > as_weight(b) for a, b in rows)
+
+
 def sharing(first: Profile, second: Profile) -> float:
     """From 0 to 1, how surely two columns draw on one set of names.
 
@@ -104,6 +124,11 @@ def sharing(first: Profile, second: Profile) -> float:
     return min(1, shared / 4) * min(1, 0.5 + shared / min(len(a), len(b)))
 
 
+def _have_commas(names: Collection[str]) -> bool:
+    """Whether names are written as ``Lee, Ann``. The first of them show it."""
+    return 2 * sum("," in name for name in islice(names, 20)) > min(len(names), 20)
+
+
 def listed_names(cell: str, known: Collection[str]) -> list[str]:
     """The names in a cell such as ``Ann, Bo`` or ``[1, 2]``. A name that is ``known`` is never split."""
     if cell in known or cell.isalnum():
@@ -111,7 +136,9 @@ def listed_names(cell: str, known: Collection[str]) -> list[str]:
     inner = cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "{}", "()") else cell
     for mark in LIST_MARKS:
         parts = [part.strip("'\" ") for part in re.split(mark, inner)]
-        is_sure = mark == LIST_MARKS[0] or (mark == LIST_MARKS[1] and "," not in next(iter(known), ""))
-        if len(parts) > 1 and (is_sure or all(part in known or part.isdecimal() for part in parts)):
+        if len(parts) == 1:
+            continue
+        is_sure = mark == LIST_MARKS[0] or (mark == LIST_MARKS[1] and not _have_commas(known))
+        if is_sure or all(part in known or part.isdecimal() for part in parts):
             return [part for part in parts if part.lower() not in MISSING]
     return [] if inner.lower() in MISSING else [inner.strip("'\"") if inner != cell else cell]

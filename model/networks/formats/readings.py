@@ -9,10 +9,12 @@ from model.networks.choices import Candidate, ChoiceNeeded
 from model.networks.formats.column_names import named_ends
 from model.networks.formats.edge_lists import NEIGHBOURS, read_edge_list
 from model.networks.formats.layout import MAX_COLUMNS_TRIED, Layout, below_title, find_layout
+from model.networks.formats.list_forms import read_list_form
 from model.networks.formats.matrix_tables import read_matrix
 from model.networks.formats.neighbour_lists import read_neighbour_table
 from model.networks.formats.rows import Row
-from model.networks.formats.tables import Table
+from model.networks.formats.surveys import read_survey
+from model.networks.formats.tables import Table, is_number
 from model.networks.formats.ties import check_codes, select_ties
 from model.networks.formats.weighing import MARGIN, SURE_LISTS, Proposal, describes_nodes, propose
 from model.networks.options import ReadOptions
@@ -70,10 +72,11 @@ def _tried(
 
 def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candidate]]:
     """The graph, its format, and the readings that came close."""
-    if options.format is None and options.columns is None and _has_colons(whole):
-        options = replace(options, format="adjlist")
+    is_free = options.format in (None, "adjlist") and options.columns is None and not options.header
+    if is_free and (raw := read_list_form(whole)):
+        return select_ties(raw, options.ties), "adjlist", []
     if options.format in ("adjlist", "sif") and options.columns is None:
-        return select_ties(read_neighbour_table(whole, None, options), options.ties), options.format, []
+        return select_ties(read_neighbour_table(whole, options), options.ties), options.format, []
     table = below_title(whole, options)
     may_be_matrix = options.format == "matrix" or (options.format is None and options.columns is None)
     if may_be_matrix and not _lists_neighbours(table, options) and (raw := read_matrix(table, options)):
@@ -94,13 +97,21 @@ def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candi
             return raw, format, others
         layout = layout.with_ends(best.columns)
     if options.format == "adjlist":
-        return select_ties(read_neighbour_table(table, layout, options), options.ties), "adjlist", []
+        return select_ties(read_survey(table, layout, options), options.ties), "adjlist", []
     return read_edge_list(table, layout, options), "edgelist", others
 
 
 def _lists_neighbours(table: Table, options: ReadOptions) -> bool:
     width = max(len(cells) for _, cells in table.sample)
     if options.format is not None or not 3 < width <= MAX_COLUMNS_TRIED or not table.is_short:
+        return False
+    (corner, *top), *body = (cells for _, cells in table.sample)
+    is_framed = len(set(top) & {cells[0] for cells in body}) > 0.8 * min(len(top), len(body))
+    if (
+        is_framed
+        and not is_number(corner)
+        and all(len(cells) == width and corner not in cells for cells in body)
+    ):
         return False
     layout = find_layout(table, options)
     best = propose(layout.profiles, layout.names, layout.body, lists=True)[:1]
@@ -149,17 +160,6 @@ def _candidate(proposal: Proposal, layout: Layout) -> Candidate:
         f"edges between the columns {first} and {others[0]}",
         {"columns": layout.with_ends(proposal.columns).option()},
     )
-
-
-def _has_colons(table: Table) -> bool:
-    """True for lines such as ``Ann: Bo, Cy``."""
-    rows = [cells for _, cells in table.sample]
-    heads = [re.fullmatch(r"([^:]+):(?: (.*))?", cells[0]) for cells in rows]
-    if not rows or not all(heads):
-        return False
-    owners = {head[1] for head in heads if head}
-    named = {head[2] for head in heads if head}.union(*(cells[1:] for cells in rows))
-    return len(owners) == len(rows) and bool(owners & named)
 
 
 def _with_ends_apart(table: Table) -> Table:

@@ -123,6 +123,10 @@ def text_table(text: str, options: ReadOptions, is_name: Callable[[str], bool] |
     delimiter = options.delimiter
     if declared := re.match(r'"?sep=(.)"?[,;]*\n', text, re.I):  # Excel's way to name the delimiter
         delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
+    if (
+        text.find('"ImportId"', 0, 2**20) > 0
+    ):  # Qualtrics has a row of codes above its questions, and one below
+        text = re.sub(r'^"?\{"+ImportId"+:.*', "", text[max(text.find("\n"), 0) :], count=1, flags=re.M)
     content = (line for _, line in numbered_lines(text) if line.strip())
     head = [line.lstrip(" ")[:20_000] for line in islice(content, 5 * SAMPLE_ROWS)]
     marks = () if options.comments is False else ("#", "%")

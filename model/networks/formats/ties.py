@@ -8,22 +8,25 @@ from model.errors import InputError
 from model.networks.choices import Candidate, ChoiceNeeded
 from model.networks.formats.column_names import names_tie, names_time
 from model.networks.formats.layout import Layout
-from model.networks.formats.profiles import FLAGS, Profile
+from model.networks.formats.profiles import Profile
 from model.networks.network import counted
 from model.networks.simplify import RawGraph, as_weight, simplify
 
-__all__ = ["check_codes", "select_ties", "tie_column"]
+__all__ = ["check_codes", "lists_all_pairs", "select_ties", "tie_column"]
 
 NO_TIE_CODES = {9, 10, 99, 999, -9, -99}
-CERTAIN_TIE_CODE = 11
+RSIENA_CODES = {9, 10, 11}
 ALL_PAIRS, MOST_PAIRS = 0.9, 0.6
 
 
 def select_ties(raw: RawGraph, ties: str | None) -> RawGraph:
     """Apply the option ``ties``. Every node stays."""
+    values = np.asarray([] if raw.weights is None else raw.weights, np.float64)
+    if ties is None and (zeros := int((values == 0).sum())):
+        note = f"Kept {counted(zeros, 'edge')} of weight 0 as ties. If they are none, give ties=nonzero."
+        return replace(raw, notes=[*raw.notes, note])
     if ties in (None, "all"):
         return raw
-    values = np.asarray([] if raw.weights is None else raw.weights, np.float64)
     if np.isnan(values).all():
         raise InputError("its edges have no values for the option ties to choose by. Leave that option out.")
     codes = None if ties == "nonzero" else [as_weight(code) for code in str(ties).split(",")]
@@ -39,22 +42,51 @@ def select_ties(raw: RawGraph, ties: str | None) -> RawGraph:
     )
 
 
-def check_codes(raw: RawGraph, ties: str | None) -> None:
-    """Ask about a matrix of 0 and 1 with RSiena's codes: 9 is missing, 10 is never a tie, and 11 always."""
-    values = np.asarray(raw.weights)
-    present = set(np.unique(values).tolist())
-    codes = present & {*NO_TIE_CODES, CERTAIN_TIE_CODE}
-    if ties is not None or not codes or not present - NO_TIE_CODES or not present - codes <= set(range(1, 7)):
+def check_codes(raw: RawGraph, ties: str | None, is_sparse: bool = False, **given: str) -> None:
+    """Ask about values that look like codes: RSiena's, or one that fills the row of someone who was absent.
+
+    A list that ``is_sparse`` has weights more often than codes, so more is asked of it.
+    The advice includes the options ``given``.
+    """
+    if ties is not None or raw.weights is None:
         return
-    ends = np.asarray(raw.pairs)[np.isin(values, list(NO_TIE_CODES))]
-    fills_row = np.bincount(ends.ravel(), minlength=1).max() >= len(raw.labels) - 1 > 3
-    if present - codes <= {1, 2} or fills_row:
-        kept, left = (",".join(f"{v:g}" for v in sorted(some)) for some in (present - NO_TIE_CODES, codes))
+    values, pairs = np.asarray(raw.weights), np.reshape(raw.pairs, (-1, 2))
+    present = set(np.unique(values[~np.isnan(values)]).tolist()) - {0}
+    if not 1 < len(present) < 10 or not all(map(float.is_integer, present)):
+        return
+    # From both ends, since only half of a symmetric matrix is kept.
+    ends = pairs if np.all(raw.mutual) else pairs[:, :1]
+    filling = {
+        v for v in present - {1, 2} if np.bincount(ends[values == v].ravel()).max() >= len(raw.labels) - 1 > 3
+    }
+    absent = (present & NO_TIE_CODES) | (filling if present - filling - RSIENA_CODES == {1} else set())
+    codes = absent | (present & RSIENA_CODES)
+    rest = present - codes
+    if not codes or not present - absent or not rest <= set(range(1, 7)):
+        return
+    is_plain = rest == {1} and codes != {10} and len(values) > 11 if is_sparse else rest <= {1, 2}
+    if is_plain or absent & filling:
+        kept, left = (",".join(f"{v:g}" for v in sorted(some)) for some in (present - absent, codes))
         raise ChoiceNeeded(
-            f"the matrix holds values ({left}) that may be codes, as in RSiena, where 9 is missing, "
+            f"it holds values ({left}) that may be codes, as in RSiena, where 9 is missing, "
             "10 is no tie and 11 is a tie.",
-            [Candidate("codes", {"ties": kept}), Candidate("strengths of ties", {"ties": "nonzero"})],
+            [
+                _sized(raw, "codes", given | {"ties": kept}),
+                _sized(raw, "strengths of ties", given | {"ties": "nonzero"}),
+            ],
         )
+    if present == {1, 10} and len(values) > 11:
+        raw.notes.append("Its values are 1 and 10. If 10 is RSiena's code for no tie, give ties=1.")
+
+
+def _sized(raw: RawGraph, description: str, options: dict[str, str]) -> Candidate:
+    network = simplify(select_ties(raw, options["ties"]), "", "")
+    return Candidate(description, options, network.node_count, network.edge_count)
+
+
+def lists_all_pairs(raw: RawGraph) -> bool:
+    """Whether it lists pairs without a tie too, so that a value of 0 must mean none."""
+    return _share_of_pairs(raw) >= ALL_PAIRS
 
 
 def tie_column(raw: RawGraph, layout: Layout) -> int | None:
@@ -67,6 +99,18 @@ def tie_column(raw: RawGraph, layout: Layout) -> int | None:
     ]
     if layout.names:
         columns = [column for column in columns if column.index == layout.weight] or columns
+    for column in () if columns else layout.profiles:
+        is_coded = column.name and column.index not in layout.chosen and column.values == {"1", "2"}
+        if is_coded and not names_time(column.name) and lists_all_pairs(raw):
+            chosen = replace(layout, chosen=(*ends, column.index)).option()
+            candidates = [
+                Candidate(
+                    f"the pairs with {code} in the column {layout.title(column.index)}",
+                    {"columns": chosen, "ties": code},
+                )
+                for code in "12"
+            ]
+            raise _some_are_no_ties(layout, candidates)
     if not columns:
         return None
     share = _share_of_pairs(raw)
@@ -84,10 +128,14 @@ def tie_column(raw: RawGraph, layout: Layout) -> int | None:
         )
         for column in columns[:4]
     ]
-    raise ChoiceNeeded(
+    raise _some_are_no_ties(layout, candidates)
+
+
+def _some_are_no_ties(layout: Layout, candidates: list[Candidate]) -> ChoiceNeeded:
+    return ChoiceNeeded(
         f"from line {layout.line} on it seems to list pairs without a tie as well.",
         [*candidates, Candidate("a tie on every row", {"ties": "all"})],
-        layout.preview(dict(zip(ends, ("source", "target"), strict=True))),
+        layout.preview(dict(zip(layout.chosen, ("source", "target"), strict=False))),
     )
 
 
@@ -95,13 +143,16 @@ def _may_mark_ties(column: Profile, is_whole: bool) -> bool:
     if names_time(column.name) or column.is_row_number:
         return False
     if column.is_flag:
-        values = {FLAGS.get(cell.lower(), 0.0) for cell in set(column.cells)}
+        values = {column.flags.get(cell.lower(), 0.0) for cell in set(column.cells)}
         return 0 in values and (len(values) == 2 or names_tie(column.name) or not is_whole)
     return 1 < column.numbers.count(0) < len(column.numbers)
 
 
 def _share_of_pairs(raw: RawGraph) -> float:
-    """How nearly the rows list every pair: of all nodes, within each class, or between two kinds of node."""
+    """How nearly the rows list every pair: of all nodes, within each class, or between two kinds of node.
+
+    Where only some answered, it is their rows that count.
+    """
     pairs = np.asarray(raw.pairs).reshape(-1, 2)
     network = simplify(replace(raw, weights=None), "", "")
     if len(pairs) < 6 or network.edge_count < network.node_count:
@@ -112,4 +163,9 @@ def _share_of_pairs(raw: RawGraph) -> float:
         sides = (np.bincount(components[side], minlength=network.node_count) for side in (first, second))
         return network.edge_count / np.multiply(*sides).sum()
     sizes = np.bincount(components)
-    return network.edge_count / (sizes * (sizes - 1) // 2).sum()
+    arcs = len(
+        np.unique((pairs[:, 0] * np.int64(network.node_count) + pairs[:, 1])[pairs[:, 0] != pairs[:, 1]])
+    )
+    return max(
+        network.edge_count / (sizes * (sizes - 1) // 2).sum(), arcs / (sizes[components[first]] - 1).sum()
+    )

@@ -57,7 +57,7 @@ class _Side:
 
 def read_ucinet(text: str, member: str | None) -> RawGraph:
     """Read the file's matrix or, of several, the one that ``member`` names."""
-    if not (data := re.search(r"\bdata[ \t]*:", text, re.I)):
+    if not (data := re.search(r"\bdata[ \t]*:", text, re.I) or re.search(r"(?im)^data$", text)):
         raise InputError(f"it ends on line {line_at(text, len(text))} without 'data:'. Get the whole file.")
     settings, *parts = LABELS.split(text[: data.start()])
     lists: dict[str, list[str]] = {}

@@ -34,6 +34,9 @@ DAMAGE = (OSError, EOFError, ValueError, OverflowError, zlib.error, lzma.LZMAErr
 CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.][^/]*$|Thumbs\.db$|desktop\.ini$)")
 ASIDES = re.compile(r"read.?me|licen[cs]e|^meta\b|^ent\.|gprops|^(notes?|info|about|cover|summary)\b", re.I)
 EDGES = re.compile(r"edge|link|^out\.|\bties\b|\.(gml|graphml|gexf|net|paj|mtx|mat)(\.gz)?$", re.I)
+NODES = re.compile(
+    r"node|vert(ex|ices)|attrib|actors|people|persons|members|students|pupils|roster|metadata|opinion", re.I
+)
 MAX_PARTS_TRIED = 8
 BLOCK = 2**22
 
@@ -69,6 +72,8 @@ class Source:
     allowance: Allowance = field(repr=False)
     parts: dict[str, Callable[[], Any]] = field(default_factory=dict, repr=False)
     """The files and sheets met while unpacking it, each giving its ``Source`` or its table."""
+    sought: re.Pattern[str] = EDGES
+    """What the part to read is likely to be called."""
 
     @classmethod
     def of(cls, data: bytes, name: str, options: ReadOptions, max_bytes: int | None = None) -> "Source":
@@ -133,14 +138,17 @@ def read_unpacked(source: Source, read: Callable[[Source], T], notes: list[str],
             source.parts[name] = partial(member, name)
             raise
 
-    source.parts.update(
-        {name: partial(member, name) for name in names if not ASIDES.search(PurePosixPath(name).name)}
-    )
-    return read_one_of(names, None if passed_on else wanted, "file", read_member, notes)
+    source.parts.update({name: partial(member, name) for name in names})
+    return read_one_of(names, None if passed_on else wanted, "file", read_member, notes, source.sought)
 
 
 def read_one_of(
-    names: list[str], wanted: str | None, noun: str, read: Callable[[str], T], notes: list[str]
+    names: list[str],
+    wanted: str | None,
+    noun: str,
+    read: Callable[[str], T],
+    notes: list[str],
+    sought: re.Pattern[str] = EDGES,
 ) -> T:
     """Read the one file, sheet or variable that is wanted, or that alone makes sense."""
     short = {name: PurePosixPath(name).name for name in names}
@@ -153,8 +161,9 @@ def read_one_of(
             raise InputError(f"it has no {noun} {wanted!r}. Set the option member to one of {listed}.")
     else:
         likely = [name for name in names if not ASIDES.search(short[name])] or names
-        likely = [name for name in likely if EDGES.search(short[name])] or likely
-        likely = [name for name in likely if name == "Edges"] or likely  # NodeXL also has Group Edges
+        likely = [name for name in likely if sought.search(short[name])] or likely
+        # NodeXL also has Group Edges and Group Vertices.
+        likely = [name for name in likely if name in ("Edges", "Vertices") and sought.search(name)] or likely
     readable: dict[str, T] = {}
     problems = []
     for name in likely if len(likely) <= MAX_PARTS_TRIED else []:
@@ -166,7 +175,7 @@ def read_one_of(
     questions = [problem for problem in problems if isinstance(problem, ChoiceNeeded)]
     if not readable and (len(likely) == 1 or len(questions) == 1):
         raise (questions or problems)[0]
-    if len(likely) > 1 and (len(readable) != 1 or any(EDGES.search(short[name]) for name in likely)):
+    if len(likely) > 1 and (len(readable) != 1 or any(sought.search(short[name]) for name in likely)):
         raise InputError(f"it holds several {noun}s: {listed}. Choose one with the option member.")
     ((name, result),) = readable.items()
     if len(names) > 1:

@@ -2,15 +2,13 @@
 
 Each reading earns points: for ends that share a set of names, for headings that call them ends, and for
 standing first, as ends mostly do. It loses points for columns that look like times, scores or flags, and for
-giving loops. A reading that leads by ``MARGIN`` is taken; otherwise the user is asked.
+giving loops or loose ends. A reading that leads by ``MARGIN`` is taken; otherwise the user is asked.
 """
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
-from operator import le
 
 from model.networks.formats.column_names import (
     is_heading,
@@ -20,13 +18,15 @@ from model.networks.formats.column_names import (
     names_key,
     names_nomination,
     names_partner,
+    names_row_number,
     numbered_ends,
     stem,
 )
-from model.networks.formats.profiles import Profile, listed_names, sharing
+from model.networks.formats.node_names import Roster, is_no_one
+from model.networks.formats.profiles import Profile, listed_names, rises, sharing
 from model.networks.formats.tables import is_number
 
-__all__ = ["MARGIN", "SURE_LISTS", "Proposal", "describes_nodes", "is_no_one", "propose"]
+__all__ = ["MARGIN", "SURE_LISTS", "Proposal", "describes_nodes", "propose"]
 
 MARGIN = 1.5
 SHARED, FIRST, NAMED, NUMBERED, SERIES = 5.5, 3.5, 8.0, 3.0, 4.0
@@ -64,6 +64,8 @@ def propose(columns: list[Profile], names: list[str] | None, rows: Cells, lists:
     ]
     if lists and len(rows) > 1 and NAMED not in named.values():
         found += _survey_proposals(columns) if names else _line_proposals(columns, rows)
+    elif lists and len(rows) > 1:
+        found += _several_targets(columns, *max(named, key=named.__getitem__))
     best = sorted(found, key=lambda proposal: -proposal.points)[:MAX_PROPOSALS]
     edges = [pairs[each.columns] for each in best if each.format == "edgelist"]
     idle = [
@@ -98,7 +100,7 @@ def _priors(columns: list[Profile], named: dict[Ends, float], has_names: bool) -
         points[front] = FIRST + NUMBERED * (
             names_partner(leading[1].name) and not names_nomination(leading[1].name)
         )
-        if named.get(front) == SPELL and behind in points:
+        if behind in points and (named.get(front) == SPELL or (not has_names and _are_spells(usable[:4]))):
             points[behind] = FIRST
         elif leading[0].may_be_time and behind and sharing(*leading) < 0.1:
             points[front[1], behind[0]] = 1.5
@@ -107,15 +109,27 @@ def _priors(columns: list[Profile], named: dict[Ends, float], has_names: bool) -
     return points
 
 
+def _are_spells(columns: list[Profile]) -> bool:
+    """Whether four columns could be a start and an end, in order of time, and then two nodes."""
+    start, end, first, second = columns
+    in_order = start.numbers == sorted(start.numbers) and rises(start, end) and not rises(first, second)
+    has_loops = any(a == b for a, b in zip(first.cells, second.cells, strict=True))
+    if not in_order or has_loops:
+        return False
+    are_short = (
+        sum(end.numbers) / len(end.numbers) - sum(start.numbers) / len(start.numbers)
+        < (max(end.numbers) - start.numbers[0]) / 4
+    )
+    return are_short and 2 * len(first.values & second.values) > len(first.values)
+
+
 def _named_pairs(columns: list[Profile], names: list[str]) -> dict[Ends, float]:
     """Pairs of headings that speak of an edge's ends. Those that could bound a spell say little."""
     found: dict[Ends, float] = {}
     left = names[: len(columns)]
     while ends := named_ends(left):
         first, second = (columns[end] for end in ends)
-        rising = bool(first.numbers) and len(first.numbers) == len(second.numbers)
-        rising = rising and all(map(le, first.numbers, second.numbers))
-        if first.is_no_node or second.is_no_node or (rising and may_be_interval(first.name)):
+        if first.is_no_node or second.is_no_node or (may_be_interval(first.name) and rises(first, second)):
             found[ends] = SPELL
         elif len(first.cells) < 4 or len(first.values | second.values) > 2 or not first.is_flag:
             found[ends] = NUMBERED if NAMED in found.values() else NAMED
@@ -132,6 +146,7 @@ def _result_points(first: Profile, second: Profile) -> float:
         return 0.0
     shared, loops = sharing(first, second), sum(a == b for a, b in pairs)
     points = SHARED * shared + 0.5 * (second.index == first.index + 1) - 8 * loops / len(pairs)
+    points -= 4 * (1 - len(pairs) / len(first.cells))  # an edge has both its ends
     uses = Counter(second.present)
     if not loops and shared >= MIN_SHARING:  # unrelated columns would have met by chance
         points += min(2, max(0, sum(uses[cell] for cell in first.present) / len(pairs) - 2))
@@ -141,6 +156,7 @@ def _result_points(first: Profile, second: Profile) -> float:
         points -= 4 * column.is_no_node
         points -= column.may_be_time * (2.5 if shared < 0.1 else 1)
         points -= 1.5 * (column.counts_rows and shared < MIN_SHARING and len(column.values) > 2)
+    points -= 2 * (first.index > 0 and first.counts_rows and _are_groups(first, second))
     points -= 0.5 * (bool(first.numbers) != bool(second.numbers))
     return points - (len(second.values) == 1 and len(pairs) > 3)
 
@@ -177,20 +193,39 @@ def _survey_proposals(columns: list[Profile]) -> Iterator[Proposal]:
         groups = ([column for column in group if column is not subject] for group in series.values())
         found = [proposal for group in groups if group and (proposal := _nominations(subject, group))]
         yield from (proposal for proposal in found if proposal.is_named or len(proposal.columns) > 2)
-        if len(found) > 1:  # all the questions together are a rival, unless one plainly asks for friends
+        # All the questions together are a rival, unless one plainly asks for friends.
+        # Any small numbers could name rows, so there more is needed.
+        asks = any(len(each.columns) > 2 or names_partner(columns[each.columns[1]].name) for each in found)
+        if len(found) > 1 and (asks or not subject.counts_rows):
             everyone = sorted(index for proposal in found for index in proposal.columns[1:])
             points = min(max(proposal.points for proposal in found), FIRST + SHARED + SERIES - 1)
             yield Proposal("adjlist", (subject.index, *everyone), points)
             answers.update(everyone if not subject.counts_rows else ())
 
 
+def _several_targets(columns: list[Profile], source: int, target: int) -> Iterator[Proposal]:
+    """Under Source and Target too, a row may name several: in one cell, or under Target 2 and so on."""
+    subject, first = columns[source], columns[target]
+    group = [column for column in columns if stem(column.name) == stem(first.name) and column is not subject]
+    known = subject.values | {cell for cell in first.values if len(listed_names(cell, ())) == 1}
+    lists = [
+        names
+        for cell in first.values - subject.values
+        if len(names := listed_names(cell, subject.values)) > 1
+    ]
+    has_lists = 2 * sum(known.issuperset(names) for names in lists) > max(len(lists), 2)
+    if (has_lists or (len(group) > 1 and subject.is_key)) and (proposal := _nominations(subject, group)):
+        yield replace(proposal, points=proposal.points + NAMED + SERIES)
+
+
 def _nominations(subject: Profile, group: list[Profile]) -> Proposal | None:
     """Columns with like headings, as the answers of ``subject``. It ``is_named`` if cells hold lists."""
     split = {cell: listed_names(cell, subject.values) for column in group for cell in {*column.values, ""}}
-    if subject.numbers:
-        split = {
-            cell: [n for n in some if n in subject.values or not is_no_one(n)] for cell, some in split.items()
-        }
+    roster = Roster(subject.values)
+    split = {
+        cell: [(roster.matches(n) or [n])[0] for n in some if n in subject.values or not is_no_one(n)]
+        for cell, some in split.items()
+    }
     rows = zip(*(column.cells for column in group), strict=True)
     named, odd = _mentions(subject, [[name for cell in row for name in split[cell]] for row in rows])
     topic, shared = stem(group[0].name), sharing(subject, named)
@@ -198,17 +233,13 @@ def _nominations(subject: Profile, group: list[Profile]) -> Proposal | None:
     is_asked = names_nomination(topic) and (len(group) > 1 or has_lists)
     # Under id, node1, node2, the id is more likely an edge's.
     is_pair = len(group) == 2 and subject.counts_rows and (is_heading(topic) or len(topic) < 2)
+    is_pair = is_pair and (names_row_number(subject.name) or not subject.name) and all(group[1].cells)
     is_series = len(group) > 1 and topic != stem(subject.name) and (is_asked or not is_pair)
     if not (shared >= MIN_SHARING or (is_asked and shared)) or not (subject.is_key or has_lists or is_asked):
         return None
     form = SERIES * (1 + is_asked) if is_series or has_lists else -2 * bool(named.numbers)
     columns = (subject.index, *(column.index for column in group))
     return Proposal("adjlist", columns, FIRST + SHARED * shared + form - 6 * odd, has_lists)
-
-
-def is_no_one(cell: str) -> bool:
-    """Whether a cell holds one of the codes that surveys use for no answer."""
-    return re.fullmatch(r"0|-\d+|9{2,}|9+8", cell) is not None
 
 
 def _line_proposals(columns: list[Profile], rows: Cells) -> Iterator[Proposal]:
@@ -243,7 +274,20 @@ def _line_proposals(columns: list[Profile], rows: Cells) -> Iterator[Proposal]:
         size = min(1, len(rows) / 6) ** 2
         width = SERIES if is_ragged or not named.numbers else 3 if len(columns) > 3 else (len(rows) > 14) - 2
         points = FIRST + SHARED * shared + size * (width + 5 * returned**2)
-        yield Proposal("adjlist", (), points - 20 * odd * bool(named.numbers))
+        yield Proposal("adjlist", (), points - (20 if named.numbers else 8) * odd)
+
+
+def _are_groups(rows: Profile, column: Profile) -> bool:
+    """Whether a few numbers beside those of the rows stand for groups, and not for parents in a tree."""
+    count, size = len(column.values), len(rows.cells)
+    is_label = column.name.lower().endswith("target")  # as machine learning has it
+    if count < 2 or len(column.numbers) != len(rows.numbers) or (names_partner(column.name) and not is_label):
+        return False
+    steps = [value - row for row, value in zip(rows.numbers, column.numbers, strict=True)]
+    are_codes = min(column.numbers) <= 1 and max(column.numbers) - min(column.numbers) <= count
+    is_no_tree = is_label or max(steps) > 0 or steps.count(0) > 1
+    has_no_root = column.values <= rows.values
+    return (count <= size / 6 and has_no_root) or (are_codes and is_no_tree and count <= size / 2.5)
 
 
 def describes_nodes(best: Proposal, columns: list[Profile]) -> bool:
@@ -262,6 +306,8 @@ def describes_nodes(best: Proposal, columns: list[Profile]) -> bool:
     if not key.is_key:
         return False
     others = [end for end in ends if end is not key]
+    if first.counts_rows and second.values - {"0"} <= first.values and _are_groups(first, second):
+        return True
     if names_partner(second.name) and loops <= 0.5:
         return False
     if not best.is_named and sharing(first, second) < 0.7:
@@ -279,12 +325,12 @@ def describes_nodes(best: Proposal, columns: list[Profile]) -> bool:
             return True
     if len(pairs) > 1 and (loops > 0.5 or (is_apart and any(end.is_no_node for end in others))):
         return True
-    if first.counts_rows and second.values <= first.values and 1 < len(second.values) <= len(pairs) / 6:
-        return True  # numbered groups: were they parents, the root would have no row
     if not first.is_key:  # two answers of a questionnaire, on one scale
-        return (
-            names_key(key.name) and len(pairs) > 9 and loops > 0.1 and len(first.values | second.values) < 12
-        )
+        is_series = sum(stem(column.name) == stem(first.name) for column in columns) > 2
+        is_odd = (is_series and len(pairs) > 5) or (loops > 0.1 and len(pairs) > 9)
+        return names_key(key.name) and is_odd and len(first.values | second.values) < 12
+    if key.counts_rows and len(pairs) > 5 and len(first.values | second.values) >= 1.8 * len(pairs):
+        return not best.is_named  # lone pairs
     if not is_apart or len(second.values) == 1 or best.is_named or (first.numbers and second.numbers):
         return False
     return len(pairs) > (2 if bool(first.numbers) != bool(second.numbers) else 5)

@@ -34,7 +34,9 @@ def read_workbook(source: Source, read: Callable[[Table], T], notes: list[str]) 
 
     source.parts.pop(source.name, None)
     source.parts.update({name: partial(table, name) for name in sheets})
-    return read_one_of(list(sheets), source.options.member, "sheet", lambda name: read(table(name)), notes)
+    return read_one_of(
+        list(sheets), source.options.member, "sheet", lambda name: read(table(name)), notes, source.sought
+    )
 
 
 def _sheets(source: Source) -> dict[str, list[Row]]:
