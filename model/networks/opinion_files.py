@@ -15,7 +15,7 @@ from model.networks.formats.arrays import numpy_vector
 from model.networks.formats.column_names import plain_name
 from model.networks.formats.contents import source_text
 from model.networks.formats.detection import detect_format
-from model.networks.formats.layout import MAX_TITLE_ROWS, chosen_columns
+from model.networks.formats.layout import MAX_TITLE_ROWS, UNIT, chosen_columns
 from model.networks.formats.node_link import parse_json
 from model.networks.formats.node_names import NodeNames, naming_column
 from model.networks.formats.rows import SPACES, Row
@@ -117,7 +117,8 @@ def _from_table(
     if bare := _bare_column(rows, table.delimiter, names):
         return _in_file_order(bare, network, options, wanted)
     start = _first_data_row(rows, names, options)
-    header, body = list(rows[start - 1][1]) if start else [], rows[start:]
+    above = [cells for _, cells in rows[:start] if not all(map(UNIT.fullmatch, filter(None, cells)))]
+    header, body = list(above[-1]) if above else [], rows[start:]
     if not body:
         raise InputError(f"line {rows[-1][0]} has no opinions below it. Give each node a line.")
     body = _rejoined(body, table.delimiter, header, names)

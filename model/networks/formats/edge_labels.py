@@ -1,6 +1,7 @@
 """The names that a table's rows mention, as the labels of nodes."""
 
 import re
+import unicodedata
 from dataclasses import replace
 from decimal import Decimal
 from itertools import takewhile
@@ -21,6 +22,7 @@ WHOLE_FLOAT = re.compile(r"-?(?:0|[1-9]\d{0,17})[.,]0+|-?\d(?:\.\d{1,20})?[eE]\+
 """How NumPy, R and spreadsheets may write a node's number: 3.0, 1e+05, 3.000000e+00."""
 SCIENTIFIC = re.compile(r"^\d(?:[.,](\d+)[eE]\+?|E\+)(\d\d?)$", re.M)
 SPREADSHEET_DIGITS = 15
+TYPOGRAPHY = str.maketrans("’–", "'-")
 
 
 def with_final_labels(raw: RawGraph, keep_order: bool = False) -> RawGraph:
@@ -54,7 +56,8 @@ def node_number(name: str) -> int | None:
 def _lookalike_notes(labels: list[str]) -> list[str]:
     seen: dict[str, str] = {}
     for label in labels:
-        other = seen.setdefault(label.casefold().replace("’", "'").replace("–", "-").replace(" ", ""), label)
+        plain = label if label.isascii() else unicodedata.normalize("NFKC", label).translate(TYPOGRAPHY)
+        other = seen.setdefault(plain.casefold().replace(" ", "").rstrip("."), label)
         if other != label:
             return [
                 f"Names that are nearly the same stay different nodes: {shown(other)} and {shown(label)}."

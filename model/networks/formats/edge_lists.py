@@ -50,9 +50,8 @@ def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGra
     if not len(ends) and "opinion" not in (layout.header or []):
         raise _one_end(*next(iter(lone.values())))
     weights = None if layout.weight is None else found.weights
-    raw = RawGraph(
-        names, ends, weights, _says_directed(table), mutual=found.mutual or _says_undirected(table)
-    )
+    mutual = np.frombuffer(found.mutual, bool) if found.mutual else _says_undirected(table)
+    raw = RawGraph(names, ends, weights, _says_directed(table), mutual=mutual)
     roles = dict(zip(layout.chosen, ("source", "target", "weight"), strict=False))
     if options.ties is None and (column := tie_column(raw, layout)) is not None:
         layout = replace(layout, chosen=(*layout.chosen[:2], column))
@@ -122,7 +121,7 @@ class _Collector:
         self.lone: dict[str, Row] = {}
         marks = [column.flags for column in layout.profiles if column.index == layout.weight]
         self.words = marks[0] if marks and options.ties not in (None, "all") else {}
-        self.mutual: list[bool] = []
+        self.mutual = bytearray()
         names = [name.lower() for name in layout.header or []]
         self.kind = next(
             (names.index(name) for name in ("type", "directed", "direction") if name in names), None
@@ -172,9 +171,10 @@ class _Collector:
             names = [f"{side} {name}" for side, name in zip(cycle(("left", "right")), names)]
         self.pairs.extend(map(self.position.__getitem__, names))
         if self.kind is not None:
-            self.mutual += ("".join(cells[self.kind : self.kind + 1]).lower() in MUTUAL for cells in rows)
+            kinds = _texts(rows, self.kind)
+            self.mutual.extend(map({kind: kind.lower() in MUTUAL for kind in set(kinds)}.__getitem__, kinds))
         if (column := self.layout.weight) is not None:
-            texts = [cells[column] if column < len(cells) else "" for cells in rows]
+            texts = _texts(rows, column)
             values = {text: self.words.get(text.lower(), as_weight(text)) for text in set(texts)}
             self.weights.extend(map(values.__getitem__, texts))
 
@@ -186,6 +186,10 @@ class _Collector:
             raise _one_end(line, cells)
         _ = self.position[name]  # looking a node up gives it a number
         self.lone[name] = line, cells
+
+
+def _texts(rows: list[list[str]], column: int) -> list[str]:
+    return [cells[column] if column < len(cells) else "" for cells in rows]
 
 
 class _Widths:

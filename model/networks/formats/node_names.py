@@ -18,7 +18,7 @@ NO_ONE = re.compile(
     r"|no[ -]?(?:one|body|answer)|absent|keiner?|niemand|nadie|personne",
     re.I,
 )
-MAX_NAMESAKES = 200
+MAX_NAMESAKES = 20
 
 
 class NodeNames:
@@ -71,27 +71,31 @@ class Roster:
 
     def __init__(self, names: Iterable[str]) -> None:
         self.names = set(names)
-        self.by_first_word: defaultdict[str, list[tuple[list[str], str]]] = defaultdict(list)
+        self.by_start: defaultdict[tuple[str, ...], list[tuple[list[str], str]]] = defaultdict(list)
         for name in sorted(self.names):
-            if words := _words(name):
-                self.by_first_word[words[0]].append((words, name))
+            words = _words(name)
+            first, second = [*words, "", ""][:2]
+            for start in {(first,), (first, second), (first, second[:1])}:
+                if first and len(self.by_start[start]) < MAX_NAMESAKES:
+                    self.by_start[start].append((words, name))
 
     def matches(self, typed: str) -> list[str]:
         """All who may be meant: ``emma`` and ``Emma S.`` both fit Emma Smith."""
         if typed in self.names:
             return [typed]
         words = _words(typed)
-        namesakes = self.by_first_word.get("".join(words[:1]), [])[:MAX_NAMESAKES]
+        starts = [tuple(words[:2]), *[(*words[:1], "")] * (len(words) > 1)]
+        namesakes = [entry for start in starts for entry in self.by_start.get(start, ())]
         same = [name for own, name in namesakes if own == words]
         return same or [name for own, name in namesakes if all(map(_is_short_for, words[1:], own[1:]))]
 
 
 def _words(name: str) -> list[str]:
-    return unicodedata.normalize("NFKC", name).casefold().split()
+    return unicodedata.normalize("NFKC", name).casefold().replace(".", " ").split()
 
 
 def _is_short_for(typed: str, word: str) -> bool:
-    return typed == word or (typed.rstrip(".") == word[0] and word[0].isalpha())
+    return typed == word or (typed == word[0] and word[0].isalpha())
 
 
 def is_no_one(cell: str) -> bool:

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import islice, pairwise
 
 from model.networks.formats.column_names import names_measure, names_row_number, names_time
+from model.networks.formats.node_names import Roster
 from model.networks.formats.tables import is_number
 from model.networks.scales import MISSING
 from model.networks.simplify import as_weight
@@ -51,6 +52,10 @@ class Profile:
     def is_key(self) -> bool:
         """Whether it names each row's own subject. Someone may have answered a survey twice."""
         return len(self.values) >= 0.85 * len(self.cells)
+
+    @cached_property
+    def roster(self) -> Roster:
+        return Roster(self.values)
 
     @cached_property
     def has_fractions(self) -> bool:

@@ -91,6 +91,9 @@ class _Answers:
     def meant(self, cells: list[str], subject: str, line: int) -> list[str]:
         found = []
         for typed in (name for cell in cells for name in listed_names(cell, self.known)):
+            if typed in self.known:
+                found.append(typed)
+                continue
             matches = self.roster.matches(typed)
             matches = [name for name in matches if name != subject] or matches
             if len(matches) > 1:
@@ -102,8 +105,8 @@ class _Answers:
                 self.codes.add(typed)
                 continue
             found += matches or [typed]
-            if found[-1] != typed:
-                self.respelt[typed] = found[-1]
+            if matches:
+                self.respelt[typed] = matches[0]
         return found
 
     def notes(self) -> list[str]:

@@ -153,19 +153,17 @@ def _share_of_pairs(raw: RawGraph) -> float:
 
     Where only some answered, it is their rows that count.
     """
-    pairs = np.asarray(raw.pairs).reshape(-1, 2)
-    network = simplify(replace(raw, weights=None), "", "")
-    if len(pairs) < 6 or network.edge_count < network.node_count:
+    pairs = np.asarray(raw.pairs, np.int64).reshape(-1, 2)
+    network = simplify(RawGraph(range(len(raw.labels)), pairs), "", "")
+    count = network.node_count
+    if len(pairs) < 6 or network.edge_count < count:
         return 0.0
     components = network.components()
-    first, second = np.unique(pairs[:, 0]), np.unique(pairs[:, 1])
-    if len(first) + len(second) == network.node_count:
-        sides = (np.bincount(components[side], minlength=network.node_count) for side in (first, second))
+    first, second = (np.flatnonzero(np.bincount(ends)) for ends in pairs.T)
+    if len(first) + len(second) == count:
+        sides = (np.bincount(components[side], minlength=count) for side in (first, second))
         return network.edge_count / np.multiply(*sides).sum()
     sizes = np.bincount(components)
-    arcs = len(
-        np.unique((pairs[:, 0] * np.int64(network.node_count) + pairs[:, 1])[pairs[:, 0] != pairs[:, 1]])
-    )
-    return max(
-        network.edge_count / (sizes * (sizes - 1) // 2).sum(), arcs / (sizes[components[first]] - 1).sum()
-    )
+    keys = np.sort((pairs[:, 0] * count + pairs[:, 1])[pairs[:, 0] != pairs[:, 1]])
+    answered = (1 + np.count_nonzero(np.diff(keys))) / (sizes[components[first]] - 1).sum()
+    return max(network.edge_count / (sizes * (sizes - 1) // 2).sum(), answered)

@@ -22,7 +22,7 @@ from model.networks.formats.column_names import (
     numbered_ends,
     stem,
 )
-from model.networks.formats.node_names import Roster, is_no_one
+from model.networks.formats.node_names import is_no_one
 from model.networks.formats.profiles import Profile, listed_names, rises, sharing
 from model.networks.formats.tables import is_number
 
@@ -221,9 +221,8 @@ def _several_targets(columns: list[Profile], source: int, target: int) -> Iterat
 def _nominations(subject: Profile, group: list[Profile]) -> Proposal | None:
     """Columns with like headings, as the answers of ``subject``. It ``is_named`` if cells hold lists."""
     split = {cell: listed_names(cell, subject.values) for column in group for cell in {*column.values, ""}}
-    roster = Roster(subject.values)
     split = {
-        cell: [(roster.matches(n) or [n])[0] for n in some if n in subject.values or not is_no_one(n)]
+        cell: [(subject.roster.matches(n) or [n])[0] for n in some if n in subject.values or not is_no_one(n)]
         for cell, some in split.items()
     }
     rows = zip(*(column.cells for column in group), strict=True)
