@@ -47,6 +47,10 @@ def load_network(
         seed = check_count("network_seed", seed, maximum=2**128 - 1)
     name = parse_network_name(source) if isinstance(source, str) else None
     if name is not None:
+        if idle := reading.for_files():
+            raise InputError(
+                f"{name.canonical} is no file, so the option {idle[0]} cannot apply. Leave it out."
+            )
         if directed:
             raise no_directions(f"The network {name.canonical}", "only a file or a graph of your own has any")
         network = _named(name, seed, download)

@@ -32,6 +32,11 @@ def from_object(source: Any, options: ReadOptions, directed: bool) -> Network:
         )
     try:
         raw = read()
+        # A sweep gives its options to all its networks, so this is no reason to refuse one.
+        used = {"pandas": options.for_files(), "array": ["ties", "format"]}.get(format, ["ties"])
+        raw.notes += [
+            f"The option {key} has no effect on it." for key in options.for_files() if key not in used
+        ]
         if options.ties is not None and format != "pandas":
             from model.networks.formats.ties import select_ties
 

@@ -57,6 +57,11 @@ class ReadOptions:
                 raise InputError(f"{name!r} is not a reading option. The options are {', '.join(known)}.")
         return cls(**keywords)
 
+    def for_files(self) -> list[str]:
+        """The names of those that are set, apart from the two that a table of nodes uses."""
+        names = (option.name for option in fields(self) if option.name not in ("nodes", "encoding"))
+        return [name for name in names if getattr(self, name) is not None]
+
 
 def _standard(name: str, value: Any) -> Any:
     if name in ("header", "comments"):

@@ -95,13 +95,6 @@ NUMBERED = {
 }
 
 
-@pytest.mark.parametrize("kind", LETTERED)
-def test_labelled_files(kind):
-    network = read(LETTERED[kind], "misleading.csv")
-    assert sorted(network.labels) == ["a", "b", "c"]
-    assert ties(network) == pairs("a-b b-c")
-
-
 @pytest.mark.parametrize("kind", NUMBERED)
 def test_numbered_files_keep_their_isolated_node(kind):
     network = read(NUMBERED[kind], "network.mat")

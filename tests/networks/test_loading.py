@@ -12,7 +12,7 @@ from model import InputError
 from model.networks import describe_network, load_network, parse_network_name
 from model.networks.cache import NetworkCache
 from tests.conftest import ROOT
-from tests.networks.helpers import pairs, ties
+from tests.networks.helpers import pairs, read, ties
 
 
 @pytest.mark.parametrize("name", ["karate", "lesmis", "florentine"])
@@ -97,3 +97,10 @@ def test_importing_and_generating_load_no_heavy_library():
         "print({'pandas', 'scipy', 'networkx', 'mesa', 'numba', 'pooch'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"
+
+
+def test_an_option_that_cannot_act_is_not_passed_over_in_silence():
+    with pytest.raises(InputError, match="the option columns cannot apply"):
+        load_network("karate", columns="1,2")
+    assert load_network(nx.path_graph(3), columns="1,2").notes == ("The option columns has no effect on it.",)
+    assert "member has no effect" in read("1 2\n", member="x").notes[-1]

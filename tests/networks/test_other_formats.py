@@ -12,6 +12,7 @@ from scipy import sparse
 
 from model import InputError
 from model.networks import load_network
+from tests.networks import test_formats
 from tests.networks.helpers import arcs, pairs, read, ties
 from tests.networks.test_formats import PATH, written
 
@@ -53,9 +54,11 @@ NUMBERED = {
 }
 
 
-@pytest.mark.parametrize("kind", LETTERED)
-def test_labelled_files(kind):
-    network = read(LETTERED[kind], "misleading.csv")
+@pytest.mark.parametrize(
+    "content", [*test_formats.LETTERED.values(), *LETTERED.values()], ids=[*test_formats.LETTERED, *LETTERED]
+)
+def test_labelled_files_of_every_format(content):
+    network = read(content, "misleading.csv")
     assert sorted(network.labels) == ["a", "b", "c"]
     assert ties(network) == pairs("a-b b-c")
 

@@ -204,6 +204,12 @@ def test_small_numbers_beside_numbered_nodes_are_no_ties(header, values):
         read(table(*[header] * bool(header), *([node, *values(node)] for node in range(1, 13))))
 
 
+def test_two_answers_on_one_scale_are_no_ends():
+    rows = ([name, 1 + number % 5, 1 + number * number % 5] for name, number in NUMBERS.items())
+    with pytest.raises(InputError, match="table of nodes"):
+        read(table(["Student", "Q1", "Q2"], *rows))
+
+
 def test_a_header_over_sif_is_no_edge():
     assert read("source\tinteraction\ttarget\nA\tpp\tB\nB\tpp\tC\n", "n.sif").labels == ("A", "B", "C")
 

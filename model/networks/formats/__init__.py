@@ -54,6 +54,9 @@ def read_bytes(
     try:
         raw, format = read_unpacked(source, _read, notes)
         raw.notes[:0] = notes
+        # A sweep gives its options to all its files, so this is no reason to refuse one.
+        if options.member and not source.parts and format not in ("mat", "numpy", *READERS_OF_SEVERAL):
+            raw.notes.append("It has no parts, so the option member has no effect.")
         return join_part(simplify(raw, filename, format, directed), source, raw.part)
     except InputError as problem:
         raise within(f"Cannot read {filename}: ", problem) from None

@@ -272,6 +272,8 @@ def _line_proposals(columns: list[Profile], rows: Cells) -> Iterator[Proposal]:
         )
         size = min(1, len(rows) / 6) ** 2
         width = SERIES if is_ragged or not named.numbers else 3 if len(columns) > 3 else (len(rows) > 14) - 2
+        if named.numbers and not is_ragged and len(subject.values) < len(rows):
+            width = 0  # lists have one line a node, while times repeat
         points = FIRST + SHARED * shared + size * (width + 5 * returned**2)
         yield Proposal("adjlist", (), points - (20 if named.numbers else 8) * odd)
 
@@ -327,7 +329,8 @@ def describes_nodes(best: Proposal, columns: list[Profile]) -> bool:
     if not first.is_key:  # two answers of a questionnaire, on one scale
         is_series = sum(stem(column.name) == stem(first.name) for column in columns) > 2
         is_odd = (is_series and len(pairs) > 5) or (loops > 0.1 and len(pairs) > 9)
-        return names_key(key.name) and is_odd and len(first.values | second.values) < 12
+        are_people = is_heading(key.name) and not key.numbers and bool(first.numbers) and loops > 0
+        return (are_people or (names_key(key.name) and is_odd)) and len(first.values | second.values) < 12
     if key.counts_rows and len(pairs) > 5 and len(first.values | second.values) >= 1.8 * len(pairs):
         return not best.is_named  # lone pairs
     if not is_apart or len(second.values) == 1 or best.is_named or (first.numbers and second.numbers):
