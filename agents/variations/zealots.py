@@ -1,11 +1,13 @@
 """Zealots. That ``is_zealot`` holds an agent still, whatever else is on, is a rule of the engine."""
 
 import json
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
 from agents.declarations import Choice, Parameter, Variation
+from agents.errors import NoEffectWarning
 from agents.parameters import is_number
 
 
@@ -61,6 +63,12 @@ class Zealots(Variation):
             if self.zealot_placement == "hubs":  # equal degrees stay in random order
                 order = order[(-model.degrees()[order]).argsort(kind="stable")]
             chosen = order[: round(self.zealots * len(order))]
+            if not len(chosen):
+                warnings.warn(
+                    f"zealots has no effect here: {self.zealots:g} of {len(order):,} agents rounds to none.",
+                    NoEffectWarning,
+                    stacklevel=2,
+                )
         model.values["is_zealot"][chosen] = True
         if self.zealot_opinion is not None:
             model.opinions[chosen] = self.zealot_opinion

@@ -37,6 +37,7 @@ class RowCollector(mesa.DataCollector):
                 for name, how in agent_reporters.items()
             },
         )
+        self._validated = True  # Mesa would try each of our reporters once more, in every run
 
     def collect(self, model: Any) -> None:
         self._row.update(model.record())

@@ -9,14 +9,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from importlib import import_module
 from numbers import Real
 from typing import Any
 
+from agents import rules as equations
 from model.errors import InputError, RuleError
 from model.user_code.functions import detached
 from model.user_code.loading import UserCode, load_code, names_a_file
-from model.user_code.reach import EQUATIONS, is_dispatcher, is_edited
+from model.user_code.reach import is_dispatcher, is_edited
 
 __all__ = ["Rule", "SlowRuleWarning", "load_rule", "why_not_compiled"]
 
@@ -155,7 +155,7 @@ def why_not_compiled(error: Exception) -> str:
 
 
 def _equation(kind: str, name: str) -> Any:
-    return getattr(import_module(EQUATIONS), _BUILT_IN[kind][name])
+    return getattr(equations, _BUILT_IN[kind][name])
 
 
 def _edited(kind: str, name: str, equation: Callable[..., Any]) -> Rule:
@@ -168,7 +168,6 @@ def _edited(kind: str, name: str, equation: Callable[..., Any]) -> Rule:
 
 def _check_foundations() -> None:
     """Refuse the two edits of agents/rules.py that the rest of the model cannot follow."""
-    equations = import_module(EQUATIONS)
     if is_edited(equations.is_receptive):
         raise RuleError(
             f"is_receptive has been edited in {equations.__file__}, but the clusters and the exact stopping "
@@ -198,7 +197,7 @@ def _as_published(name: str, kind: str) -> Rule:
     if rule.is_custom:
         raise RuleError(
             f"This run uses the {kind} rule {name} as published, but {_BUILT_IN[kind][name]} has been edited "
-            f"in {import_module(EQUATIONS).__file__}. Undo the edit there, or start a new run."
+            f"in {equations.__file__}. Undo the edit there, or start a new run."
         )
     return rule
 

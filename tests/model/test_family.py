@@ -376,6 +376,8 @@ def test_a_value_that_nothing_reads_is_reported():
         model = AdaptiveDWModel(confidence_bound=0.3, bound_distribution="beta:2:2")
     with pytest.raises(InputError, match=r"agent\.confidence_bound"):
         model.confidence_bound = 0.4
+    with pytest.warns(NoEffectWarning, match=r"0\.01 of 34 agents rounds to none"):
+        AdaptiveDWModel(zealots=0.01)
     with pytest.warns(NoEffectWarning, match="there are no zealots"):
         AdaptiveDWModel(zealot_opinion=0)
     with pytest.warns(NoEffectWarning, match="selection='similar'"):
