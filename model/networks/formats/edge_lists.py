@@ -189,6 +189,8 @@ class _Collector:
 
 
 def _texts(rows: list[list[str]], column: int) -> list[str]:
+    if column < min(map(len, rows)):
+        return list(map(itemgetter(column), rows))
     return [cells[column] if column < len(cells) else "" for cells in rows]
 
 

@@ -16,6 +16,9 @@ BATCH = 500
 SPACES, ALIGNED = " ", "  "
 """Two delimiters that stand for runs: of any white space, and of two or more spaces."""
 
+CARE = '" \t\r\v\f\x1c\x1d\x1e\x1f'
+"""Without these, plain text has nothing to unquote or strip."""
+
 WORD = re.compile(r'"((?:[^"\\]|\\.|"")*+)"(?!\S)|"([^"]*)"(?!\S)|(\([^()]{0,80}\)(?!\S)|\S+)')
 EDGE_DATA = re.compile(r"""[\s,;|]\{(?:\}|['"]\w+['"]: .*\})\s*$""")
 DATA_WEIGHT = re.compile(r"""['"]weight['"]: (?:np\.\w+\()?([-+.\deE]+)""")
@@ -51,6 +54,8 @@ def _regular_rows(lines: tuple[str, ...], delimiter: str) -> list[list[str]] | N
         rows = list(map(str.split, lines))
     elif delimiter == SPACES and ("\t" in block or " \n" in block or block.count('"') % 2):
         return None
+    elif block.isascii() and not any(mark in block for mark in CARE if mark != delimiter):
+        rows = [line.split(delimiter) for line in lines]
     else:
         try:
             records = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
