@@ -1,6 +1,6 @@
 """The evidence preset's results beside the published statements, and three exact laws.
 
-python docs/variations/evidence.py DIR [--out FOLDER]
+python -m docs.variations.evidence DIR [--out FOLDER]
 """
 
 import argparse
@@ -14,10 +14,11 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from adaptive_dw import AdaptiveDWModel, load_opinions, load_results, plot_sweep
+from docs.variations.outside import cluster_sizes
 from experiments.figures.style import GREY, figure_style, save_for_docs, series_style
 
 HERE = Path(__file__).parent
-BIFURCATIONS = {"A minor cluster": 0.5, "Two major clusters or more": 0.267, "A new centre": 0.222}
+BIFURCATIONS = {"A minor cluster": 0.5, "The centre splits": 0.267, "A new centre": 0.222}
 UNITED = 0.8
 
 
@@ -37,7 +38,7 @@ def bifurcations(folder: Path, runs: pd.DataFrame) -> Figure:
     opinions, runs = load_opinions(folder, runs), runs.set_index("run_id")
     plot_sweep(opinions, "confidence_bound", kind="bifurcation", footnote=False, ax=diagram)
     central = opinions["opinion"].between(0.45, 0.55).groupby(opinions["run_id"].astype(str)).any()
-    split = runs["major_clusters"] > 1
+    split = runs["largest_cluster"] <= UNITED
     happened = runs["minor_clusters"] > 0, split, split & central[runs.index]
     for index, ((name, known), seen) in enumerate(zip(BIFURCATIONS.items(), happened, strict=True)):
         shares, style = seen.groupby(runs["confidence_bound"]).mean(), series_style(index, 3)
@@ -55,10 +56,12 @@ def bifurcations(folder: Path, runs: pd.DataFrame) -> Figure:
     return figure
 
 
-def unequal_bounds(axes: Axes, runs: pd.DataFrame) -> None:
+def unequal_bounds(axes: Axes, opinions: pd.DataFrame) -> None:
+    """Clusters are split at gaps, since the effective graph joins all that an open mind is receptive to."""
     names = {"two:0.1:0.24:1": "All at 0.24", "two:0.1:0.24:0.5": "Half at 0.10"}
     for place, (law, name) in enumerate(names.items()):
-        united = runs.loc[runs["bound_distribution"] == law, "largest_cluster"] > UNITED
+        runs = opinions[opinions["bound_distribution"] == law].groupby("run_id", observed=True)["opinion"]
+        united = runs.apply(lambda values: cluster_sizes(values).max() / len(values)) > UNITED
         low, high = stats.binomtest(int(united.sum()), len(united)).proportion_ci()
         print(f"{name}: {united.sum()} of {len(united)} runs unite [{low:.0%}, {high:.0%}]")
         share = united.mean()
@@ -76,10 +79,19 @@ def unequal_bounds(axes: Axes, runs: pd.DataFrame) -> None:
 
 
 def rewiring(axes: Axes, runs: pd.DataFrame) -> None:
-    for index, (chance, some) in enumerate(runs.groupby("rewiring")):
-        shares = (some["largest_cluster"] > UNITED).groupby(some["confidence_bound"]).mean()
-        print(f"Rewiring {chance:g}: half of the runs unite at c = {halfway(shares):.3f}")
-        axes.plot(100 * shares, label=f"rewiring = {chance:g}", **series_style(index, 3))
+    united = runs.assign(united=runs["largest_cluster"] > UNITED).pivot(
+        index="repeat", columns=["rewiring", "confidence_bound"], values="united"
+    )
+    draws = np.random.default_rng(0).choice(united.index, (500, len(united)))
+    for index, chance in enumerate(sorted(set(runs["rewiring"]))):
+        shares, fixed = united[chance].sort_index(axis=1), united[0].sort_index(axis=1)
+        rises = [halfway(shares.loc[some].mean()) - halfway(fixed.loc[some].mean()) for some in draws]
+        low, high = np.quantile(rises, [0.025, 0.975])
+        print(
+            f"Rewiring {chance:g}: half of the runs unite at c = {halfway(shares.mean()):.3f}, "
+            f"a rise of {low:.3f} to {high:.3f} (bootstrap)"
+        )
+        axes.plot(100 * shares.mean(), label=f"rewiring = {chance:g}", **series_style(index, 3))
     axes.set(
         xlabel="Confidence bound c",
         ylabel="% of runs with a cluster above 80%",
@@ -92,7 +104,7 @@ def trust(runs: pd.DataFrame) -> Figure:
     """A run that bailed out counts at its limit, so a slow-down is if anything too small."""
     figure = Figure(figsize=(9, 3.2), layout="constrained")
     runs = runs.assign(time=np.log10(runs["interactions"].astype(float)))
-    labels = {"major_clusters": ("Major clusters", "fewer"), "time": ("log₁₀ convergence time", "longer")}
+    labels = {"major_clusters": ("Major clusters", "fewer major clusters"), "time": ("log₁₀ convergence time", "slower convergence")}
     groups = runs.groupby(["bound_reinforcement", "bound_decay"])
     fixed = groups.get_group((0, 1)).set_index(["confidence_bound", "repeat"])
     for axes, (name, (label, claim)) in zip(figure.subplots(1, 2), labels.items(), strict=True):
@@ -155,6 +167,7 @@ def exact_laws() -> Figure:
         print(f"{' '.join(title.split())}: off by {worst[-1]:.1g} at the end")
         axes.plot(times, worst, linewidth=2)
         axes.set_yscale("symlog", linthresh=1e-16)
+        axes.minorticks_off()
         axes.set(
             title=title,
             xlabel="Interactions t",
@@ -173,7 +186,7 @@ def main(folder: Path, out: Path) -> None:
     with figure_style():
         consensus = Figure(figsize=(9, 3), layout="constrained")
         left, right = consensus.subplots(1, 2)
-        unequal_bounds(left, on["complete:1000"])
+        unequal_bounds(left, load_opinions(folder, on["complete:1000"]))
         rewiring(right, on["er:500:0.02"])
         figures = {
             "consensus": consensus,

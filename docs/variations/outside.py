@@ -1,6 +1,6 @@
 """Our runs beside two researchers' published tables, which are read from a folder and never copied here.
 
-python docs/variations/outside.py REFERENCE_DIR [--out FOLDER]
+python -m docs.variations.outside REFERENCE_DIR [--out FOLDER]
 
 noise-lorenz.csv has the columns confidence_bound, noise and bin_0 to bin_100; bias-pansanella.csv has
 confidence_bound, bias, and a _mean and an _sd for sweeps and for clusters. A sweep is N interactions.
@@ -44,8 +44,14 @@ def total_variation(first: np.ndarray, second: np.ndarray) -> float:
     return float(np.abs(first - second).sum() / 2)
 
 
+def cluster_sizes(opinions: np.ndarray) -> np.ndarray:
+    """The sizes of the groups that gaps of over 0.01 part."""
+    ordered = np.sort(opinions)
+    return np.bincount(np.cumsum(np.diff(ordered, prepend=ordered[0]) > 0.01))
+
+
 def biased_run(row: pd.Series, seed: int, patience: int = 1000) -> dict[str, float]:
-    """The last sweep that moves an opinion by over 10⁻⁵, and N² / Σ size², split at gaps of 0.01."""
+    """The last sweep that moves an opinion by over 10⁻⁵, and N² / Σ size²."""
     settings = row[["confidence_bound", "bias"]].to_dict() | BASELINE
     model = AdaptiveDWModel(
         "er:250:0.1", compromise=0.5, selection="similar", duration=10**8, rng=seed, **settings
@@ -55,8 +61,7 @@ def biased_run(row: pd.Series, seed: int, patience: int = 1000) -> dict[str, flo
         sweep += 1
         last = sweep if np.abs(model.opinions - before).max() > 1e-5 else last
         before[:] = model.opinions
-    sizes = np.bincount(np.cumsum(np.diff(np.sort(before), prepend=before.min()) > 0.01))
-    return {"sweeps": last, "clusters": agents**2 / (sizes**2).sum()}
+    return {"sweeps": last, "clusters": agents**2 / (cluster_sizes(before) ** 2).sum()}
 
 
 def compare_bias(row: pd.Series, runs: int, patience: int = 1000) -> dict[str, float]:
