@@ -163,7 +163,7 @@ class _Loaded(tuple):
     """Users' code, equal when it does the same, so that a process compiles it once."""
 
     def __eq__(self, other: Any) -> bool:
-        same = [code.identity for code in self] == [code.identity for code in other]
+        same = [(code.identity, code.file) for code in self] == [(code.identity, code.file) for code in other]
         return same and all(a.object is b.object or not a.unknown for a, b in zip(self, other, strict=True))
 
     def __hash__(self) -> int:

@@ -106,7 +106,7 @@ def test_a_users_code_sees_labels_and_attributes_and_a_change_in_them_is_a_confl
 def test_a_users_variation_is_swept_over_its_own_parameters(tmp_path, command):
     path, out = shutil.copy(FATIGUE, tmp_path / "fatigue.py"), tmp_path / "out"
     variation = runpy.run_path(str(FATIGUE))["Fatigue"]
-    declared = catalogue([variation])
+    declared = catalogue(f"{FATIGUE}:Fatigue")  # the folder must record its own copy, not this twin
     name, other = (name for name in declared.parameters if name not in catalogue().parameters)
     flags = ["run", "--variation", f"{path}:Fatigue", "--duration", 300, "--repeats", 2, "--out", out]
     assert command(*flags, "--" + name.replace("_", "-"), "0.1,0.3")[0] == 0
