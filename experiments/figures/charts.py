@@ -47,7 +47,7 @@ class Chart:
         if view.measure == OPINION:
             subject = "Where opinions end" if view.kind == "bifurcation" else "Density of opinions"
         subject += " over time" * (view.kind == "history")
-        return f"{subject} on {self.network}"
+        return f"{subject} on {self.labels.text(self.network)}"
 
 
 def charts_of(

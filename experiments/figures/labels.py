@@ -1,6 +1,7 @@
 """What a figure calls a table's columns and their values. All of it comes from the declarations."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any
@@ -9,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from experiments.planning.extras import AVERAGE
-from experiments.storage.columns import LOG_TIME, columns_of
+from experiments.storage.columns import LOG_TIME, columns_of, setting_columns
 from model.catalogue import catalogue
 from model.errors import InputError, did_you_mean
 
 OPINION = "opinion"
 _DERIVED = {LOG_TIME: "log₁₀ convergence time", OPINION: "Opinion"}
+_DIGEST = re.compile(r"@[0-9a-f]{12}\b")
 _NUMBER = re.compile(r"(\d+(?:\.\d+)?)")
 
 
@@ -23,13 +25,16 @@ class Labels:
 
     def __init__(self, table: pd.DataFrame) -> None:
         self.columns = columns_of(table)
+        self._short: dict[str, str] = {}
+        for name in table[setting_columns(table)].select_dtypes(exclude=["number", "bool"]):
+            self._short |= short_names(table[name].dropna().unique())
 
     def role(self, name: str) -> str:
         return "measure" if name in _DERIVED else self.columns[name].role
 
     def is_count(self, name: str) -> bool:
         column = self.columns.get(name.removesuffix(AVERAGE))
-        return column is not None and column.kind == "count"
+        return column is not None and column.kind == "count" and name != "interactions"
 
     def having(self, *roles: str) -> list[str]:
         return [name for name, column in self.columns.items() if column.role in roles]
@@ -57,24 +62,28 @@ class Labels:
         if name in _DERIVED:
             return _DERIVED[name]
         column = self.columns[name]
-        has_symbol = column.symbol not in ("", name) and not column.label.endswith(f" {column.symbol}")
+        has_symbol = column.symbol not in ("", name, *column.label.split())
         return f"{column.label} {column.symbol}" if has_symbol else column.label
 
     def symbol(self, name: str) -> str:
         """For a legend or a caption, as in "c" or "weight rule"."""
         return ((name in self.columns and self.columns[name].symbol) or name).replace("_", " ")
 
+    def text(self, value: Any) -> str:
+        """A value, without a digest that tells it from no other."""
+        return self._short.get(value) or text_of(value)
+
     def equation(self, name: str, value: Any) -> str:
         """As in "δ = 0.1"."""
         if name == "baseline":
             return "Baseline" if value else "Adaptive"
-        return text_of(value) if name == "network" else f"{self.symbol(name)} = {text_of(value)}"
+        return self.text(value) if name == "network" else f"{self.symbol(name)} = {self.text(value)}"
 
     def listing(self, name: str, values: Iterable[Any]) -> str:
         """As in "δ (0.1, 0.5)", or "δ (900 values from 0 to 1)"."""
         ordered = in_order(values)
         if len(ordered) <= 5:
-            return f"{self.symbol(name)} ({', '.join(map(text_of, ordered))})"
+            return f"{self.symbol(name)} ({', '.join(map(self.text, ordered))})"
         ends = f" from {ordered[0]:.3g} to {ordered[-1]:.3g}" if all(map(is_number, ordered)) else ""
         return f"{self.symbol(name)} ({len(ordered):,} values{ends})"
 
@@ -85,6 +94,13 @@ def is_number(value: Any) -> bool:
 
 def text_of(value: Any) -> str:
     return f"{value:g}" if is_number(value) else str(value)
+
+
+def short_names(values: Iterable[Any]) -> dict[str, str]:
+    """``name`` for each ``name@digest`` among distinct values, unless two would then be alike."""
+    short = {value: _DIGEST.sub("", value) for value in values if isinstance(value, str)}
+    uses = Counter(short.values())
+    return {value: name for value, name in short.items() if uses[name] == 1}
 
 
 def in_order(values: Iterable[Any]) -> list[Any]:

@@ -91,9 +91,10 @@ def _draw_lines(axes: Axes, chart: Chart, points: pd.DataFrame, scale: Scale) ->
     if chart.view.paired:
         axes.axhline(0, color=GREY, linewidth=0.7)
     count = len(chart.levels.get("by", [None]))
+    room = float(np.clip(0.04 * len(scale.values), 0.12, 0.3)) if scale.numeric else 0.3
     for index, curve, style in _curves(chart, points):
         curve = curve.iloc[np.argsort(scale(curve["x"]))]
-        shift = 0.3 * (index - (count - 1) / 2) / count  # side by side, so that no bar hides another
+        shift = room * (index - (count - 1) / 2) / count  # side by side, so that no bar hides another
         dashed = "linestyle" in style
         shift += 0.12 / count * (dashed and not scale.numeric)
         x, mean = scale(curve["x"], shift), curve["mean"].to_numpy()
@@ -111,7 +112,7 @@ def _draw_lines(axes: Axes, chart: Chart, points: pd.DataFrame, scale: Scale) ->
         if (lacking := curve["dropped"].to_numpy() > 0).any():
             style |= {"linestyle": "", "marker": "o" if dashed else style["marker"], "markersize": 5}
             axes.plot(x[lacking], mean[lacking], markerfacecolor="white", **style)
-            empty, half = curve["x"][np.isnan(mean)], 0.15 / count
+            empty, half = curve["x"][np.isnan(mean)], room / 2 / count
             for left, right in zip(scale(empty, shift - half), scale(empty, shift + half), strict=True):
                 axes.axvspan(left, right, edgecolor=style["color"], alpha=0.5, **_NO_DATA)
 

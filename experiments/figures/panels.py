@@ -29,7 +29,7 @@ def panels_of(chart: Chart) -> list[list[Panel]]:
     view, points, labels = chart.view, chart.points, chart.labels
     if view.against:
         panels = [Panel("", points[points["column"] == name], labels.label(name)) for name in view.against]
-        across = max(3, math.ceil(math.sqrt(len(panels))))
+        across = len(panels) if len(panels) < 4 else math.ceil(math.sqrt(len(panels)))
         return [panels[at : at + across] for at in range(0, len(panels), across)]
 
     def split(part: pd.DataFrame, role: str) -> list[tuple[list[str], pd.DataFrame]]:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from experiments.figures.labels import is_number, text_of
+from experiments.figures.labels import is_number, short_names, text_of
 
 _STEPS = [1, 2, 5, 10]
 _LONGEST_NAME = 28
@@ -39,7 +39,8 @@ class Scale:
         return np.exp(edges) if self.log else edges
 
     def names(self) -> list[str]:
-        texts = map(text_of, self.values)
+        short = short_names(self.values)
+        texts = [short.get(value) or text_of(value) for value in self.values]
         return [text if len(text) <= _LONGEST_NAME else f"…{text[1 - _LONGEST_NAME :]}" for text in texts]
 
     def is_slanted(self, inches: float) -> bool:
@@ -52,7 +53,7 @@ class Scale:
         if self.log:
             axes.set(**{f"{which}scale": "log"})
             axis.set_minor_locator(NullLocator())
-        if not self.numeric or len(self.values) <= (6 if self.log else 3):
+        if not self.numeric or len(self.values) <= (6 if self.log else 3) or self._is_short_grid(inches):
             slanted = which == "x" and self.is_slanted(inches)
             slant: dict[str, Any] = (
                 {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
@@ -63,6 +64,11 @@ class Scale:
         margin = max(0.5, np.ptp(self._even()) / 25 / self._spacing())
         ends = [*self(self.values[:1], -margin), *self(self.values[-1:], margin)]
         axes.set(**{f"{which}lim": self.edges()[[0, -1]] if cells else ends})
+
+    def _is_short_grid(self, inches: float) -> bool:
+        """Whether the values are evenly spaced, and few enough for each to have its tick."""
+        steps, letters = np.diff(self.places), sum(len(name) + 1 for name in self.names())
+        return len(steps) < 7 and np.allclose(steps, steps[0]) and letters <= inches * 12
 
     def _even(self) -> np.ndarray:
         return np.log(self.places) if self.log else self.places
@@ -91,7 +97,7 @@ def fit_measure(axes: Axes, count: bool) -> None:
         axes.set_ylim(min(low, 1 - (high - low) / 20), max(high, 1 + (high - low) / 20))
     elif not high - low > 1e-6:  # flat curves, whose rounding errors Matplotlib would magnify
         axes.set_ylim(round(low, 3) - 0.5, round(low, 3) + 0.5)
-    axes.yaxis.set_major_locator(CountLocator() if count else MaxNLocator(5, steps=_STEPS))
+    axes.yaxis.set_major_locator(CountLocator() if count else MaxNLocator(5, steps=_STEPS, min_n_ticks=3))
 
 
 def fit_time(axes: Axes, times: np.ndarray, start: float = 10, margin: float = 1.0) -> None:

@@ -53,9 +53,10 @@ def plot_sweep(
         if chart.view.is_image:
             marks.add_colour_bar(axes.figure, chart, ax=axes)
         if handles := marks.legend_of(chart):
-            axes.legend(handles=handles, fontsize=8)
+            axes.legend(handles=handles, fontsize=8, frameon=True, edgecolor="none")
         if footnote:
-            about = f"On {chart.network}{f' ({chart.detail})' * bool(chart.detail)}. {chart.caption}"
+            detail = f" ({chart.detail})" * bool(chart.detail)
+            about = f"On {chart.labels.text(chart.network)}{detail}. {chart.caption}"
             axes.annotate(
                 textwrap.fill(about, max(30, int(inches * 17))),
                 (0.5, 0),

@@ -6,7 +6,6 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from experiments.storage.columns import setting_columns
 from matplotlib.figure import Figure
 from playwright.sync_api import sync_playwright
 from scipy import stats
@@ -19,6 +18,7 @@ from experiments.figures.scales import fit_measure
 from experiments.figures.style import figure_style
 from experiments.figures.table import Table
 from experiments.figures.views import Request
+from experiments.storage.columns import setting_columns
 from experiments.storage.paired import measure_of, paired_differences
 from tests.dashboard.harness import NO_BROWSER, launch_browser
 
@@ -308,3 +308,15 @@ def test_figures_keep_a_networks_name_in_any_script(tmp_path):
     run_sweep(out=tmp_path, network=graph, repeats=1, baseline=False)
     index, figures = draw_gallery(tmp_path, workers=1)
     assert len(list(index.parent.glob("友人_*.png"))) == figures == 4
+
+
+def test_a_short_grid_has_a_tick_at_each_value_and_a_digest_shows_only_where_it_is_needed():
+    def path(seed):
+        return nx.path_graph(6)
+
+    starts = [lambda network, rng: rng.random(6), lambda network, rng: rng.random(6) / 2]
+    results = run_sweep(network=path, initial_opinions=starts, decay="0.1:0.9:0.2", repeats=1, baseline=False)
+    axes = plot_sweep(results, "decay", "entropy", "initial_opinions", ax=Figure().subplots())
+    assert axes.get_xticks().tolist() == [0.1, 0.3, 0.5, 0.7, 0.9]
+    assert axes.texts[-1].get_text().startswith("On path.")
+    assert len({text.get_text() for text in axes.get_legend().get_texts()}) == 2
