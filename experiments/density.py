@@ -3,7 +3,7 @@
     python batch.py run density --out DIR
     python -m experiments.density DIR
 
-The second command prints two tables and writes ``DIR/figures/density.png`` and ``.pdf``.
+The second command prints three tables and writes ``DIR/figures/density.png`` and ``.pdf``.
 """
 
 import argparse
@@ -21,7 +21,7 @@ from experiments.storage.paired import pair_with_baseline
 from model import InputError
 from model.networks import parse_network_name
 
-__all__ = ["draw", "effects", "slopes", "turning_points"]
+__all__ = ["draw", "effects", "slopes", "sparsest", "turning_points"]
 
 FAMILIES = {"er": "Erdős–Rényi", "cycle": "Cycle-like", "sbm": "Two communities"}
 AXES = {"degree": "Mean degree", "density": "Edge density"}
@@ -107,6 +107,15 @@ def _first_zero(x: np.ndarray, y: np.ndarray) -> float:
     return x[at] + (x[at + 1] - x[at]) * y[at] / (y[at] - y[at + 1])
 
 
+def sparsest(cells: pd.DataFrame) -> pd.DataFrame:
+    """How many times as long as the baseline each size takes, at the least mean degree."""
+    least = cells[cells["degree"] == cells["degree"].min()]
+    ratios = 10 ** least.pivot(
+        index=["family", "confidence_bound", "degree"], columns="nodes", values="effect"
+    )
+    return ratios.rename(columns="times at N={}".format).rename_axis(columns=None).reset_index()
+
+
 def draw(cells: pd.DataFrame) -> Figure:
     """The same points twice, a curve for each size. The quantity that decides makes the curves coincide."""
     bounds, sizes = sorted(set(cells["confidence_bound"])), sorted(set(cells["nodes"]))
@@ -144,12 +153,17 @@ def main() -> None:
     parser.add_argument("folder", type=Path, metavar="DIR")
     folder = parser.parse_args().folder
     try:
-        cells = effects(load_results(folder))
+        results = load_results(folder)
+        cells = effects(results)
     except InputError as error:
         parser.exit(2, f"{error}\n")
-    for table in (turning_points(cells), slopes(cells)):
+    for table in (turning_points(cells), slopes(cells), sparsest(cells)):
         print("No turning point." if table.empty else table.round(2).to_string(index=False), end="\n\n")
-    print(f"{cells['bailouts'].sum():,} of {cells['n'].sum():,} adaptive runs bailed out.")
+    lost = cells[cells["bailouts"] > 0]
+    where = f", at mean degrees up to {lost['degree'].max()}" * bool(len(lost))
+    baselines = (results["baseline"] & (results["status"] != "converged")).sum()
+    print(f"{lost['bailouts'].sum():,} of {cells['n'].sum():,} adaptive runs bailed out{where}.")
+    print(f"{baselines:,} baseline runs bailed out.")
     with figure_style():
         print("Wrote", *save_figure(draw(cells), folder / "figures" / "density"))
 

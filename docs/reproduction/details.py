@@ -1,6 +1,8 @@
 """The numbers of docs/reproduction.md that are in neither claims.txt nor crosscheck.txt.
 
-python docs/reproduction/details.py [LITERATURE_DIR]
+python docs/reproduction/details.py [PAPER_DIR] [--literature DIR]
+
+Most come from summary.csv.gz. The ring's slowest run and the older literature need their folders.
 """
 
 import argparse
@@ -11,10 +13,11 @@ import pandas as pd
 from adaptive_dw import load_results
 
 SUMMARY = Path(__file__).parent / "summary.csv.gz"
+RING = "cycle:1000:10"
 
 
 def the_ring(summary: pd.DataFrame) -> None:
-    ring = summary[(summary["network"] == "cycle:1000:10") & ~summary["baseline"]]
+    ring = summary[(summary["network"] == RING) & ~summary["baseline"]]
     sets = ring.set_index(["confidence_bound", "compromise", "initial_weight", "reinforcement", "decay"])
     for name in ("log10_interactions_mean", "interactions_mean"):
         slower = sets.loc[0.3, name] > sets.loc[0.2, name]
@@ -25,6 +28,13 @@ def the_ring(summary: pd.DataFrame) -> None:
     print(
         f"From c = 0.3, at least {means.loc[0.3:].min():.3%} of its interactions are compromises, on average."
     )
+
+
+def slowest_on_the_ring(results: pd.DataFrame) -> None:
+    for run in results[results["network"] == RING].nlargest(1, "interactions").itertuples():
+        print(
+            f"The ring's slowest run took {run.interactions:,} interactions, at c = {run.confidence_bound}."
+        )
 
 
 def bailouts(summary: pd.DataFrame) -> None:
@@ -48,9 +58,12 @@ def thresholds(results: pd.DataFrame) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("literature", type=Path, nargs="?", help="the results of the literature preset")
-    literature, published = parser.parse_args().literature, pd.read_csv(SUMMARY)
+    parser.add_argument("paper", type=Path, nargs="?", help="the results of the paper preset")
+    parser.add_argument("--literature", type=Path, metavar="DIR", help="the results of the literature preset")
+    given, published = parser.parse_args(), pd.read_csv(SUMMARY)
     the_ring(published)
+    if given.paper:
+        slowest_on_the_ring(load_results(given.paper))
     bailouts(published)
-    if literature:
-        thresholds(load_results(literature))
+    if given.literature:
+        thresholds(load_results(given.literature))

@@ -104,7 +104,10 @@ def trust(runs: pd.DataFrame) -> Figure:
     """A run that bailed out counts at its limit, so a slow-down is if anything too small."""
     figure = Figure(figsize=(9, 3.2), layout="constrained")
     runs = runs.assign(time=np.log10(runs["interactions"].astype(float)))
-    labels = {"major_clusters": ("Major clusters", "fewer major clusters"), "time": ("log₁₀ convergence time", "slower convergence")}
+    labels = {
+        "major_clusters": ("Major clusters", "fewer major clusters"),
+        "time": ("log₁₀ convergence time", "slower convergence"),
+    }
     groups = runs.groupby(["bound_reinforcement", "bound_decay"])
     fixed = groups.get_group((0, 1)).set_index(["confidence_bound", "repeat"])
     for axes, (name, (label, claim)) in zip(figure.subplots(1, 2), labels.items(), strict=True):

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from experiments import run_sweep
-from experiments.density import effects, slopes, turning_points
+from experiments.density import effects, slopes, sparsest, turning_points
 from model import InputError, load_network
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -62,6 +62,7 @@ def test_a_bailout_counts_at_its_limit(small_sweep):
     cells = effects(stuck)
     assert (cells["effect"].round(9) == 2).all()
     assert (cells["bailouts"] == 30).all()
+    assert sparsest(cells).iloc[0, 2:].tolist() == pytest.approx([4, 100, 100, 100])
 
 
 def test_mixed_parameter_sets_are_refused(small_sweep):
