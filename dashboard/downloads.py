@@ -29,13 +29,7 @@ def contents(stage: Stage, what: str) -> bytes:
 
 
 def history(runs: Sequence[Run]) -> list[dict[str, Any]]:
-    """Each run's recorded rows, ending with the present."""
-    rows = []
-    for run in runs:
-        present = run.model.measures()
-        past = [row for row in run.rows if row["interactions"] < present["interactions"]]
-        rows += [{"model": run.key, **row} for row in [*past, present]]
-    return rows
+    return [{"model": run.key, **row} for run in runs for row in run.history()]
 
 
 def table(rows: Sequence[dict[str, Any]]) -> bytes:

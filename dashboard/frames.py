@@ -7,15 +7,13 @@ import numpy as np
 
 from dashboard.controls import network_title
 from dashboard.limits import MAX_DRAWN_EDGES
-from dashboard.run import Run
+from dashboard.run import Run, charted
 from dashboard.words.endings import progress, verdict
 from model import AdaptiveDWModel
-from model.measures import count_major, entropy_of
 from model.networks import Network, opinion_attributes, scalable_attributes
 
 WEIGHT_BINS = 20
 _RINGS = ("cycle", "small-world", "complete")
-_CHARTED = ("interactions", "major_clusters", "minor_clusters", "entropy")
 
 
 @dataclass
@@ -74,14 +72,11 @@ class Scene:
         weights, labels, receptive = model.weights, model.cluster_labels(), model.receptive_edges()
         counted = weights if model.activities is None else model.activities
         bins = np.minimum((counted * WEIGHT_BINS).astype(np.intp), WEIGHT_BINS - 1)
-        sizes, drawn = np.bincount(labels), self._drawn_in(model.network)
-        major = count_major(sizes)
+        measures, drawn = charted(model, labels), self._drawn_in(model.network)
         now, cuts = progress(model, labels, receptive)
         return {
-            "interactions": model.interactions,
-            "major_clusters": major,
-            "minor_clusters": len(sizes) - major,
-            "entropy": round(entropy_of(sizes), 3),
+            **measures,
+            "entropy": round(measures["entropy"], 3),
             "now": now,
             "cuts": cuts,
             "verdict": verdict(model),
@@ -92,7 +87,7 @@ class Scene:
             "weights": reply.attach(weights[drawn] * 255 + 0.5, "u1"),
             "receptive": reply.attach(receptive[drawn], "u1"),
             "first_row": rows_seen,
-            "rows": [{name: row[name] for name in _CHARTED} for row in run.rows[rows_seen:]],
+            "rows": [{name: row[name] for name in measures} for row in run.rows[rows_seen:]],
             "trajectories": reply.attach(run.trajectories[rows_seen:], "u2"),
             **self._extras(reply, model, drawn),
         }

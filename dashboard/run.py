@@ -1,6 +1,7 @@
 """One model on the page, with the history that its charts show and the way back to any earlier time."""
 
 import copy
+import math
 import time as clocks
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -12,9 +13,12 @@ from dashboard.budget import Pacer, expired
 from dashboard.edits import Change
 from dashboard.words.steps import explain
 from model import AdaptiveDWModel
+from model.measures import count_major, entropy_of
 
 HISTORY_GROWTH = 0.05
 """A row is kept whenever t has grown by this share: even spacing on the charts' logarithmic axis."""
+BRIEF_UNTIL = 10_000
+"""Before this time rows come thick and fast, so they hold only what is charted. A replay gives the rest."""
 SNAPSHOT_SECONDS = 1.0
 """Going back replays the run, from a copy of the model if getting there took longer than this."""
 SNAPSHOT_TIES = 100_000
@@ -34,8 +38,10 @@ class Run:
     A run is a function of its plan, so its history stays true when it goes back, until the plan changes.
     """
 
-    def __init__(self, build: Callable[[], AdaptiveDWModel], changes: Sequence[Change], key: str) -> None:
-        self.key = key
+    def __init__(
+        self, build: Callable[[], AdaptiveDWModel], changes: Sequence[Change], key: str, *, brief: bool = True
+    ) -> None:
+        self.key, self._brief = key, brief
         self.rows: list[dict[str, Any]] = []
         self.trajectories: list[np.ndarray] = []
         self.rows_kept: list[int] = []
@@ -65,6 +71,14 @@ class Run:
         """The time of the next row, change or look at the clock, whichever comes first."""
         planned = [change.time for change in self._plan[self._made : self._made + 1]]
         return min(self._next_row, self.model.interactions + self._pacer.size, *planned)
+
+    def history(self) -> list[dict[str, Any]]:
+        """Every measure at each recorded time, ending with the present."""
+        now, again = self.model.interactions, Run(self._build, self._plan, self.key, brief=False)
+        play([again], min(now, BRIEF_UNTIL), math.inf)
+        rows = [row for row in again.rows if row["interactions"] < BRIEF_UNTIL]
+        rows += [row for row in self.rows if row["interactions"] >= BRIEF_UNTIL]
+        return [*(row for row in rows if row["interactions"] < now), self.model.measures()]
 
     def advance_to(self, time: int) -> None:
         """Play until ``time``, which must not be past ``next_stop``."""
@@ -156,8 +170,23 @@ class Run:
         place = Place(self.model.interactions, self._made)
         if not self._places or place > self._places[-1]:
             self._places.append(place)
-            self.rows.append(self.model.measures())
-            self.trajectories.append(np.round(self.model.opinions * 65535).astype("<u2"))
+            is_brief = self._brief and 0 < place.time < BRIEF_UNTIL
+            self.rows.append(
+                charted(self.model, self.model.cluster_labels()) if is_brief else self.model.measures()
+            )
+            self.trajectories.append(np.rint(self.model.opinions * 65535).astype("<u2"))
+
+
+def charted(model: AdaptiveDWModel, labels: np.ndarray) -> dict[str, Any]:
+    """The measures that the page's charts show, from the clusters' ``labels``."""
+    sizes = np.bincount(labels)
+    major = count_major(sizes)
+    return {
+        "interactions": model.interactions,
+        "major_clusters": major,
+        "minor_clusters": len(sizes) - major,
+        "entropy": entropy_of(sizes),
+    }
 
 
 def clock(runs: Sequence[Run]) -> int:

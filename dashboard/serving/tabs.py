@@ -15,7 +15,7 @@ import psutil
 
 from dashboard.budget import work_clock
 from dashboard.frames import Reply
-from dashboard.limits import MAX_UPLOAD_BYTES, Limits, memory_is_short
+from dashboard.limits import MAX_UPLOAD_BYTES, SMALL_NETWORK, Limits, memory_is_short
 from dashboard.serving.gate import Allowance
 from dashboard.session import Session
 
@@ -26,7 +26,8 @@ ROOM_BYTES_A_SECOND = 750_000
 ROOM_FRAMES_A_SECOND = 700
 LONGEST_REST = 0.085
 _WORKERS = 12
-_QUICK_SECONDS = 0.002
+_QUICK_SECONDS = 0.01
+_SLIDERS = {"confidence_bound", "compromise", "reinforcement", "decay"}
 
 
 class Refusal(Exception):
@@ -48,7 +49,18 @@ class Tab:
     frame_bytes: float = 0
     link: str = ""
     is_quick: bool = False
-    """Whether the last request was for a frame, and took next to no time."""
+    """Whether the last request was routine, and took next to no time."""
+
+    def is_routine(self, request: dict[str, Any]) -> bool:
+        """Whether this keeps to the code and the small network that the tab already has."""
+        kind, values, runs = request.get("type"), request.get("values"), self.session.runs
+        if not runs or runs[0].first_network.node_count + runs[0].first_network.edge_count > SMALL_NETWORK:
+            return False
+        if kind == "play":
+            return isinstance(request.get("count"), int)
+        if kind == "set":
+            return self.session.sweep is None and isinstance(values, dict) and values.keys() <= _SLIDERS
+        return self.session.sweep is None and kind in ("step", "restart")
 
     def answer(self, request: dict[str, Any], buffers: list[bytes]) -> Reply:
         self.is_quick, started = False, work_clock()
@@ -57,7 +69,7 @@ class Tab:
         except Exception:  # were the socket to close, the browser would come back and ask again for ever
             logger.exception("A reply to the page could not be made")
             return Reply({"error": "That did not work. The server's terminal has the details."})
-        self.is_quick = request.get("type") == "play" and work_clock() - started < _QUICK_SECONDS
+        self.is_quick = self.is_routine(request) and work_clock() - started < _QUICK_SECONDS
         self.link = reply.content.get("settings", {}).get("link", self.link)
         return reply
 
@@ -129,8 +141,9 @@ class Tabs:
             words = f"Your address has used its {self._limits.upload_mb_an_hour} MB of uploads for this hour."
             return Reply({"error": f"{words} Please try again later."})
         is_frame = request.get("type") == "play" and not buffers
-        if is_frame and tab.is_quick and isinstance(request.get("count"), int):
-            reply = tab.answer(request, buffers)  # handing it to a thread would cost more than the frame
+        if tab.is_quick and not buffers and tab.is_routine(request):
+            # On threads, which pass the interpreter to and fro, a full room takes several times the work.
+            reply = tab.answer(request, buffers)
         else:
             threads = self._reader if buffers else self._workers
             reply = await asyncio.get_running_loop().run_in_executor(threads, tab.answer, request, buffers)

@@ -79,6 +79,8 @@ def test_whatever_is_done_the_link_the_python_and_the_browsers_history_agree(ext
         seen = {"version": content["version"], "rows": list(map(len, histories))}
     for history, run in zip(histories, session.runs, strict=False):
         assert history == [{name: row[name] for name in history[0]} for row in run.rows]
+        past = [row for row in history if row["interactions"] < run.model.interactions]
+        assert past == [{name: row[name] for name in history[0]} for row in run.history()[:-1]]
     assert_reproduced(session)
 
 

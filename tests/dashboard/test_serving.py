@@ -15,6 +15,7 @@ from dashboard import budget
 from dashboard.limits import Limits
 from dashboard.serving import assets, gate, tabs
 from model import InputError
+from tests.dashboard.asking import opened
 from tests.dashboard.harness import ROOT
 from tests.dashboard.in_process import run, running
 from tests.dashboard.light_client import Refused, light_board, light_client
@@ -94,6 +95,17 @@ def test_a_fuller_room_or_a_larger_frame_means_a_longer_rest(monkeypatch):
     assert rate(1, 3000) >= 60
     assert 10 < rate(60, 400) < rate(30, 400) < 60
     assert 30 * 1500 * rate(30, 1500) * 8 < 10e6
+
+
+def test_whatever_may_take_long_is_kept_off_the_thread_that_serves_everyone(in_process):
+    frame, restart = {"type": "play", "count": 8}, {"type": "restart"}
+    small, large, experiment = (
+        tabs.Tab("", "", opened(link)) for link in ("seed=1", "network=complete:200", "view=experiment")
+    )
+    assert all(map(small.is_routine, [frame, restart, {"type": "set", "values": {"decay": 0.9}}]))
+    others = [{"type": "set", "values": {name: 1}} for name in ("network", "noise", "view")]
+    assert not any(map(small.is_routine, [*others, {"type": "play"}, {"type": "seek"}, {"type": "set"}]))
+    assert not (large.is_routine(frame) or large.is_routine(restart) or experiment.is_routine(restart))
 
 
 @pytest.mark.parametrize(

@@ -75,6 +75,19 @@ def test_the_history_is_the_same_at_any_speed():
     assert (rows[0]["interactions"], rows[-1]["status"]) == ("0", "converged")
 
 
+def test_the_history_has_every_measure_of_the_model_early_and_late():
+    session = opened("?network=karate&seed=2&tol=0&max_interactions=20000")
+    finish(session)
+    history, model = (
+        session.runs[0].history(),
+        AdaptiveDWModel("karate", rng=2, tolerance=0, max_interactions=20000),
+    )
+    assert [row["interactions"] for row in history] == [row["interactions"] for row in session.runs[0].rows]
+    for row in history:
+        model.advance(row["interactions"] - model.interactions)
+        assert row == model.measures()
+
+
 def test_a_step_is_explained_with_its_own_numbers():
     session = opened("?network=florentine&c=0.3&seed=3")
     model, headings = session.runs[0].model, set()
