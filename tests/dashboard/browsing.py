@@ -2,6 +2,8 @@
 
 import re
 
+from axe_playwright_python.sync_playwright import Axe
+
 from tests.dashboard.harness import wait_for
 
 PHONE = {"size": (390, 844), "has_touch": True, "is_mobile": True}
@@ -44,6 +46,11 @@ def saved(page, button):
     with page.expect_download() as download:
         press(page, button)
     return download.value.path().read_bytes()
+
+
+def violations(page):
+    found = Axe().run(page).response["violations"]
+    return [(each["id"], [node["html"][:120] for node in each["nodes"]]) for each in found]
 
 
 def place_of(page, agent):

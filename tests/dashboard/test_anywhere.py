@@ -6,20 +6,14 @@ import shutil
 import subprocess
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from websockets.sync.client import connect
 
 from model import AdaptiveDWModel
-from tests.dashboard.browsing import PHONE, part, press, show
+from tests.dashboard.browsing import PHONE, part, press, show, violations
 from tests.dashboard.harness import PATIENCE, wait_for
 
 pytestmark = pytest.mark.browser
-
-
-def violations(page):
-    found = Axe().run(page).response["violations"]
-    return [(each["id"], [node["html"][:120] for node in each["nodes"]]) for each in found]
 
 
 def test_axe_finds_no_violation(tab):

@@ -11,6 +11,7 @@ import zxingcpp
 from PIL import Image
 from playwright.sync_api import expect
 
+from tests.dashboard.browsing import violations
 from tests.dashboard.harness import PATIENCE, serving, wait_for
 from tests.dashboard.light_client import board_key
 from tests.dashboard.relay import relaying
@@ -81,6 +82,7 @@ def test_a_lesson_a_diagram_and_the_class_as_a_network(device, server, board):
         for student in (ann, ben, late):
             expect(part(student, "classroom")).to_contain_text("1 run of yours on the board")
         expect(part(board, "summary")).to_contain_text("3 runs")
+        assert violations(board) == []
         expect(ann.get_by_text("Your teacher will reveal the answer")).to_be_visible()
         press(board, "Show the answer")
         expect(ann.get_by_text("Your teacher will reveal the answer")).to_be_hidden()
@@ -109,6 +111,7 @@ def test_a_lesson_a_diagram_and_the_class_as_a_network(device, server, board):
             press(student, "Send my answer")
         expect(part(board, "title")).to_have_text(MARKUP)
         expect(part(board, "answers")).to_have_text("3 answers")
+        assert violations(board) == violations(ann) == []
         press(board, "Play")
         expect(ben.get_by_text("Your agent began at 0.20")).to_be_visible()
         ben.reload()

@@ -122,6 +122,7 @@ export class Upload {
       ? this.send({ ...request, attribute: opinions }, [])
       : this.send({ ...request, filename: opinions.name }, [opinions]));
     this.opinionReading.show(reply);
+    this.parts.opinionReading.scrollIntoView({ block: "nearest" }); // it may ask for the scale
   }
 
   async send(request, files) {
