@@ -1,7 +1,10 @@
 """Take the page's screenshots and its animation again: ``python docs/images/page_images.py``."""
 
+import asyncio
 import io
+import random
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from PIL import Image
@@ -11,11 +14,11 @@ HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parents[1]))
 
 from tests.dashboard.browsing import part, press  # noqa: E402
-from tests.dashboard.harness import NO_BROWSER, PATIENCE, launch_browser, serving  # noqa: E402
+from tests.dashboard.harness import NO_BROWSER, PATIENCE, Server, launch_browser, serving  # noqa: E402
+from tests.dashboard.light_client import board_key, light_client  # noqa: E402
 
 LAPTOP, PHONE = (1366, 768), (390, 844)
 FRAMES, FRAME_MS, LAST_FRAME_MS = 36, 110, 2000
-# The page draws only when it is asked for a frame of the screen, so the animation is the same on any machine.
 DRAW = "async (count) => { while (count--) await new Promise(requestAnimationFrame); }"
 
 
@@ -36,7 +39,7 @@ def shot(page: Page, selector: str = ".dw", frames: int = 12) -> Image.Image:
 
 
 def save(image: Image.Image, name: str) -> None:
-    image.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(HERE / name, optimize=True)
+    image.quantize(256, kmeans=2).save(HERE / name, optimize=True)
 
 
 def to_the_end(page: Page, ending: str = ".dw-verdict") -> Page:
@@ -61,17 +64,21 @@ def animate(browser: Browser, url: str) -> None:
     sample = Image.new("RGB", (frames[0].width, 2 * frames[0].height))
     sample.paste(frames[FRAMES // 3])
     sample.paste(frames[-1], (0, frames[0].height))
-    palette = sample.quantize(48, Image.Quantize.FASTOCTREE)
+    palette = sample.quantize(64, Image.Quantize.MAXCOVERAGE, kmeans=2)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     durations = [5 * FRAME_MS, *[FRAME_MS] * (FRAMES - 1), LAST_FRAME_MS]
-    first.save(HERE / "page.gif", save_all=True, append_images=rest, duration=durations, loop=0, optimize=True)
+    first.save(
+        HERE / "page.gif", save_all=True, append_images=rest, duration=durations, loop=0, optimize=True
+    )
     page.close()
 
 
 def screenshots(browser: Browser, url: str) -> None:
     with visit(browser, f"{url}/?c=0.17&network=er:120:0.12&seed=5") as page:
         save(shot(to_the_end(page)), "page.png")
-    with visit(browser, f"{url}/?lesson=zealots&view=compare&against=Zealots&seed=1", color_scheme="dark") as page:
+    with visit(
+        browser, f"{url}/?lesson=zealots&view=compare&against=Zealots&seed=1", color_scheme="dark"
+    ) as page:
         save(shot(to_the_end(page, ".dw-race:not(:empty)")), "page-compare.png")
     with visit(browser, f"{url}/?lesson=bound&seed=1") as page:
         press(page, "0.35")
@@ -84,8 +91,29 @@ def screenshots(browser: Browser, url: str) -> None:
     save(phones, "page-phone.png")
 
 
+async def answer(server: Server, students: int) -> None:
+    """A made-up class answers the teacher's question."""
+    opinions = random.Random(1)
+    for _ in range(students):
+        async with light_client(server) as student:
+            await student.sees(lambda activity: activity["kind"] == "survey")
+            await student.tell(opinion=round(opinions.betavariate(1.3, 1.3), 2))
+            await student.sees(lambda activity: activity["answer"] is not None)
+
+
+def board(browser: Browser, server: Server) -> None:
+    with visit(browser, f"{server.url}/board#{board_key(server)}") as page, ThreadPoolExecutor(1) as thread:
+        press(page, "The class is the network")
+        press(page, "Ask everyone")
+        thread.submit(asyncio.run, answer(server, 28)).result()
+        press(page, "Play")
+        page.get_by_text("Settled after").wait_for()
+        save(shot(page, "main"), "board.png")
+
+
 if __name__ == "__main__":
     with serving("server.py", "--no-browser") as server, sync_playwright() as playwright:
         chromium = launch_browser(playwright) or sys.exit(f"This {NO_BROWSER}")
         screenshots(chromium, server.url)
         animate(chromium, server.url)
+        board(chromium, server)
