@@ -78,7 +78,7 @@ def _keys(settings: Settings, sources: Sources) -> list[tuple[Hashable, bool]]:
 
 
 def _has_code(variation: type[Variation]) -> bool:
-    return bool(variation.hooks() or variation.declared(Value) or variation.start is not Variation.start)
+    return any([variation.hooks(), variation.declared(Value), variation.start is not Variation.start])
 
 
 def _compile_in_child(key: Hashable, job: Any) -> None:

@@ -39,7 +39,7 @@ def read_arguments(network: Any, arguments: dict[str, Any]) -> tuple[Settings, S
         )
     settings = first_settings({}, values.pop("variations", ()))
     fixed = {name: value for name in _PASSED_ON if (value := values.pop(name, None)) is not None}
-    rules = {}
+    rules: dict[str, Any] = {}
     for name in values.keys() & settings.offered.parameters.keys():
         parameter = settings.offered.parameters[name]
         if parameter.kind == "rule":

@@ -54,6 +54,7 @@ class Run:
         self._build, self._plan = build, list(changes)
         self._places: list[Place] = []
         self._snapshots: list[tuple[Place, AdaptiveDWModel]] = []
+        self._made = 0
         self._pacer = Pacer()
         self._return_to(0)
         self.first_network = self.model.network

@@ -75,7 +75,7 @@ class Stage:
         self.settings, self.sides = settings, planned
 
     def result(self) -> dict[str, Any] | None:
-        return self.card and self.card.result(self.settings, self.runs, self.sweep)
+        return self.card.result(self.settings, self.runs, self.sweep) if self.card else None
 
     def outcomes(self) -> list[dict[str, Any]]:
         """A row for each side, once all have ended."""

@@ -76,7 +76,7 @@ class Lesson:
         limits = [
             name
             for name in self.settings
-            if name == "repeats" or getattr(parameters.get(name), "stopping", 0)
+            if name == "repeats" or getattr(parameters.get(name), "stopping", False)
         ]
         restored = {name: settings.default(name) for name in limits if settings[name] == start[name]}
         return settings.changed(restored | {"lesson": None})

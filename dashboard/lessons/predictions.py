@@ -84,7 +84,7 @@ LESSONS = (
         question="Two agents meet whose opinions differ by more than c = 0.3. What changes?",
         choices=("They move a little closer", "They move further apart", "Only their tie: it weakens"),
         answer=2,
-        explanation="Beyond the confidence bound nobody moves, but the tie's weight is multiplied by δ, so "
+        explanation="Beyond the confidence bound nobody moves, but the tie's weight is halved (δ = 0.5), so "
         "that pair is less likely to be drawn again. Within the bound, each moves the share μ of the gap and "
         "the tie strengthens. Keep pressing Step until you have seen both.",
         settings={
