@@ -23,8 +23,12 @@ def read_design(
     source: Any, parameters: Mapping[str, Parameter], standard_name: Callable[[str], str]
 ) -> list[dict[str, Any]]:
     """The checked rows of a DataFrame, a CSV file, a dict of columns or a list of dicts."""
+
+    def name_of(title: str) -> str:
+        return standard_name(title if title in parameters else title.strip().lower().replace(" ", "_"))
+
     is_file = isinstance(source, str | os.PathLike)
-    header, rows = _read_file(Path(source).expanduser()) if is_file else _read_table(source)
+    header, rows = _read_file(Path(source).expanduser(), name_of) if is_file else _read_table(source)
     what = Path(source).name if is_file else "The design"
     if not rows:
         raise InputError(f"{what} has no rows. Give the parameters' names, and then one set a row.")
@@ -37,7 +41,13 @@ def read_design(
                 f"{what} does not name its columns. Call each after its parameter, as in "
                 "pandas.DataFrame(samples, columns=problem['names'])."
             )
-        name = standard_name(title if title in parameters else title.strip().lower().replace(" ", "_"))
+        try:
+            name = name_of(title)
+        except InputError as error:
+            raise InputError(
+                f"{what} has a column {title!r}, but each column must be a parameter. If it holds remarks "
+                f"or results, remove it. {error}"
+            ) from None
         if name not in parameters and name != "network":
             raise InputError(f"{what} has a column {title}, but only parameters and network may have one.")
         if name in columns:
@@ -93,7 +103,26 @@ def _read_table(source: Any) -> tuple[list[Any], list[Any]]:
     )
 
 
-def _read_file(path: Path) -> tuple[list[Any], list[Any]]:
+def _refuse_title(what: str, lines: list[str], name_of: Callable[[str], str]) -> None:
+    """The first line is a title if one just below it names more parameters."""
+
+    def known(cell: str) -> bool:
+        try:
+            return bool(name_of(cell.strip(' "')))
+        except InputError:
+            return False
+
+    cells = (re.split(r"[;\t,|]" if re.search(r"[;\t,|]", line) else " ", line) for line in lines[:6])
+    counts = [sum(map(known, row[:100])) for row in cells]
+    if max(counts) > counts[0]:
+        title = lines[0].strip(' \t,;"')[:60]
+        raise InputError(
+            f"{what} has a title, {title!r}, above the parameters' names. Remove the lines above the "
+            "names, or put a # before each."
+        )
+
+
+def _read_file(path: Path, name_of: Callable[[str], str]) -> tuple[list[Any], list[Any]]:
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -105,6 +134,7 @@ def _read_file(path: Path) -> tuple[list[Any], list[Any]]:
     lines = list(dropwhile(lambda line: re.match(r'\s*"?(#|sep=)', line), lines))
     if not lines:
         return [], []
+    _refuse_title(path.name, lines, name_of)
     # Names hold no separator, so the first line shows which one is meant, and a comma elsewhere is decimal.
     delimiter = next((mark for mark in ";\t,|" if mark in lines[0]), None)
     if delimiter is None:
