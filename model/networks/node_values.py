@@ -1,6 +1,7 @@
 """One value for each node, from a mapping or an attribute, brought from its scale to [0, 1]."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -75,6 +76,7 @@ def _is_labelled_series(source: Any, network: Network) -> bool:
 def in_node_order(by_label: Mapping[Any, Any], network: Network, what: str) -> list[Any]:
     """Look up each node by its label, or by its label as text. Entries for other nodes are left out."""
     by_text = {str(label).strip(): value for label, value in by_label.items()}
+    by_text |= {label: by_text[text] for text, label in recased(network.labels, by_text).items()}
     values = [by_label.get(label, by_text.get(str(label).strip())) for label in network.labels]
     missing = [label for label, value in zip(network.labels, values, strict=True) if value is None]
     if missing:
@@ -83,6 +85,16 @@ def in_node_order(by_label: Mapping[Any, Any], network: Network, what: str) -> l
         hint = f" It lists {_some(strangers)}, which the network does not have." if strangers else ""
         raise InputError(f"{what} has no opinion for {_some(missing)}.{hint} Give one for every node.")
     return values
+
+
+def recased(labels: Sequence[Hashable], written: Collection[str]) -> dict[str, str]:
+    """Each spelling that differs only in case from one label, and that label, if it has no other."""
+    texts = [str(label).strip() for label in labels]
+    if not (absent := [text for text in texts if text not in written]):
+        return {}
+    uses = Counter(map(str.casefold, texts)) + Counter(map(str.casefold, written))
+    spelling = {text.casefold(): text for text in set(written).difference(texts)}
+    return {spelling[key]: text for text in absent if (key := text.casefold()) in spelling and uses[key] == 2}
 
 
 def _some(labels: Sequence[Hashable]) -> str:
@@ -125,10 +137,9 @@ def off_scale(fault: str, values: Sequence[Any] | NDArray[Any], scale: Scale | N
         return InputError(f"{fault} {rule}")
     proposals = [Candidate(span(values), {"opinion_scale": str(likely)})]
     steps = set() if likely.words else set(map(parse_opinion, values))
-    for low in (0, 1):  # every answer of a less usual scale, such as 1 to 4
-        if len(steps) > 2 and steps == set(range(low, low + len(steps))):
-            exact = Scale(low, low + len(steps) - 1)
-            proposals += [Candidate("exactly these", {"opinion_scale": str(exact)})] * (exact != likely)
+    if len(steps) > 2 and min(steps) in (0, 1) and max(steps) % 1 == 0:  # a less usual scale, such as 0 to 6
+        exact = Scale(min(steps), max(steps))
+        proposals += [Candidate("exactly these", {"opinion_scale": str(exact)})] * (exact != likely)
     return ChoiceNeeded(f"{fault} {rule} Say which scale the values are on; the likely one:", proposals)
 
 

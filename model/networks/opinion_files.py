@@ -32,6 +32,7 @@ from model.networks.node_values import (
     in_node_order,
     listed_values,
     off_scale,
+    recased,
     scaled,
     span,
 )
@@ -45,6 +46,7 @@ MAX_COLUMNS_TRIED = 100
 OPINION_NAMES = ("opinion", "opinions", "initialopinion", "finalopinion")
 ID_NAMES = ("", "id", "label", "name", "index", "unnamed0", "no", "nr")
 NO_OPINION = re.compile(r"rank|central|between|closeness|eigen|degree|cluster|male|sex|gender|\bage", re.I)
+PAJEK_VECTOR = re.compile(r"(?:\s*+%.*+)*+\s*+\*vertices +\d+(?: *+\n\s*+[-+.\de]++)++\s*+", re.I)
 COMBINE: dict[str | None, Callable[[list[float]], float]] = {"last": lambda values: values[-1], "mean": fmean}
 
 
@@ -72,15 +74,24 @@ def _read(source: Source, network: Network, wanted: OpinionOptions, notes: list[
     format = detect_format(text, source.name, options)
     if format == "json" or re.match(r"\s*\[\s*[-\d.]", text):
         document = parse_json(text)
+        if isinstance(document, list) and document and all(isinstance(each, dict) for each in document):
+            return _from_table(_records_table(document), network, replace(options, header=True), wanted)
         if not (isinstance(document, dict) and "nodes" in document):
             wanted.refuse_table_options("its JSON")
             values = listed_values(document, network, "it")
             return OpinionReading(scaled(values, network.labels, "it", wanted.scale))
-    if format in ("graphml", "gml", "json", "pajek", "gdf", "dot"):
+    if format in ("graphml", "gml", "json", "pajek", "gdf", "dot") and not PAJEK_VECTOR.fullmatch(text):
         return _from_graph_file(source, network, wanted)
     names = NodeNames(network.labels)
     table = text_table(text, options, lambda cell: names.find(cell) is not None)
     return _from_table(table, network, options, wanted)
+
+
+def _records_table(records: list[dict[str, Any]]) -> Table:
+    """JSON records as rows, numbered from 1 in place of lines."""
+    keys = list(dict.fromkeys(key for record in records for key in record))[:MAX_COLUMNS_TRIED]
+    rows = [["" if record.get(key) is None else str(record[key]) for key in keys] for record in records]
+    return Table(lambda: enumerate([keys, *rows]), delimiter="\t")
 
 
 def _from_graph_file(source: Source, network: Network, wanted: OpinionOptions) -> OpinionReading:
@@ -116,6 +127,12 @@ def _from_table(
     names = NodeNames(network.labels)
     if bare := _bare_column(rows, table.delimiter, names):
         return _in_file_order(bare, network, options, wanted)
+    respelt = recased(network.labels, {cell for _, cells in rows for cell in cells})
+    rows = [(line, [respelt.get(cell, cell) for cell in cells]) for line, cells in rows] if respelt else rows
+    if (
+        1 < len(rows) < network.node_count == len(set(map(names.find, rows[0][1])) - {None})
+    ):  # a column a node
+        rows = [(rows[1][0], [_cell(cells, i) for _, cells in rows]) for i in range(len(rows[0][1]))]
     start = _first_data_row(rows, names, options)
     above = [cells for _, cells in rows[:start] if not all(map(UNIT.fullmatch, filter(None, cells)))]
     header, body = list(above[-1]) if above else [], rows[start:]
@@ -145,7 +162,10 @@ def _from_table(
     which = f", as the {wanted.rows} of each node's rows" if wanted.rows else ""
     nodes = f" The nodes are in column {_title(header, label)}." if label else ""
     note = f"Opinions are in column {_title(header, value)}{_on(wanted.scale)}{which}.{nodes}"
-    return OpinionReading(np.array(opinions), (note,))
+    notes = [
+        f"Matched names in another case, such as {shown(a)} with {shown(b)}." for a, b in respelt.items()
+    ]
+    return OpinionReading(np.array(opinions), (note, *notes[:1]))
 
 
 def _title(header: list[str], column: int) -> str:
@@ -214,6 +234,8 @@ def _in_file_order(
         raise InputError(
             f"it has one column, of {counted(len(cells), 'value')} for {network.node_count:,} nodes. "
             "Give one for each, or add a column of labels. If it has two, give the option delimiter."
+            + " If the first is a heading, give header=yes."
+            * (len(cells) == network.node_count + 1)
         )
     own = [[(line, [str(label), text])] for label, (line, text) in zip(network.labels, cells, strict=True)]
     first = ", ".join(map(shown, network.labels[:3]))

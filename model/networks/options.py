@@ -12,7 +12,7 @@ __all__ = ["FORMATS", "ReadOptions"]
 
 FORMATS = (
     *("edgelist", "matrix", "adjlist", "gml", "graphml", "gexf", "pajek", "mtx", "mat", "json"),
-    *("dl", "dot", "gdf", "lgl", "metis", "multiline", "sif"),
+    *("dl", "dot", "gal", "gdf", "lgl", "metis", "multiline", "sif"),
 )
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
 ANSWERS = {"yes": True, "true": True, "no": False, "false": False}

@@ -76,7 +76,7 @@ def test_a_file_may_use_the_ids_of_a_labelled_network():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Zoë A,0.25\nNa,1\n007,0.5\n", "no opinion for node 'NA'. It lists node 'Na'"),
+        ("Zoë A,0.25\nNia,1\n007,0.5\n", "no opinion for node 'NA'. It lists node 'Nia'"),
         ("Zoë A,1.25\nNA,1\n007,0.5\n", "line 1 gives node 'Zoë A' the opinion '1.25'"),
         ("Zoë A,0.25\nNA,nan\n007,0.5\n", "line 2 gives node 'NA' the opinion 'nan'"),
         ("Zoë A,0.25\nNA,\n007,0.5\n", "line 2 gives node 'NA' no opinion"),

@@ -14,7 +14,7 @@ from model.networks.formats.dot import read_dot
 from model.networks.formats.gdf import read_gdf
 from model.networks.formats.gml import read_gml
 from model.networks.formats.matrix_market import read_matrix_market
-from model.networks.formats.neighbour_lists import read_lgl, read_metis, read_multiline
+from model.networks.formats.neighbour_lists import read_gal, read_lgl, read_metis, read_multiline
 from model.networks.formats.node_link import read_node_link
 from model.networks.formats.node_tables import join_part
 from model.networks.formats.pajek import read_pajek
@@ -34,6 +34,7 @@ __all__ = ["read_bytes"]
 
 READERS = {
     "dot": read_dot,
+    "gal": read_gal,
     "gdf": read_gdf,
     "gml": read_gml,
     "json": read_node_link,

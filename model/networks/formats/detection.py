@@ -4,7 +4,7 @@ import re
 
 from model.errors import InputError
 from model.networks.formats.matrix_market import has_size_line
-from model.networks.formats.neighbour_lists import is_lgl, is_metis, is_multiline
+from model.networks.formats.neighbour_lists import is_gal, is_lgl, is_metis, is_multiline
 from model.networks.options import ReadOptions
 
 __all__ = ["detect_format", "refuse_foreign_binary"]
@@ -51,7 +51,12 @@ def detect_format(text: str, name: str, options: ReadOptions) -> str:
             raise _foreign(kind)
     extension = name.lower().rpartition(".")[2]
     if options.columns is None:
-        for format, fits in (("metis", is_metis), ("lgl", is_lgl), ("multiline", is_multiline)):
+        for format, fits in (
+            ("gal", is_gal),
+            ("metis", is_metis),
+            ("lgl", is_lgl),
+            ("multiline", is_multiline),
+        ):
             if fits(text, extension):
                 return format
         if extension in ("adjlist", "sif") or re.match(r"#.*\n# GMT ", head):

@@ -3,8 +3,9 @@
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, count, cycle, islice
 from operator import itemgetter
 
@@ -40,7 +41,8 @@ def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGra
         raise InputError("the option columns takes two ends and a weight. For more, add format=adjlist.")
     table = _filled_down(table, layout)
     found = _Collector(table, layout, options)
-    if not found.add_numbers(table):
+    if not found.add_numbers(table) and not found.add_plain(table):
+        found = _Collector(table, layout, options)
         rows = islice(table.rows(), layout.first_row, None)
         while batch := list(islice(rows, BATCH)):
             found.add(batch)
@@ -62,7 +64,8 @@ def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGra
             "If it is one, give ties=all."
         )
         return raw
-    check_codes(raw, options.ties, is_sparse=True)
+    heading = "".join(column.name for column in layout.profiles if column.index == layout.weight)
+    check_codes(raw, options.ties, is_sparse=True, heading=heading)
     if options.ties not in (None, "all") and layout.weight is not None:
         roles[layout.weight] = "tie"
     if found.kind is not None and any(cells[found.kind :][:1] in DIRECTIONS for cells in layout.body):
@@ -82,9 +85,18 @@ def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGra
         raw.notes += first_row_notes(layout.line, raw)
     if len(ends) == len(names) > 10 and options.columns is None:
         raw.notes.append("No node has more than one tie. Check that it is not a table of nodes and values.")
+    elif not layout.names and options.columns is None and _may_be_groups(layout):
+        raw.notes.append("It gives a tree with few hubs. Check that it is not a table of nodes and groups.")
     if found.two_mode:
         raw.notes.append("The file is two-mode, so its two columns number different nodes: left and right.")
     return select_ties(with_final_labels(raw, keep_order=len(lone) == len(names)), options.ties)
+
+
+def _may_be_groups(layout: Layout) -> bool:
+    if len(layout.profiles) != 2:
+        return False
+    first, second = layout.profiles
+    return first.counts_rows and bool(second.numbers) and 1 < len(second.values) <= len(first.values) / 2.5
 
 
 def _filled_down(table: Table, layout: Layout) -> Table:
@@ -148,6 +160,24 @@ class _Collector:
             self.weights.frombytes(numbers[:, weight].tobytes())
         return True
 
+    def add_plain(self, table: Table) -> bool:
+        """Take a long table of whole edges a column at a time. Return False on meeting anything else."""
+        if table.is_short:
+            return False
+        line, cells = table.sample[self.layout.first_row]
+        source, target = self.layout.chosen[:2]
+        if not self.widths.check(line, cells) or max(*self.layout.chosen, self.kind or 0) >= len(cells):
+            return False
+        for columns in table.columns_from(line, len(cells)):
+            if columns is None or (self.repeated and self.repeated[source] in columns[source]):
+                return False
+            names = columns[source] * 2
+            names[::2], names[1::2] = columns[source], columns[target]
+            if not all(names):
+                return False
+            self._add_edges(names, columns.__getitem__)
+        return True
+
     def add(self, batch: list[Row]) -> None:
         """Take any rows."""
         rows = [cells for _, cells in batch]
@@ -158,23 +188,23 @@ class _Collector:
         get_ends = itemgetter(*self.layout.chosen[:2])
         names = list(chain.from_iterable(map(get_ends, rows)))
         if all(names) and self.repeated not in rows:
-            self._add_edges(names, rows)
+            self._add_edges(names, partial(_texts, rows))
             return
         for line, cells in batch:
             if not all(ends := get_ends(cells)):
                 self._add_node("".join(ends), line, cells)
             elif cells != self.repeated:
-                self._add_edges(ends, [cells])
+                self._add_edges(ends, partial(_texts, [cells]))
 
-    def _add_edges(self, names: Sequence[str], rows: list[list[str]]) -> None:
+    def _add_edges(self, names: Sequence[str], texts_in: Callable[[int], list[str]]) -> None:
         if self.two_mode:
             names = [f"{side} {name}" for side, name in zip(cycle(("left", "right")), names)]
         self.pairs.extend(map(self.position.__getitem__, names))
         if self.kind is not None:
-            kinds = _texts(rows, self.kind)
+            kinds = texts_in(self.kind)
             self.mutual.extend(map({kind: kind.lower() in MUTUAL for kind in set(kinds)}.__getitem__, kinds))
         if (column := self.layout.weight) is not None:
-            texts = _texts(rows, column)
+            texts = texts_in(column)
             values = {text: self.words.get(text.lower(), as_weight(text)) for text in set(texts)}
             self.weights.extend(map(values.__getitem__, texts))
 

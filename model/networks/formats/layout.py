@@ -28,6 +28,7 @@ __all__ = ["Layout", "below_title", "chosen_columns", "find_layout", "repeatable
 
 MAX_TITLE_ROWS = 10
 UNIT = re.compile(r"\(.*\)|\[.*\]|<.*>|-")
+GEODA_TITLE = re.compile(r"0 \d+ [^\W\d]\S* \S+")
 MAX_COLUMNS_TRIED = 50
 PREVIEW_ROWS = 5
 Cells = list[list[str]]
@@ -118,6 +119,8 @@ def _title_rows(table: Table, options: ReadOptions) -> int:
     rows = [[cell for cell in cells if cell] for _, cells in table.sample]
     width = Counter(map(len, rows[len(rows) // 2 :])).most_common(1)[0][0]
     top = range(min(MAX_TITLE_ROWS, len(rows) - 1))
+    if width == 3 and table.delimiter == SPACES and GEODA_TITLE.fullmatch(" ".join(rows[0])):
+        return 1
     for index in top if options.header is not False else ():
         fits = len(rows[index]) in (width, width - 1) or (
             table.delimiter != SPACES

@@ -1,9 +1,11 @@
-"""Files that list each node's neighbours: adjacency lists, SIF, METIS and LGL."""
+"""Files that list each node's neighbours: adjacency lists, SIF, METIS, LGL and GAL."""
 
+import itertools
 import math
 import re
+from array import array
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import islice
 
 import numpy as np
 
@@ -21,9 +23,11 @@ from model.networks.simplify import RawGraph, as_weight
 __all__ = [
     "Neighbours",
     "from_lists",
+    "is_gal",
     "is_lgl",
     "is_metis",
     "is_multiline",
+    "read_gal",
     "read_lgl",
     "read_metis",
     "read_multiline",
@@ -31,6 +35,7 @@ __all__ = [
 ]
 
 Neighbours = tuple[str, list[str]]
+GAL_SIZE = re.compile(r"\s*+(?:0[ \t]+(\d{1,9})[ \t]+.*[^\W\d].*|(\d{1,9})[ \t]*)\n")
 METIS_SIZES = re.compile(
     r"(?:\s*+%.*+)*+\s*+(\d{1,9})[ \t]+(\d{1,12})(?:[ \t]+([01]{1,3})(?:[ \t]+(\d))?)?[ \t]*\n"
 )
@@ -38,13 +43,13 @@ METIS_SIZES = re.compile(
 
 def from_lists(lists: Iterable[Neighbours], weights: list[float] | None = None) -> RawGraph:
     """The graph of each node's neighbours, with the nodes in order of appearance."""
-    position: dict[str, int] = {}
-    pairs: list[int] = []
+    position: defaultdict[str, int] = defaultdict(itertools.count().__next__)
+    owners, degrees, named = array("i"), array("i"), array("i")
     for name, others in lists:
-        node = position.setdefault(name, len(position))
-        for other in others:
-            pairs += node, position.setdefault(other, len(position))
-    return RawGraph(list(position), pairs, weights)
+        owners.append(position[name])
+        degrees.append(len(others))
+        named.extend(map(position.__getitem__, others))
+    return RawGraph(list(position), np.column_stack((np.repeat(owners, degrees), named)).ravel(), weights)
 
 
 def read_neighbour_table(table: Table, options: ReadOptions) -> RawGraph:
@@ -56,7 +61,7 @@ def read_neighbour_table(table: Table, options: ReadOptions) -> RawGraph:
     has_header = bool(options.header) or (is_sif and options.header is None and _heads_sif(rows[0]))
 
     def lists() -> Iterator[Neighbours]:
-        for line, cells in islice(table.rows(), has_header, None):
+        for line, cells in itertools.islice(table.rows(), has_header, None):
             name, *others = filter(None, cells)
             if is_sif and len(others) == 1:
                 raise InputError(f"line {line} has a node and a relation, but no second node. Complete it.")
@@ -168,6 +173,38 @@ def read_lgl(text: str) -> RawGraph:
     raw = with_final_labels(from_lists(lists, weights))
     raw.mutual, raw.why_mutual = True, "LGL has none"
     return raw
+
+
+def is_gal(text: str, extension: str) -> bool:
+    """Whether it has GeoDa's line of size, and then its extension or its whole form."""
+    if not GAL_SIZE.match(text):
+        return False
+    try:
+        return extension == "gal" or np.size(read_gal(text).pairs) > 4
+    except InputError:
+        return False
+
+
+def read_gal(text: str) -> RawGraph:
+    """Below the number of nodes, a line with a node and its degree is followed by a line of neighbours."""
+    if not (size := GAL_SIZE.match(text)):
+        raise InputError("it does not begin with the number of nodes, as GAL does.")
+    lines = ((number, line.split()) for number, line in numbered_lines(text) if line.strip())
+    number, _ = next(lines)
+    lists: dict[str, list[str]] = {}
+    for number, words in lines:
+        if len(words) != 2 or words[0] in lists:
+            raise InputError(f"line {number} does not give a new node and its degree, as in GAL. Correct it.")
+        degree = whole_number(words[1], number, "a node's degree")
+        lists[words[0]] = next(lines, (0, []))[1] if degree else []
+        if len(lists[words[0]]) != degree:
+            raise InputError(f"line {number} is not followed by {degree:,} neighbours. Correct it.")
+    raw, declared = from_lists(lists.items()), int(size[1] or size[2])
+    if not len(lists) == len(raw.labels) == declared:
+        raise InputError(
+            f"it ends on line {number} without listing exactly {declared:,} nodes. Get the whole file."
+        )
+    return with_final_labels(raw)
 
 
 def is_multiline(text: str, extension: str) -> bool:

@@ -10,6 +10,7 @@ from model.networks.formats.column_names import named_ends
 from model.networks.formats.edge_lists import NEIGHBOURS, read_edge_list
 from model.networks.formats.layout import MAX_COLUMNS_TRIED, Layout, below_title, find_layout
 from model.networks.formats.list_forms import read_list_form
+from model.networks.formats.long_form import widened
 from model.networks.formats.matrix_tables import read_matrix
 from model.networks.formats.neighbour_lists import read_neighbour_table
 from model.networks.formats.rows import Row
@@ -83,7 +84,8 @@ def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candi
         check_codes(raw, options.ties)
         return select_ties(raw, options.ties), "matrix", []
     table = _with_ends_apart(table)
-    layout = find_layout(table, options)
+    wide = widened(table, options)
+    layout = find_layout(wide, options)
     others: list[Candidate] = []
     if options.columns is None:
         best, others = _weighed(layout, options)
@@ -97,8 +99,8 @@ def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candi
             return raw, format, others
         layout = layout.with_ends(best.columns)
     if options.format == "adjlist":
-        return select_ties(read_survey(table, layout, options), options.ties), "adjlist", []
-    return read_edge_list(table, layout, options), "edgelist", others
+        return select_ties(read_survey(wide, layout, options), options.ties), "adjlist", []
+    return read_edge_list(wide, layout, options), "edgelist", others
 
 
 def _lists_neighbours(table: Table, options: ReadOptions) -> bool:

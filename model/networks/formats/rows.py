@@ -66,6 +66,18 @@ def _regular_rows(lines: tuple[str, ...], delimiter: str) -> list[list[str]] | N
     return rows if is_regular and all(map(any, rows)) else None
 
 
+def plain_columns(block: str, delimiter: str, width: int) -> list[list[str]] | None:
+    """The columns of whole lines, without a list for each row; or None unless all are plain and so wide."""
+    if delimiter == ALIGNED or any(mark in block for mark in '"#%{`\\\0' + "(" * (delimiter == SPACES)):
+        return None
+    marked = block.replace("\n", f"{delimiter}\0{delimiter}")
+    cells = marked.split() if delimiter == SPACES else marked.split(delimiter)[:-1]
+    lines = block.count("\n")
+    if len(cells) != lines * (width + 1) or cells[width :: width + 1].count("\0") != lines:
+        return None
+    return [list(map(str.strip, cells[column :: width + 1])) for column in range(width)]
+
+
 def _careful_rows(
     batch: Iterator[Line], later: Iterator[Line], delimiter: str, is_row: Callable[[str], bool], remarks: bool
 ) -> Iterator[Row]:

@@ -1,5 +1,6 @@
 """Surveys: a row for each person, and columns in which they name others."""
 
+from functools import cached_property
 from itertools import islice
 
 from model.errors import InputError
@@ -13,6 +14,7 @@ from model.networks.formats.rows import Row
 from model.networks.formats.tables import Table, is_number
 from model.networks.formats.text import shown
 from model.networks.options import ReadOptions
+from model.networks.scales import MISSING
 from model.networks.simplify import RawGraph, attribute_columns
 
 __all__ = ["read_survey"]
@@ -22,7 +24,8 @@ def read_survey(table: Table, layout: Layout, options: ReadOptions) -> RawGraph:
     """The columns that name nobody become attributes, since each row is about one node."""
     own, *named = layout.chosen
     header = layout.header or []
-    rows = [row for row in islice(table.rows(), bool(header), None) if row[1] != repeatable(header)]
+    repeated = repeatable(header)
+    rows = [row for row in islice(table.rows(), bool(header), None) if row[1] != repeated]
     if len(rows) > 1 and is_total(_joined(rows[-1][1], (own,))):
         del rows[-1]
     parts = name_parts(header) or ()
@@ -84,11 +87,19 @@ class _Answers:
     """Finds whom the answers mean, and remembers what that took."""
 
     def __init__(self, subjects: list[str]) -> None:
-        self.roster, self.known = Roster(subjects), dict.fromkeys(subjects)
+        self.known = dict.fromkeys(subjects)
+        self.plain = {name for name in subjects if name.lower() not in MISSING}
         self.codes: set[str] = set()
         self.respelt: dict[str, str] = {}
 
+    @cached_property
+    def roster(self) -> Roster:
+        return Roster(self.known)
+
     def meant(self, cells: list[str], subject: str, line: int) -> list[str]:
+        found = list(filter(None, cells))
+        if self.plain.issuperset(found):
+            return found
         found = []
         for typed in (name for cell in cells for name in listed_names(cell, self.known)):
             if typed in self.known:

@@ -20,6 +20,7 @@ from model.networks.formats.rows import (
     SPACES,
     Row,
     find_edge_data,
+    plain_columns,
     split_cells,
     split_rows,
 )
@@ -31,6 +32,7 @@ __all__ = ["Table", "is_number", "text_table"]
 
 SAMPLE_ROWS = 200
 SPREAD_ROWS = 1500
+BLOCK = 2**16
 GROUPED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"|\([^()"\n]{0,80}\)')
 
 
@@ -91,6 +93,15 @@ class Table:
             return ((line, cells if any(cells[:margin]) else cells[margin:]) for line, cells in self.rows())
 
         return replace(self, rows=rows, text="")
+
+    def columns_from(self, line: int, width: int) -> Iterator[list[list[str]] | None]:
+        """The columns from this line on, a block of rows at a time; None for a block that needs care."""
+        body = self.text.split("\n", line - 1)[-1].rstrip("\n") + "\n"
+        start = 0
+        while start < len(body):
+            end = body.find("\n", start + BLOCK) + 1 or len(body)
+            yield plain_columns(body[start:end], self.delimiter, width)
+            start = end
 
     def numbers_from(self, line: int) -> NDArray[np.float64] | None:
         """The rows from this line on, read by NumPy; or None unless all are plain numbers, equally many."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from model.errors import InputError
 from model.networks.choices import Candidate, ChoiceNeeded
-from model.networks.formats.column_names import names_tie, names_time
+from model.networks.formats.column_names import names_measure, names_tie, names_time, plain_name
 from model.networks.formats.layout import Layout
 from model.networks.formats.profiles import Profile
 from model.networks.network import counted
@@ -42,11 +42,13 @@ def select_ties(raw: RawGraph, ties: str | None) -> RawGraph:
     )
 
 
-def check_codes(raw: RawGraph, ties: str | None, is_sparse: bool = False, **given: str) -> None:
+def check_codes(
+    raw: RawGraph, ties: str | None, is_sparse: bool = False, heading: str = "", **given: str
+) -> None:
     """Ask about values that look like codes: RSiena's, or one that fills the row of someone who was absent.
 
-    A list that ``is_sparse`` has weights more often than codes, so more is asked of it.
-    The advice includes the options ``given``.
+    A list that ``is_sparse`` has weights more often than codes, so more is asked of it, and a 10 under the
+    ``heading`` weight is a weight. The advice includes the options ``given``.
     """
     if ties is not None or raw.weights is None:
         return
@@ -64,7 +66,8 @@ def check_codes(raw: RawGraph, ties: str | None, is_sparse: bool = False, **give
     rest = present - codes
     if not codes or not present - absent or not rest <= set(range(1, 7)):
         return
-    is_plain = rest == {1} and codes != {10} and len(values) > 11 if is_sparse else rest <= {1, 2}
+    is_weight = codes == {10} and names_measure(heading) and plain_name(heading) != "value"
+    is_plain = rest == {1} and not is_weight and len(values) > 11 if is_sparse else rest <= {1, 2}
     if is_plain or absent & filling:
         kept, left = (",".join(f"{v:g}" for v in sorted(some)) for some in (present - absent, codes))
         raise ChoiceNeeded(

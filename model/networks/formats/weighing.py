@@ -20,6 +20,7 @@ from model.networks.formats.column_names import (
     names_partner,
     names_row_number,
     numbered_ends,
+    plain_name,
     stem,
 )
 from model.networks.formats.node_names import is_no_one
@@ -282,13 +283,24 @@ def _are_groups(rows: Profile, column: Profile) -> bool:
     """Whether a few numbers beside those of the rows stand for groups, and not for parents in a tree."""
     count, size = len(column.values), len(rows.cells)
     is_label = column.name.lower().endswith("target")  # as machine learning has it
-    if count < 2 or len(column.numbers) != len(rows.numbers) or (names_partner(column.name) and not is_label):
+    if (
+        count < 2
+        or not 0 < len(column.numbers) == len(rows.numbers)
+        or (names_partner(column.name) and not is_label)
+    ):
         return False
     steps = [value - row for row, value in zip(rows.numbers, column.numbers, strict=True)]
     are_codes = min(column.numbers) <= 1 and max(column.numbers) - min(column.numbers) <= count
-    is_no_tree = is_label or max(steps) > 0 or steps.count(0) > 1
     has_no_root = column.values <= rows.values
-    return (count <= size / 6 and has_no_root) or (are_codes and is_no_tree and count <= size / 2.5)
+    if rows.counts_rows:  # where parents come before their children, and only the root may be its own
+        if count <= size / 6 and has_no_root:
+            return True
+        is_no_tree = max(steps) > 0 or 0 in steps[1:]
+    else:
+        is_no_tree = len(rows.values) == size and (
+            has_no_root or 0 in steps or not column.values & rows.values
+        )
+    return are_codes and (is_label or is_no_tree) and count <= size / 2.5
 
 
 def describes_nodes(best: Proposal, columns: list[Profile]) -> bool:
@@ -296,7 +308,8 @@ def describes_nodes(best: Proposal, columns: list[Profile]) -> bool:
     if best.format != "edgelist":
         return False
     first, second = ends = [columns[index] for index in best.columns]
-    if best.is_named and named_ends([first.name, second.name]):
+    may_be_degrees = bool(first.numbers) and plain_name(first.name).startswith("out") and first.index > 0
+    if best.is_named and named_ends([first.name, second.name]) and not may_be_degrees:
         return False
     pairs = [pair for pair in zip(first.cells, second.cells, strict=True) if all(pair)]
     loops = sum(a == b for a, b in pairs) / max(len(pairs), 1)
@@ -307,7 +320,20 @@ def describes_nodes(best: Proposal, columns: list[Profile]) -> bool:
     if not key.is_key:
         return False
     others = [end for end in ends if end is not key]
-    if first.counts_rows and second.values - {"0"} <= first.values and _are_groups(first, second):
+    is_coded = second.values - {"0"} <= first.values or is_apart
+    if (first.counts_rows or first is key) and is_coded and _are_groups(first, second):
+        return True
+    if key is first and names_key(key.name) and names_attribute(second.name):
+        return True
+    is_about_people = key not in ends and is_heading(key.name) and not key.numbers and bool(first.numbers)
+    if may_be_degrees:
+        return key not in ends and (is_about_people or sum(first.numbers) == sum(second.numbers))
+    if (
+        is_about_people
+        and not best.is_named
+        and not names_row_number(key.name)
+        and not is_heading(first.name)
+    ):
         return True
     if names_partner(second.name) and loops <= 0.5:
         return False
@@ -329,8 +355,8 @@ def describes_nodes(best: Proposal, columns: list[Profile]) -> bool:
     if not first.is_key:  # two answers of a questionnaire, on one scale
         is_series = sum(stem(column.name) == stem(first.name) for column in columns) > 2
         is_odd = (is_series and len(pairs) > 5) or (loops > 0.1 and len(pairs) > 9)
-        are_people = is_heading(key.name) and not key.numbers and bool(first.numbers) and loops > 0
-        return (are_people or (names_key(key.name) and is_odd)) and len(first.values | second.values) < 12
+        is_odd = (is_odd and names_key(key.name)) or (is_about_people and loops > 0)
+        return is_odd and len(first.values | second.values) < 12
     if key.counts_rows and len(pairs) > 5 and len(first.values | second.values) >= 1.8 * len(pairs):
         return not best.is_named  # lone pairs
     if not is_apart or len(second.values) == 1 or best.is_named or (first.numbers and second.numbers):
