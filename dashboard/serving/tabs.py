@@ -23,8 +23,9 @@ logger = logging.getLogger(__name__)
 
 ROOM_BYTES_A_SECOND = 750_000
 """All frames together. With headers and requests that stays under the 10 Mbit/s of a phone's hotspot."""
-ROOM_FRAMES_A_SECOND = 700
-LONGEST_REST = 0.085
+ROOM_FRAMES_A_SECOND = 660
+"""Sixty tabs get eleven each. Asking for more than one core can give would only make the controls wait."""
+LONGEST_REST = 0.091
 _WORKERS = 12
 _QUICK_SECONDS = 0.01
 _SLIDERS = {"confidence_bound", "compromise", "reinforcement", "decay"}
