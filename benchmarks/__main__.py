@@ -8,9 +8,6 @@ import sys
 from importlib.metadata import version
 
 NAMES = (
-    *("interaction", "seldon", "released", "variations", "scale", "compiling"),
-    *("sweep", "loading", "page", "room"),
-)
     "interaction",
     "seldon",
     "released",

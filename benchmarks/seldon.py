@@ -30,7 +30,7 @@ def silenced() -> Iterator[None]:
     """Seldon prints its settings from C++, past ``sys.stdout``."""
     sys.stdout.flush()
     kept = os.dup(1)
-    with open(os.devnull, "w") as nowhere:
+    with Path(os.devnull).open("w") as nowhere:
         os.dup2(nowhere.fileno(), 1)
         try:
             yield

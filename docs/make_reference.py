@@ -23,9 +23,9 @@ def reference() -> str:
         "",
         "`python docs/make_reference.py` writes this page from the declarations.",
         "",
-        "Each parameter is a keyword of `AdaptiveDWModel`, a flag (`--bound-decay`), a key of a sweep, a column of",
-        "the results and a key of a link. Flags and links also take its short name. One that is *live* can be set",
-        "in mid-run.",
+        "Each parameter is a keyword of `AdaptiveDWModel`, a flag (`--bound-decay`), a key of a sweep, a",
+        "column of the results and a key of a link. Flags and links also take its short name. One that is",
+        "*live* can be set in mid-run.",
     ]
     for variation in found.variations:
         rows = [

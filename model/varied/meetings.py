@@ -18,7 +18,7 @@ INTERACTIONS, COMPROMISES, BLAME, LAST_AGENT, DOUBT, KEPT_END, NEWCOMER, MOVES, 
 """The cells of ``State.notes``. BLAME: the hook that is running. DOUBT: the stopping rule must look again."""
 
 ONE_WAY = 1
-"""The bit of ``run.switches`` that is set if any end may not listen. Bit n + 1 is set if variation n is on."""
+"""The bit of ``run.switches`` that says that some end may not listen. Bit n + 1: variation n is on."""
 
 
 class State(NamedTuple):
