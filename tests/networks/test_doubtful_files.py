@@ -1,5 +1,6 @@
 """Files that look like something else: long surveys, small tables of nodes, codes, and GeoDa's lists."""
 
+import itertools
 import json
 
 import pandas as pd
@@ -32,6 +33,14 @@ def test_a_long_survey(header, who):
     network = read(long_survey(header, who=who), directed=True)
     assert arcs(network) == {(who.format(a), who.format(b)) for a, b in ARCS}
     assert network.node_count == 7
+
+
+@pytest.mark.parametrize("who", ["{}", "S{}"])
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
+def test_a_long_survey_with_its_columns_in_any_order(order, who):
+    rows = [line.split(",") for line in long_survey(who=who).replace("NA", "").splitlines()]
+    network = read("".join(",".join(row[column] for column in order) + "\n" for row in rows))
+    assert ties(network) == {frozenset(map(who.format, tie)) for tie in TIES}
 
 
 def test_a_melted_survey_keeps_its_other_answers():

@@ -49,13 +49,13 @@ def widened(table: Table, options: ReadOptions) -> Table:
         )
     people: dict[tuple[str, ...], tuple[int, dict[str, str]]] = {}
     questions: dict[str, None] = {}
-    at, skipped = question.index, int(layout.profiles[0].is_row_number)
+    moved = {question.index, answer.index, *[0] * layout.profiles[0].is_row_number}
+    kept = [index for index in range(len(header)) if index not in moved]
     for line, cells in islice(table.rows(), 1, None):
         if cells != header:
-            asked, given = [*cells[at : at + 2], "", ""][:2]
-            answers = people.setdefault(
-                (*[""] * skipped, *cells[skipped:at], "", "", *cells[at + 2 :]), (line, {})
-            )[1]
+            row = cells + [""] * (len(header) - len(cells))
+            asked, given = row[question.index], row[answer.index]
+            answers = people.setdefault(tuple(map(row.__getitem__, kept)), (line, {}))[1]
             answers[asked] = f"{answers[asked]};{given}" if asked in answers else given
             questions[asked] = None
     if len(questions) > MAX_COLUMNS_TRIED - len(header):
@@ -64,17 +64,21 @@ def widened(table: Table, options: ReadOptions) -> Table:
     def rows() -> Iterator[Row]:
         yield layout.line, [*header, *questions]
         for person, (line, answers) in people.items():
-            cells = [*person, *[""] * len(header)][: len(header)]
+            about = dict(zip(kept, person, strict=True))
+            cells = [about.get(index, "") for index in range(len(header))]
             yield line, cells + [answers.get(asked, "") for asked in questions]
 
-    note = f"It has a row for each answer, so each value of {layout.title(at)} was made a column."
+    note = f"It has a row for each answer, so each value of {layout.title(question.index)} was made a column."
     return replace(table, rows=rows, text="", notes=[*table.notes, note])
 
 
 def _long_columns(layout: Layout) -> tuple[Profile, Profile, Profile] | None:
     """The columns of who answers, of a series such as Friend 1, Friend 2, and of who is named."""
     columns = layout.profiles
-    for question, answer in pairwise(columns[1:]):
+    value = next((column for column in columns if plain_name(column.name) == "value"), None)
+    for question, answer in (
+        [(c, value) for c in columns if c is not value] if value else pairwise(columns[1:])
+    ):
         if question.numbers or question.is_no_node or not 1 < len(question.values) < MAX_COLUMNS_TRIED:
             continue
         stems = list(map(stem, question.values))
@@ -94,5 +98,6 @@ def _long_columns(layout: Layout) -> tuple[Profile, Profile, Profile] | None:
         for subject in others:
             is_known = sharing(subject, named) >= MIN_SHARING or (any(asks) and subject.values & named.values)
             if is_known and len(subject.values) >= 0.85 * people and not subject.is_no_node:
-                return subject, question, answer
+                is_edge_list = {subject.index, answer.index} == {0, 1} and not answer.numbers
+                return None if is_edge_list else (subject, question, answer)
     return None

@@ -89,11 +89,14 @@ def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candi
     others: list[Candidate] = []
     if options.columns is None:
         best, others = _weighed(layout, options)
+        if best.format != "edgelist" and best.columns:
+            raw = read_survey(wide, replace(layout, chosen=best.columns), options)
+            return select_ties(raw, options.ties), "adjlist", others
         if best.format != "edgelist":
             top = [cell for cell in whole.sample[0][1] if cell]
             is_lone_node = len(top) == 1 and " " not in top[0]  # which only looked like a title
             raw, format, _ = _read(
-                whole if is_lone_node or best.columns else table,
+                whole if is_lone_node else table,
                 replace(options, **_candidate(best, layout).options),
             )
             return raw, format, others
