@@ -40,9 +40,9 @@ class Zealots(Variation):
 
     rank, reads = 12, ()
 
-    zealots = ShareOrLabels(0.0, live=False, help="the share of agents that never move, or their labels")
+    zealots = ShareOrLabels(0.0, live=False, help="the share of agents that never move")
     zealot_opinion = Parameter(
-        1.0, optional=True, live=False, help="the opinion that zealots hold; None leaves them their own"
+        1.0, optional=True, live=False, help="the opinion that zealots hold; with none, each keeps its own"
     )
     zealot_placement = Choice(("random", "hubs"), help="whether zealots are anyone, or the best connected")
 
