@@ -175,7 +175,7 @@ def test_the_manuals_examples_work(command, tmp_path, capsys, monkeypatch):
     for example in re.findall(r"```python\n(.*?)```", manual, re.S)[:3]:
         exec(example, {})
     printed = capsys.readouterr().out
-    assert all(word in printed for word in ("entropy", "'decay'", "spread_average")) and "NaN" not in printed
+    assert all(word in printed for word in ("entropy", "S1_conf", "spread_average")) and "NaN" not in printed
     (tmp_path / "sweep.toml").write_text(re.findall(r"```toml\n(.*?)```", manual, re.S)[0])
     assert f"{9 * 140:,} runs in all" in command("run", tmp_path / "sweep.toml", "--dry-run")[1]
     sizes = re.findall(r"^\| `(\w+)` \|.*\| ([\d,]{5,}) \|$", manual, re.M)
