@@ -1,6 +1,8 @@
 """The verdicts and the figure of docs/robustness.md, from the results of the robustness preset.
 
-python docs/robustness/study.py DIR [--out FOLDER]
+python -m docs.robustness.study DIR [--out FOLDER]
+
+Run confirm.py first: the figure shows which surprises it has confirmed.
 """
 
 import argparse
@@ -36,7 +38,14 @@ WORLDS: list[tuple[str, str, list[Any], int]] = [
 CONTROL = "The paper's model"
 ORDER = [CONTROL, *(f"{name}, {strength}" for name, *_ in WORLDS for strength in ("weak", "strong"))]
 CELL = ["question", "world", "network", "c"]
-FILLS = {"as expected": "#9CCBE8", "reversed": "#F2A66B", "no effect": "#E4E4E4", "open": "white"}
+UNCONFIRMED = "a surprise, not confirmed"
+FILLS = {
+    "as expected": "#9CCBE8",
+    "reversed": "#F2A66B",
+    UNCONFIRMED: "#FCE6D4",
+    "no effect": "#E4E4E4",
+    "open": "white",
+}
 
 
 def labelled(results: pd.DataFrame) -> pd.DataFrame:
@@ -82,12 +91,14 @@ def judge(question: str, expected: int, adaptive: pd.DataFrame, baseline: pd.Dat
     else:
         value, low, high = mean_difference(adaptive[question], baseline[question])
     side = int(low > 0) - int(high < 0)
-    if max(-low, high) < NEGLIGIBLE[question]:
+    if not expected:  # the paper's own model after a fixed time
+        verdict = "control"
+    elif max(-low, high) < NEGLIGIBLE[question]:
         verdict = "no effect"
     elif not side:
         verdict = "open"
-    else:  # nothing was expected of the paper's own model after a fixed time
-        verdict = {side: "as expected", -side: "reversed", 0: "control"}[expected]
+    else:
+        verdict = "as expected" if side == expected else "reversed"
     unended = [
         int((runs["status"] != "converged").sum()) * (question == "speed") for runs in (adaptive, baseline)
     ]
@@ -95,13 +106,19 @@ def judge(question: str, expected: int, adaptive: pd.DataFrame, baseline: pd.Dat
     return counts | {"value": value, "low": low, "high": high, "verdict": verdict}
 
 
+def sides(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """One cell's adaptive runs and their baselines, in the same order."""
+    runs = runs[runs.duplicated("repeat", keep=False)].sort_values("repeat")
+    return runs[~runs["baseline"]], runs[runs["baseline"]]
+
+
 def verdicts(results: pd.DataFrame) -> pd.DataFrame:
     """A row for each question, world, network and c."""
     rows = []
     for key, runs in labelled(results).groupby([*CELL, "expected"]):
-        runs = runs[runs.duplicated("repeat", keep=False)].sort_values("repeat")
-        if len(runs) > 2:
-            found = judge(key[0], key[-1], runs[~runs["baseline"]], runs[runs["baseline"]])
+        adaptive, baseline = sides(runs)
+        if len(adaptive) > 1:
+            found = judge(key[0], key[-1], adaptive, baseline)
             rows.append(dict(zip([*CELL, "expected"], key, strict=True)) | found)
     table = pd.DataFrame(rows)
     return table.sort_values("world", key=lambda names: names.map(ORDER.index), kind="stable")
@@ -137,7 +154,8 @@ def brief(cell: Any) -> str:
 
 
 def _ratio(logarithm: float) -> str:
-    return "∞" if logarithm == np.inf else f"{float(f'{10**logarithm:.2g}'):g}"
+    digits = 3 if 0 < logarithm < 0.04 else 2  # 1.03 must not read as 1
+    return "∞" if logarithm == np.inf else f"{float(f'{10**logarithm:.{digits}g}'):g}"
 
 
 def in_full(cell: Any) -> str:
@@ -205,17 +223,29 @@ def _draw_grid(axes: Axes, cells: pd.DataFrame) -> None:
             x, y, brief(cell), ha="center", va="center", weight="bold" if cell.verdict == "reversed" else None
         )
     axes.set_xticks(range(len(columns)), [f"{NETWORKS[network]}\nc = {c}" for network, c in columns])
-    axes.set_yticks(range(len(worlds)), worlds, size=9)
+    judged = set(cells.loc[cells["verdict"] != "control", "world"])
+    axes.set_yticks(
+        range(len(worlds)), [name + "\n(no verdict)" * (name not in judged) for name in worlds], size=9
+    )
     axes.set(xlim=(-0.5, len(columns) - 0.5), ylim=(len(worlds) - 0.5, -0.5), frame_on=False)
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
     axes.grid(False)
+
+
+def with_reruns(cells: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """The cells, with each surprise marked unless confirm.py has confirmed it."""
+    confirmed = set()
+    if path.exists():
+        confirmed = set(pd.read_csv(path).query("confirmed")[CELL].itertuples(index=False, name=None))
+    doubtful = is_surprise(cells) & ~cells[CELL].apply(tuple, axis=1).isin(confirmed)
+    return cells.assign(verdict=cells["verdict"].mask(doubtful, UNCONFIRMED))
 
 
 def main(folder: Path, out: Path) -> None:
     results = load_results(folder, timing=True)
     cells = verdicts(results)
     with figure_style():
-        save_for_docs(draw(cells), out / "verdicts.png")
+        save_for_docs(draw(with_reruns(cells, out / "surprises.csv")), out / "verdicts.png")
     cells.to_csv(out / "verdicts.csv", index=False, float_format="%.4f")
     print(speed_table(cells), pd.crosstab(cells["question"], cells["verdict"]).to_string(), sep="\n\n")
     print(f"\n{len(results):,} runs took {results['cpu_seconds'].sum() / 60:.1f} CPU minutes.")

@@ -5,8 +5,10 @@ import runpy
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
-from adaptive_dw import load_results, load_summary, run_sweep
+from adaptive_dw import AdaptiveDWModel, load_results, load_summary, run_sweep
+from docs.robustness import confirm, literal, study
 from experiments.claims.runs import paper_runs
 from tests.conftest import ROOT
 
@@ -44,10 +46,10 @@ def timed(times, limit=np.inf):
 
 @pytest.mark.parametrize("limit", [np.inf, 30, 3])
 def test_the_interval_of_a_time_ratio_holds_the_true_median_however_many_runs_bail_out(limit):
-    time_ratio, rng, covered = script("robustness/study.py")["time_ratio"], np.random.default_rng(0), []
+    rng, covered = np.random.default_rng(0), []
     for _ in range(200):
         adaptive, baseline = 10 ** rng.normal([[1], [0]], 0.5, (2, 30))
-        value, low, high = time_ratio(timed(adaptive, limit), timed(baseline, limit))
+        value, low, high = study.time_ratio(timed(adaptive, limit), timed(baseline, limit))
         assert np.isnan(value) or value == pytest.approx(np.median(np.log10(adaptive / baseline)))
         covered.append(low <= 1 <= high)
     assert np.mean(covered) >= 0.92
@@ -55,16 +57,51 @@ def test_the_interval_of_a_time_ratio_holds_the_true_median_however_many_runs_ba
 
 
 def test_runs_that_all_bail_out_give_no_verdict():
-    judge, quick, never = (
-        script("robustness/study.py")["judge"],
-        timed(np.arange(1, 31)),
-        timed(np.full(30, 99), 50),
-    )
+    quick, never = timed(np.arange(1, 31)), timed(np.full(30, 99), 50)
     verdicts = [
-        judge("speed", 1, *sides)["verdict"]
+        study.judge("speed", 1, *sides)["verdict"]
         for sides in ((never, never), (never, quick), (quick, never), (quick, quick))
     ]
     assert verdicts == ["open", "as expected", "reversed", "no effect"]
+
+
+@pytest.mark.parametrize(
+    "variation",
+    [
+        {"bound_distribution": "uniform:0.02:0.4"},
+        {"compromise_distribution": "uniform:0.01:0.1"},
+        {"zealots": 0.1},
+        {"bound_reinforcement": 0.1, "bound_decay": 0.5},
+        {"rewiring": 0.9},
+        {"selection": "similar", "bias": 0.5},
+        {"noise": 0.1, "duration": 3000},
+        {"media": 0.2, "media_opinion": "0.1+0.9", "duration": 3000},
+        {"repulsion_bound": 0.4, "duration": 3000},
+    ],
+    ids=lambda variation: next(iter(variation)),
+)
+def test_the_studys_literal_model_agrees_with_the_product(variation):
+    network, ours = "er:40:0.25", []
+    settings = {"confidence_bound": 0.2, "compromise": 0.3, "initial_weight": 0.1, "reinforcement": 0.1}
+    settings |= {"decay": 0.1} | ({} if "duration" in variation else {"max_interactions": 30_000}) | variation
+    for seed in range(100):
+        model = AdaptiveDWModel(network, **settings, rng=seed)
+        model.advance(30_000)
+        ours.append(model.measures())
+    theirs = pd.DataFrame(literal.run(network, settings, seed, seed) for seed in range(100))
+    for name in ("interactions", "opinion_sd", "mean_opinion"):
+        assert stats.mannwhitneyu(pd.DataFrame(ours)[name], theirs[name], method="asymptotic").pvalue > 0.001
+
+
+@pytest.mark.usefixtures("in_process")
+def test_the_study_finds_a_surprise_and_reruns_it(tmp_path):
+    """On a complete graph adaptation is faster, which the study expects only of its own dense one."""
+    run_sweep(out=tmp_path, network="complete:100", c=0.1, decay=0.1, repeats=40)
+    confirm.main(tmp_path, tmp_path, workers=1)
+    reruns = pd.read_csv(tmp_path / "surprises.csv")
+    assert reruns["rerun"].tolist() == ["fresh seeds", "literal model"]
+    assert reruns["confirmed"].all() and (reruns["high"] < 0).all()
+    assert study.verdicts(load_results(tmp_path))["value"].round(4).item() not in set(reruns["value"])
 
 
 def test_a_summary_is_the_same_only_to_six_digits_and_with_every_set(small):
@@ -80,7 +117,7 @@ def test_a_summary_is_the_same_only_to_six_digits_and_with_every_set(small):
 
 @pytest.mark.usefixtures("in_process")
 def test_running_on_changes_no_final_run_and_some_others():
-    runs = run_sweep(network="er:100:0.05", c=0.2, repeats=40, baseline=False)
+    runs = run_sweep(network="er:100:0.1", c=[0.1, 0.2], repeats=200, baseline=False)
     changes = script("reproduction/finality.py")["run_some_on"](runs, np.inf).reindex(runs.index)
     moved = changes["entropy"].abs() > 1e-9
     assert runs["final"].any() and moved.any() and not (moved & runs["final"]).any()
