@@ -6,7 +6,6 @@ from typing import Any
 
 from model.errors import InputError
 
-KINDS = ("line", "heatmap", "bifurcation", "history")
 FORMATS = ("png", "pdf", "svg")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from experiments.figures.command import KINDS
+from experiments.figures import KINDS
 from experiments.figures.labels import OPINION, in_order, is_number
 from experiments.figures.table import Table, spread
 from experiments.planning.extras import AVERAGE
