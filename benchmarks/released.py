@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from typing import Any
 from benchmarks.yardsticks import ROOT, print_row
 
 RELEASE = "4ce12c6"
-SAMPLE, SAMPLE_SEEDS = 1500, (0, 1)
+SAMPLE, SEED = 6000, 0
 
 EASY = {"confidence_bound": 0.5}
 HARD = {"confidence_bound": 0.1, "decay": 0.1, "max_interactions": 2 * 10**7}
@@ -81,13 +82,15 @@ def ask(runner: Any, *case: Any) -> list[Any]:
     return json.loads(runner.stdout.readline())
 
 
-def sweep(tree: Path, *arguments: object) -> tuple[float, dict[str, dict[str, str]]]:
+def sweep(tree: Path, sample: int, seed: int) -> tuple[float, dict[str, dict[str, str]]]:
     """The processor time of ``batch.py run`` and its worker, and its rows by run id."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "batch.py", "run", *map(str, arguments), "--workers", "1", "--out", folder]
+        flags = f"run paper --sample {sample} --seed {seed} --workers 1 --out".split()
         before = children_seconds()
-        subprocess.run(command, check=True, capture_output=True, **within(tree))
-        with Path(folder, "results.csv").open(encoding="utf-8", newline="") as table:
+        subprocess.run(
+            [sys.executable, "batch.py", *flags, folder], check=True, capture_output=True, **within(tree)
+        )
+        with Path(folder, "results.csv").open(encoding="utf-8-sig", newline="") as table:
             return children_seconds() - before, {row["run_id"]: row for row in csv.DictReader(table)}
 
 
@@ -97,16 +100,13 @@ def children_seconds() -> float:
 
 
 def paper_sample(trees: tuple[Path, Path]) -> None:
-    start_up = [sweep(tree, "--network", "karate", "--repeats", 1)[0] * len(SAMPLE_SEEDS) for tree in trees]
-    then = now = 0.0
-    for seed in SAMPLE_SEEDS:
-        (old_seconds, old), (new_seconds, new) = (
-            sweep(tree, "paper", "--sample", SAMPLE, "--seed", seed) for tree in trees
-        )
-        if old.keys() != new.keys() or not all(row.items() <= new[run].items() for run, row in old.items()):
-            sys.exit(f"The rows of the sample with seed {seed} differ from {RELEASE}'s.")
-        then, now = then + old_seconds, now + new_seconds
-    title = f"{SAMPLE * len(SAMPLE_SEEDS):,} runs of the paper's table, with identical rows"
+    """The two versions run at the same time, so that the machine's changes of pace reach both."""
+    with ProcessPoolExecutor(2) as pool:
+        start_up = [seconds for seconds, _ in pool.map(sweep, trees, (1, 1), (SEED, SEED))]
+        (then, old), (now, new) = pool.map(sweep, trees, (SAMPLE, SAMPLE), (SEED, SEED))
+    if old.keys() != new.keys() or not all(row.items() <= new[run].items() for run, row in old.items()):
+        sys.exit(f"The rows of the sample differ from {RELEASE}'s.")
+    title = f"{SAMPLE:,} runs of the paper's table, with identical rows"
     print_row([title, f"{RELEASE}, s", "Now, s", "Speed-up"], header=True)
     for name, one, other in (("All", then, now), ("Less start-up", then - start_up[0], now - start_up[1])):
         print_row([name, f"{one:.1f}", f"{other:.1f}", f"{one / other:.2f}×"])

@@ -52,6 +52,9 @@ class Pacer:
 
     def advance(self, model: AdaptiveDWModel, at_most: int) -> None:
         """Do one slice, of no more than ``at_most`` interactions."""
+        if at_most < min(self.size, _FIRST_SLICE):  # timing it would cost more than it takes
+            model.advance(at_most)
+            return
         started = work_clock()
         done = model.advance(min(self.size, at_most))
         seconds = work_clock() - started

@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -64,13 +65,14 @@ class Tab:
         return self.session.sweep is None and kind in ("step", "restart")
 
     def answer(self, request: dict[str, Any], buffers: list[bytes]) -> Reply:
-        self.is_quick, started = False, work_clock()
+        clock = time.perf_counter if self.is_quick else work_clock  # which costs a call to the system
+        self.is_quick, started = False, clock()
         try:
             reply = self.session.answer(request, buffers)
         except Exception:  # were the socket to close, the browser would come back and ask again for ever
             logger.exception("A reply to the page could not be made")
             return Reply({"error": "That did not work. The server's terminal has the details."})
-        self.is_quick = self.is_routine(request) and work_clock() - started < _QUICK_SECONDS
+        self.is_quick = self.is_routine(request) and clock() - started < _QUICK_SECONDS
         self.link = reply.content.get("settings", {}).get("link", self.link)
         return reply
 
@@ -88,6 +90,7 @@ class Tabs:
         self._reader = ThreadPoolExecutor(1, initializer=self._watch_memory)
         self._tidying: asyncio.TimerHandle | None = None
         self._playing, self._counted_at = 1, 0.0
+        self._frames_turn = asyncio.Lock()
 
     def enter(self, name: str, client: str, connection: object) -> tuple[Tab, bool]:
         """The tab called ``name``, which ``connection`` takes over, and whether it was here before."""
@@ -144,7 +147,9 @@ class Tabs:
         is_frame = request.get("type") == "play" and not buffers
         if tab.is_quick and not buffers and tab.is_routine(request):
             # On threads, which pass the interpreter to and fro, a full room takes several times the work.
-            reply = tab.answer(request, buffers)
+            async with self._frames_turn if is_frame else nullcontext():
+                await asyncio.sleep(0)  # frames queue up, and a control that has come in passes them
+                reply = tab.answer(request, buffers)
         else:
             threads = self._reader if buffers else self._workers
             reply = await asyncio.get_running_loop().run_in_executor(threads, tab.answer, request, buffers)

@@ -66,8 +66,8 @@ def progress(model: AdaptiveDWModel, labels: np.ndarray, receptive: np.ndarray) 
     sizes = sorted(np.bincount(labels).tolist(), reverse=True)
     large = [size for size in sizes if size >= CAMP * len(opinions)]
     if cuts := band_cuts(opinions):
-        bands = np.searchsorted(cuts, opinions)[model.edges[receptive]]
-        bridges = int(np.count_nonzero(bands[:, 0] != bands[:, 1]))
+        bands = np.searchsorted(cuts, opinions).take(model.edges)
+        bridges = int(np.count_nonzero((bands[:, 0] != bands[:, 1]) & receptive))
         if bridges:
             bold = bridges <= MOST_BRIDGES
             but = f"but {count(len(large), 'large cluster')}" if len(large) <= len(cuts) else "not yet apart"

@@ -101,7 +101,7 @@ class Measured:
 
     def receptive_edges(self: Any) -> np.ndarray:
         """For each edge, whether either end is receptive to the other."""
-        ends = self.opinions[self.edges]
+        ends = self.opinions.take(self.edges)
         return np.asarray(is_receptive(np.abs(ends[:, 0] - ends[:, 1]), self._reaches()))
 
     def effective_graph(self: Any) -> "nx.Graph":
