@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.rules import is_receptive
-from model.engine.jit import entry
+from model.engine.jit import entry, kernel
 
 __all__ = ["TieStatistics", "clusters_hold", "tie_statistics"]
 
@@ -31,14 +31,8 @@ def clusters_hold(edges: np.ndarray, opinions: np.ndarray, reaches: np.ndarray, 
     across that whole range, and a tie between two clusters stays shut if it does not reach from range to
     range.
     """
-    lows, highs = np.full(labels.max() + 1, np.inf), np.full(labels.max() + 1, -np.inf)
-    np.minimum.at(lows, labels, opinions)
-    np.maximum.at(highs, labels, opinions)
-    if len(reaches) == 1 and np.all(highs - lows < reaches[0]):  # most runs need no look at their ties
-        order = lows.argsort()
-        if np.all(lows[order[1:]] - highs[order[:-1]] >= reaches[0]):
-            return True
-    return bool(_every_tie_holds(edges, opinions, reaches, labels, lows, highs))
+    lows, highs = np.empty(len(labels)), np.empty(len(labels))
+    return bool(_clusters_hold(edges, opinions, reaches, labels, lows, highs))
 
 
 @entry
@@ -53,7 +47,7 @@ def _count_and_sum(edges: np.ndarray, opinions: np.ndarray, reaches: np.ndarray)
 
 
 @entry
-def _every_tie_holds(
+def _clusters_hold(
     edges: np.ndarray,
     opinions: np.ndarray,
     reaches: np.ndarray,
@@ -61,12 +55,51 @@ def _every_tie_holds(
     lows: np.ndarray,
     highs: np.ndarray,
 ) -> bool:
+    count = _find_ranges(opinions, labels, lows, highs)
+    # Most runs end in a few narrow clusters far apart, and then the ties need no look.
+    if (
+        len(reaches) == 1
+        and count * count < len(edges)
+        and _all_narrow_and_apart(lows, highs, count, reaches[0])
+    ):
+        return True
     for edge in range(len(edges)):
         i, j = np.uint32(edges[edge, 0]), np.uint32(edges[edge, 1])
         one, other, reach = labels[i], labels[j], reaches[edge if len(reaches) > 1 else 0]
         if one != other:
-            if is_receptive(max(lows[one] - highs[other], lows[other] - highs[one], 0.0), reach):
+            if is_receptive(_distance(lows, highs, one, other), reach):
                 return False
         elif highs[one] - lows[one] >= reach and is_receptive(abs(opinions[i] - opinions[j]), reach):
             return False
     return True
+
+
+@kernel
+def _find_ranges(opinions: np.ndarray, labels: np.ndarray, lows: np.ndarray, highs: np.ndarray) -> int:
+    """Fill in each cluster's lowest and highest opinion. Returns the number of clusters."""
+    lows[:], highs[:], count = np.inf, -np.inf, 0
+    for node in range(len(opinions)):
+        cluster = labels[node]
+        lows[cluster], highs[cluster] = (
+            min(lows[cluster], opinions[node]),
+            max(highs[cluster], opinions[node]),
+        )
+        count = max(count, cluster + 1)
+    return count
+
+
+@kernel
+def _all_narrow_and_apart(lows: np.ndarray, highs: np.ndarray, count: int, reach: float) -> bool:
+    for one in range(count):
+        if highs[one] - lows[one] >= reach:
+            return False
+        for other in range(one):
+            if is_receptive(_distance(lows, highs, one, other), reach):
+                return False
+    return True
+
+
+@kernel
+def _distance(lows: np.ndarray, highs: np.ndarray, one: int, other: int) -> float:
+    """From one cluster's range to another's."""
+    return max(lows[one] - highs[other], lows[other] - highs[one], 0.0)
