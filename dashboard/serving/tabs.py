@@ -8,7 +8,6 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +28,7 @@ ROOM_FRAMES_A_SECOND = 660
 LONGEST_REST = 0.091
 _WORKERS = 12
 _QUICK_SECONDS = 0.01
+_TURN_SECONDS = 0.015
 _SLIDERS = {"confidence_bound", "compromise", "reinforcement", "decay"}
 
 
@@ -90,7 +90,7 @@ class Tabs:
         self._reader = ThreadPoolExecutor(1, initializer=self._watch_memory)
         self._tidying: asyncio.TimerHandle | None = None
         self._playing, self._counted_at = 1, 0.0
-        self._frames_turn = asyncio.Lock()
+        self._turn_ends: float | None = None
 
     def enter(self, name: str, client: str, connection: object) -> tuple[Tab, bool]:
         """The tab called ``name``, which ``connection`` takes over, and whether it was here before."""
@@ -147,15 +147,29 @@ class Tabs:
         is_frame = request.get("type") == "play" and not buffers
         if tab.is_quick and not buffers and tab.is_routine(request):
             # On threads, which pass the interpreter to and fro, a full room takes several times the work.
-            async with self._frames_turn if is_frame else nullcontext():
-                await asyncio.sleep(0)  # frames queue up, and a control that has come in passes them
-                reply = tab.answer(request, buffers)
+            if is_frame:
+                await self._frames_turn()
+            reply = tab.answer(request, buffers)
         else:
             threads = self._reader if buffers else self._workers
             reply = await asyncio.get_running_loop().run_in_executor(threads, tab.answer, request, buffers)
         if is_frame:
             reply.content["rest"] = self._rest(tab)
         return reply
+
+    async def _frames_turn(self) -> None:
+        """Frames get a short turn in each round of the event loop, so that a control can pass their queue.
+
+        A round for each frame would hand the interpreter to any busy thread far too often.
+        """
+        while self._turn_ends is not None and time.perf_counter() > self._turn_ends:
+            await asyncio.sleep(0)
+        if self._turn_ends is None:
+            self._turn_ends = time.perf_counter() + _TURN_SECONDS
+            asyncio.get_running_loop().call_soon(self._end_turn)
+
+    def _end_turn(self) -> None:
+        self._turn_ends = None
 
     def _rest(self, tab: Tab) -> int:
         """The milliseconds between this tab's frames that leave the others their share."""
