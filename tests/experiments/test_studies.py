@@ -118,7 +118,8 @@ def test_a_summary_is_the_same_only_to_six_digits_and_with_every_set(small):
 @pytest.mark.usefixtures("in_process")
 def test_running_on_changes_no_final_run_and_some_others():
     runs = run_sweep(network="er:100:0.1", c=[0.1, 0.2], repeats=200, baseline=False)
-    changes = script("reproduction/finality.py")["run_some_on"](runs, np.inf).reindex(runs.index)
+    run_on = script("reproduction/finality.py")["run_on"]
+    changes = pd.DataFrame(map(run_on, runs.to_dict("records")), runs.index)
     moved = changes["entropy"].abs() > 1e-9
     assert runs["final"].any() and moved.any() and not (moved & runs["final"]).any()
 
