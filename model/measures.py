@@ -1,6 +1,5 @@
 """What is measured in a state. Each declaration gives an attribute, a column and a figure's label."""
 
-import math
 from typing import Any
 
 from agents.declarations import Measure, measure
@@ -79,8 +78,7 @@ def mean_opinion(model: Any) -> float:
 @measure(label="Spread of opinions (SD)")
 def opinion_sd(model: Any) -> float:
     """The standard deviation of the opinions, over N."""
-    deviations = model.opinions - mean_opinion(model)
-    return math.sqrt((deviations * deviations).sum() / len(deviations))
+    return float(model.opinions.std())
 
 
 @measure(label="Mean gap over ties")
