@@ -33,29 +33,7 @@ __all__ = [
     "run_sweep",
 ]
 
-keep_old_names(
-    "experiments",
-    backlog="running.backlog",
-    cluster="running.cluster",
-    commands="cli.commands",
-    flags="cli.flags",
-    folder="storage.folder",
-    inputs="planning.inputs",
-    paired="storage.paired",
-    plan="planning.plan",
-    pool="running.pool",
-    progress="running.progress",
-    replay="running.replay",
-    runner="running.runner",
-    seeds="planning.seeds",
-    setting="planning.setting",
-    store="storage.store",
-    summary="storage.summary",
-    sweep="planning.sweep",
-    tables="storage.tables",
-    tasks="running.tasks",
-    worker="running.worker",
-)
+keep_old_names()
 
 
 def __getattr__(name: str) -> Any:

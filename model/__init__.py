@@ -38,23 +38,7 @@ _HOMES = {
     "load_rule": "model.user_code.rules",
 }
 
-keep_old_names(
-    "model",
-    adjacency="engine.adjacency",
-    clusters="engine.clusters",
-    custom_rules="user_code.rules",
-    edge_scheduler="scheduling.by_edge",
-    functions="user_code.functions",
-    jit="engine.jit",
-    loop="engine.loop",
-    mesa_base="parts.mesa_base",
-    node_scheduler="scheduling.by_node",
-    random_stream="engine.random_stream",
-    scheduler="scheduling.scheduler",
-    source_text="user_code.source_text",
-    stopping="engine.stopping",
-    urn="scheduling.urn",
-)
+keep_old_names()
 
 
 def __getattr__(name: str) -> Any:

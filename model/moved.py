@@ -7,21 +7,68 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-__all__ = ["keep_old_names"]
+__all__ = ["MOVES", "keep_old_names"]
 
-_HOMES: dict[str, str] = {}
+# An old name with one new home becomes that very module. One with a list of homes was split up, and offers
+# the names of them all. A package that is gone has an empty list.
+MOVES: dict[str, str | list[str]] = {
+    # The model.
+    "model.adjacency": "model.engine.adjacency",
+    "model.clusters": "model.engine.clusters",
+    "model.custom_rules": "model.user_code.rules",
+    "model.edge_scheduler": "model.scheduling.by_edge",
+    "model.functions": "model.user_code.functions",
+    "model.jit": "model.engine.jit",
+    "model.loop": "model.engine.loop",
+    "model.mesa_base": "model.parts.mesa_base",
+    "model.node_scheduler": "model.scheduling.by_node",
+    "model.random_stream": "model.engine.random_stream",
+    "model.scheduler": "model.scheduling.scheduler",
+    "model.source_text": "model.user_code.source_text",
+    "model.stopping": "model.engine.stopping",
+    "model.urn": "model.scheduling.urn",
+    # The readers of users' files.
+    # The experiments.
+    "experiments.backlog": "experiments.running.backlog",
+    "experiments.cluster": "experiments.running.cluster",
+    "experiments.commands": "experiments.cli.commands",
+    "experiments.flags": "experiments.cli.flags",
+    "experiments.folder": "experiments.storage.folder",
+    "experiments.inputs": "experiments.planning.inputs",
+    "experiments.paired": "experiments.storage.paired",
+    "experiments.plan": "experiments.planning.plan",
+    "experiments.pool": "experiments.running.pool",
+    "experiments.progress": "experiments.running.progress",
+    "experiments.replay": "experiments.running.replay",
+    "experiments.runner": "experiments.running.runner",
+    "experiments.seeds": "experiments.planning.seeds",
+    "experiments.setting": "experiments.planning.setting",
+    "experiments.store": "experiments.storage.store",
+    "experiments.summary": "experiments.storage.summary",
+    "experiments.sweep": "experiments.planning.sweep",
+    "experiments.tables": "experiments.storage.tables",
+    "experiments.tasks": "experiments.running.tasks",
+    "experiments.worker": "experiments.running.worker",
+    # The page.
+}
 
 
 class _Forwarder(MetaPathFinder, Loader):
     def find_spec(self, fullname: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        return ModuleSpec(fullname, self) if fullname in _HOMES else None
+        return ModuleSpec(fullname, self, is_package=True) if fullname in MOVES else None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(_HOMES[module.__name__])
+        homes = MOVES[module.__name__]
+        if isinstance(homes, str):
+            sys.modules[module.__name__] = import_module(homes)
+            return
+        for home in reversed(homes):
+            names = vars(import_module(home)).items()
+            vars(module).update({name: value for name, value in names if not name.startswith("__")})
 
 
-def keep_old_names(package: str, **homes: str) -> None:
-    """Make ``package.old`` the very same module as ``package.new``, for each ``old="new"``."""
-    if not _HOMES:
-        sys.meta_path.append(_Forwarder())
-    _HOMES.update({f"{package}.{old}": f"{package}.{new}" for old, new in homes.items()})
+def keep_old_names() -> None:
+    """Make every name in ``MOVES`` importable. A package calls this if any of its modules has moved."""
+    if not any(isinstance(finder, _Forwarder) for finder in sys.meta_path):
+        # It comes first, or Python would load a second copy of each module in a package that has moved.
+        sys.meta_path.insert(0, _Forwarder())
