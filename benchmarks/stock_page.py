@@ -9,7 +9,7 @@ from mesa.space import NetworkGrid
 from mesa.visualization import SolaraViz, make_space_component
 from mesa.visualization.components import AgentPortrayalStyle
 
-from dashboard.hosting import configure_solara
+from dashboard.serving.hosting import configure_solara
 from model import AdaptiveDWModel
 
 configure_solara()

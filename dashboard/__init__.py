@@ -1,16 +1,23 @@
 """The page: a live view of the model, served by Solara or shown in a notebook.
 
 The browser asks for every frame, so a tab that is closed or hidden costs nothing. A request travels
-``static/channel.js`` → ``serving`` (in a notebook, ``widget``) → ``session`` → ``run`` → the model, and
-``frames`` packs the answer. ``classroom`` is the teacher's board.
+``static/channel.js`` → ``serving`` (in a notebook, ``widget``) → ``sessions`` → ``runs`` → the model, and
+``views`` packs the answer. ``classroom`` is the teacher's board.
+
+Each folder imports only those after it: ``serving``, ``classroom``, ``sessions``, ``views``, ``lessons``,
+``runs``, ``inputs``, ``plans``, ``words``.
 """
 
 from typing import TYPE_CHECKING, Any
+
+from model.moved import keep_old_names
 
 if TYPE_CHECKING:
     from dashboard.widget import live_view
 
 __all__ = ["live_view"]
+
+keep_old_names()
 
 
 def __getattr__(name: str) -> Any:

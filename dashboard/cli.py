@@ -13,7 +13,7 @@ from typing import Any
 
 import psutil
 
-from dashboard.limits import Limits
+from dashboard.plans.limits import Limits
 from model.errors import InputError
 from model.version import __version__
 
@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with listen(options.host, options.port) as listener:
             print("Starting. The first time takes longer, while the model is compiled.", flush=True)
             code = _load_rules(options), _load_variations(options)
-            from dashboard.hosting import serve
+            from dashboard.serving.hosting import serve
 
             host, port = listener.getsockname()[:2]
             serve(

@@ -2,8 +2,8 @@
 
 import solara
 
-from dashboard.hosting import current_site
 from dashboard.serving.document import TITLE
+from dashboard.serving.hosting import current_site
 from dashboard.widget import LiveView
 
 title = TITLE

@@ -6,7 +6,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from dashboard.session import Session
+from dashboard.sessions.session import Session
 
 STATIC = Path(__file__).parent / "static"
 

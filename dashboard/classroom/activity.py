@@ -4,7 +4,7 @@ import secrets
 from abc import ABC, abstractmethod
 from typing import Any
 
-from dashboard.frames import Reply
+from dashboard.views.frames import Reply
 
 MAX_STUDENTS = 300
 

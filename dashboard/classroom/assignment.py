@@ -7,8 +7,8 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from dashboard.classroom.activity import MAX_STUDENTS, Activity
-from dashboard.frames import Reply
 from dashboard.lessons import Lesson
+from dashboard.views.frames import Reply
 from model.errors import InputError
 
 BOUNDS = (0.05, 0.5)

@@ -9,7 +9,7 @@ from typing import Any
 
 from dashboard.classroom.activity import Activity
 from dashboard.classroom.assignment import Assignment
-from dashboard.frames import Reply
+from dashboard.views.frames import Reply
 
 _ACTIVITIES_KEPT = 50
 ABSENCE_SECONDS = 30 * 60

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.classroom.activity import MAX_STUDENTS, Activity
-from dashboard.frames import Reply
+from dashboard.views.frames import Reply
 from model import AdaptiveDWModel, InputError
 
 FEWEST = 3

@@ -15,7 +15,7 @@ from dashboard.classroom.assignment import Assignment, query
 from dashboard.classroom.room import Room
 from dashboard.classroom.survey import Survey
 from dashboard.lessons import GUIDE, LESSONS, PUZZLES, STORIES, card_of
-from dashboard.session import Session
+from dashboard.sessions.session import Session
 from model.errors import InputError
 
 _LONGEST_TEXT = 200

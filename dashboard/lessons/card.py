@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from dashboard.edits import Change
-from dashboard.run import Run
-from dashboard.settings import Settings
-from dashboard.sweep import Sweep
+from dashboard.plans.edits import Change
+from dashboard.plans.settings import Settings
+from dashboard.runs.run import Run
+from dashboard.runs.sweep import Sweep
 from model.catalogue import Catalogue, catalogue
 
 Judge = Callable[[Sequence[Run], Sweep | None], dict[str, Any] | None]

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from dashboard.edits import Change
 from dashboard.lessons.card import Lesson
+from dashboard.plans.edits import Change
 from dashboard.words.terms import PAPER
 
 _step = partial(Lesson, kind="start", show={"pull": True, "charts": False})

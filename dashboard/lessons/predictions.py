@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from dashboard.lessons.card import Lesson
-from dashboard.run import Run
-from dashboard.sweep import Sweep
+from dashboard.runs.run import Run
+from dashboard.runs.sweep import Sweep
 from dashboard.words.endings import quicker
 from model.adaptive_dw import Interaction
 

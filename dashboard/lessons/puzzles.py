@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from dashboard.lessons.card import Lesson
-from dashboard.run import Run
-from dashboard.sweep import Sweep
+from dashboard.runs.run import Run
+from dashboard.runs.sweep import Sweep
 from dashboard.words.endings import count, largest_agreement
 from model import AdaptiveDWModel
 

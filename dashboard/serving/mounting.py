@@ -8,7 +8,7 @@ from solara.server import kernel_context, server, starlette
 from starlette.types import Message
 from starlette.websockets import WebSocket
 
-from dashboard.limits import Limits
+from dashboard.plans.limits import Limits
 from dashboard.serving.gate import client_of
 
 _SECONDS = 120

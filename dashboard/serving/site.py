@@ -15,13 +15,13 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from dashboard.classroom.room import Room
 from dashboard.classroom.teacher import Teacher
-from dashboard.limits import MAX_UPLOAD_BYTES, Limits
+from dashboard.plans.limits import MAX_UPLOAD_BYTES, Limits
 from dashboard.serving import assets, document
 from dashboard.serving.gate import Allowance, Gate, client_of
 from dashboard.serving.mounting import Mounting
 from dashboard.serving.tabs import Refusal, Tab, Tabs
 from dashboard.serving.wire import Stream, read_request
-from dashboard.session import Session
+from dashboard.sessions.session import Session
 from model.errors import InputError
 
 _HELLO_SECONDS = 20

@@ -13,11 +13,11 @@ from typing import Any
 
 import psutil
 
-from dashboard.budget import work_clock
-from dashboard.frames import Reply
-from dashboard.limits import MAX_UPLOAD_BYTES, SMALL_NETWORK, Limits, memory_is_short
+from dashboard.plans.limits import MAX_UPLOAD_BYTES, SMALL_NETWORK, Limits, memory_is_short
+from dashboard.runs.budget import work_clock
 from dashboard.serving.gate import Allowance
-from dashboard.session import Session
+from dashboard.sessions.session import Session
+from dashboard.views.frames import Reply
 
 logger = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from dashboard.session import Session
+from dashboard.sessions.session import Session
 
 
 def answer(session, kind, *buffers, **request):

@@ -16,7 +16,7 @@ LAID_OUT = """async () => {
 @pytest.fixture
 def in_process(monkeypatch):
     """Compile here, when the code is first run, and spare the test a child process."""
-    monkeypatch.setattr("dashboard.compiling._keys", lambda *_: [])
+    monkeypatch.setattr("dashboard.runs.compiling._keys", lambda *_: [])
 
 
 @pytest.fixture(scope="package")

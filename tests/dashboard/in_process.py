@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import uvicorn
 
 from dashboard import cli
-from dashboard.limits import Limits
+from dashboard.plans.limits import Limits
 from dashboard.serving.site import Site
-from dashboard.session import Session, warm_up
+from dashboard.sessions.session import Session, warm_up
 
 
 @asynccontextmanager

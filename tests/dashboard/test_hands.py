@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from dashboard import limits
+from dashboard.plans import limits
 from model import AdaptiveDWModel
 from tests.dashboard.asking import (
     array,
@@ -86,7 +86,7 @@ def test_whatever_is_done_the_link_the_python_and_the_browsers_history_agree(ext
 
 @pytest.mark.parametrize("snapshots", [False, True])
 def test_scrubbing_gives_the_exact_state_of_that_time(snapshots, monkeypatch):
-    monkeypatch.setattr("dashboard.run.SNAPSHOT_SECONDS", 0 if snapshots else 1e9)
+    monkeypatch.setattr("dashboard.runs.run.SNAPSHOT_SECONDS", 0 if snapshots else 1e9)
     session = opened("network=karate&seed=4&tol=0&max_interactions=5000&changes=300:c:0.4,900:opinion:2:1")
     finish(session)
     history = download(session, "history")

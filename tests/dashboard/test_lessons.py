@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from dashboard.inputs.sources import Sources
 from dashboard.lessons import CARDS, GUIDE, LESSONS, PUZZLES, STORIES
-from dashboard.sources import Sources
 from model.parameters import BASELINE
 from tests.dashboard.asking import answer as reply_to
 from tests.dashboard.asking import ask, edit, finish, link_of, opened, play_to, refusal

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dashboard.edits import Change
-from dashboard.links import is_live, read_link, write_link
-from dashboard.session import Session
-from dashboard.settings import VERSION_1, Settings
+from dashboard.plans.edits import Change
+from dashboard.plans.settings import VERSION_1, Settings
+from dashboard.sessions.session import Session
+from dashboard.views.links import is_live, read_link, write_link
 from model import InputError
 from tests.dashboard.asking import answer, finish, opened
 

@@ -11,8 +11,8 @@ from types import SimpleNamespace
 import pytest
 from starlette.requests import Request
 
-from dashboard import budget
-from dashboard.limits import Limits
+from dashboard.plans.limits import Limits
+from dashboard.runs import budget
 from dashboard.serving import assets, gate, tabs
 from model import InputError
 from tests.dashboard.asking import opened
@@ -143,7 +143,7 @@ def test_a_missing_script_stops_the_start_with_a_message(tmp_path, monkeypatch):
 def test_the_limit_on_open_files_is_raised_from_that_of_macos():
     script = """
 import resource
-from dashboard.hosting import allow_open_files
+from dashboard.serving.hosting import allow_open_files
 resource.setrlimit(resource.RLIMIT_NOFILE, (256, 1000))
 allow_open_files()
 files = [open("server.py") for _ in range(900)]

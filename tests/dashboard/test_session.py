@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from dashboard import budget, live_view
-from dashboard.session import Session
+from dashboard.sessions.session import Session
 from model import AdaptiveDWModel, InputError, load_rule
 from tests.dashboard.asking import (
     array,
@@ -278,9 +278,11 @@ def test_text_from_a_browser_is_never_a_path(tmp_path):
 
 
 def test_a_missing_data_set_is_not_downloaded(monkeypatch):
-    for module in ("sources", "controls"):
+    for module in ("inputs.sources", "views.controls"):
         monkeypatch.setattr(f"dashboard.{module}.dataset_is_local", lambda name: False)
-    monkeypatch.setattr("dashboard.sources.load_network", lambda *_, **__: pytest.fail("tried to load it"))
+    monkeypatch.setattr(
+        "dashboard.inputs.sources.load_network", lambda *_, **__: pytest.fail("tried to load it")
+    )
     content = Session().answer({"type": "open", "link": "?network=caltech"}).content
     assert "never downloads" in content["notices"][0]
     assert content["settings"]["network"] == "er:120:0.08"

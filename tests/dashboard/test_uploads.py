@@ -7,7 +7,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from dashboard import limits
+from dashboard.plans import limits
 from tests.dashboard.asking import (
     answer,
     array,

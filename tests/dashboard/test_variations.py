@@ -4,9 +4,9 @@ import threading
 
 import pytest
 
-from dashboard import compiling
-from dashboard.session import Session
-from dashboard.settings import optional_variations
+from dashboard.plans.settings import optional_variations
+from dashboard.runs import compiling
+from dashboard.sessions.session import Session
 from model import AdaptiveDWModel, InputError
 from model.catalogue import catalogue
 from tests.dashboard.asking import (

@@ -6,9 +6,9 @@ import json
 import numpy as np
 import pytest
 
-from dashboard.frames import Reply
 from dashboard.serving.wire import Stream, read_request
-from dashboard.session import Session
+from dashboard.sessions.session import Session
+from dashboard.views.frames import Reply
 from tests.dashboard.light_client import Reader
 
 KEYS = ("a", "b", "length", "0", "__proto__", "é")

@@ -4,16 +4,16 @@ from dataclasses import replace
 from typing import Any
 
 from agents.declarations import Parameter
-from dashboard.axes import choices_of
-from dashboard.edits import Change
-from dashboard.following import without_needs
+from dashboard.inputs.sources import Sources
 from dashboard.lessons import STORIES
-from dashboard.limits import MAX_CHANGES
-from dashboard.links import is_live
-from dashboard.settings import UPLOAD, Settings, optional_variations
-from dashboard.sources import Sources
-from dashboard.stage import Stage
-from dashboard.switches import choices_that_start, without
+from dashboard.plans.axes import choices_of
+from dashboard.plans.edits import Change
+from dashboard.plans.limits import MAX_CHANGES
+from dashboard.plans.settings import UPLOAD, Settings, optional_variations
+from dashboard.plans.switches import choices_that_start, without
+from dashboard.sessions.following import without_needs
+from dashboard.views.links import is_live
+from dashboard.views.stage import Stage
 from dashboard.words.endings import count
 from model import InputError
 

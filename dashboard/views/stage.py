@@ -6,18 +6,18 @@ from functools import partial
 from typing import Any
 
 from agents.declarations import Parameter
-from dashboard.axes import choices_of, span_of
-from dashboard.compiling import require
-from dashboard.controls import sentence
-from dashboard.edits import Change
-from dashboard.frames import Reply, Scene
+from dashboard.inputs.sources import Sources
 from dashboard.lessons import card_of
-from dashboard.links import write_link
-from dashboard.run import Run, clock
-from dashboard.settings import Settings
-from dashboard.sources import Sources
-from dashboard.sweep import Sweep, final_groups
-from dashboard.switches import Side, rivals, sides, switched_on
+from dashboard.plans.axes import choices_of, span_of
+from dashboard.plans.edits import Change
+from dashboard.plans.settings import Settings
+from dashboard.plans.switches import Side, rivals, sides, switched_on
+from dashboard.runs.compiling import require
+from dashboard.runs.run import Run, clock
+from dashboard.runs.sweep import Sweep, final_groups
+from dashboard.views.controls import sentence
+from dashboard.views.frames import Reply, Scene
+from dashboard.views.links import write_link
 from dashboard.words.endings import race
 
 Gate = Callable[[Iterable[Settings], Sources], None]

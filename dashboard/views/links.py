@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-from dashboard.edits import EDITS, Change, checked_edit
 from dashboard.lessons import card_of
-from dashboard.limits import MAX_CHANGES
-from dashboard.settings import CHECKS, VERSION_1, Settings, fresh_seed
+from dashboard.plans.edits import EDITS, Change, checked_edit
+from dashboard.plans.limits import MAX_CHANGES
+from dashboard.plans.settings import CHECKS, VERSION_1, Settings, fresh_seed
 from dashboard.words.typed import in_page_words, read_typed
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError, did_you_mean

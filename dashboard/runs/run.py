@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboard import edits
-from dashboard.budget import Pacer, expired
-from dashboard.edits import Change
+from dashboard.plans import edits
+from dashboard.plans.edits import Change
+from dashboard.runs.budget import Pacer, expired
 from dashboard.words.steps import explain
 from model import AdaptiveDWModel
 from model.measures import count_major, entropy_of

@@ -3,8 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
-from dashboard.limits import MAX_EDGES, MAX_NODES, MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, check_size
-from dashboard.sources import Opinions, Upload
+from dashboard.inputs.sources import Opinions, Upload
+from dashboard.plans.limits import MAX_EDGES, MAX_NODES, MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, check_size
 from model import InputError, Network
 from model.networks import (
     ChoiceNeeded,

@@ -8,9 +8,9 @@ from typing import Any
 
 from agents.declarations import Parameter, Variation
 from agents.distributions import parse_distribution
-from dashboard import limits
-from dashboard.edits import EDITS, Change
-from dashboard.sketch import BARS
+from dashboard.plans import limits
+from dashboard.plans.edits import EDITS, Change
+from dashboard.plans.sketch import BARS
 from dashboard.words.typed import read_typed
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError, did_you_mean

@@ -6,22 +6,25 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from dashboard import compiling, downloads, replanning, uploads
-from dashboard.budget import expired, frame_deadline
-from dashboard.controls import describe_page
-from dashboard.edits import Change, requested_edit
-from dashboard.following import follow, without_needs
-from dashboard.frames import Reply
+from dashboard.inputs import uploads
+from dashboard.inputs.notebook import first_settings, read_arguments
+from dashboard.inputs.sources import Sources
 from dashboard.lessons import GUIDE
-from dashboard.limits import MAX_INTERACTIONS
-from dashboard.links import link_values, worded
-from dashboard.notebook import first_settings, read_arguments
-from dashboard.run import Run, play
-from dashboard.settings import UPLOAD, Settings, fresh_seed
-from dashboard.sources import Sources
-from dashboard.stage import Stage
-from dashboard.sweep import Sweep
-from dashboard.undo import Trail
+from dashboard.plans.edits import Change, requested_edit
+from dashboard.plans.limits import MAX_INTERACTIONS
+from dashboard.plans.settings import UPLOAD, Settings, fresh_seed
+from dashboard.runs import compiling
+from dashboard.runs.budget import expired, frame_deadline
+from dashboard.runs.run import Run, play
+from dashboard.runs.sweep import Sweep
+from dashboard.sessions import replanning
+from dashboard.sessions.following import follow, without_needs
+from dashboard.sessions.undo import Trail
+from dashboard.views import downloads
+from dashboard.views.controls import describe_page
+from dashboard.views.frames import Reply
+from dashboard.views.links import link_values, worded
+from dashboard.views.stage import Stage
 from model import InputError
 from model.networks import ChoiceNeeded
 from model.parameters import check_count

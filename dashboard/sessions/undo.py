@@ -1,7 +1,7 @@
 """The order in which things were done by hand, so that Undo takes back the last."""
 
-from dashboard.limits import MAX_CHANGES
-from dashboard.stage import Stage
+from dashboard.plans.limits import MAX_CHANGES
+from dashboard.views.stage import Stage
 
 
 class Trail:

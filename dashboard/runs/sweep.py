@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboard.axes import axis_values, choices_of
-from dashboard.budget import Pacer, expired
-from dashboard.limits import MAX_EXPERIMENT_INTERACTIONS
-from dashboard.settings import Settings
-from dashboard.sources import Sources
-from dashboard.switches import Side, sides
+from dashboard.inputs.sources import Sources
+from dashboard.plans.axes import axis_values, choices_of
+from dashboard.plans.limits import MAX_EXPERIMENT_INTERACTIONS
+from dashboard.plans.settings import Settings
+from dashboard.plans.switches import Side, sides
+from dashboard.runs.budget import Pacer, expired
 from dashboard.words.endings import clusters_of
 from model import AdaptiveDWModel, InputError
 

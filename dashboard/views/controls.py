@@ -4,13 +4,13 @@ from dataclasses import fields
 from typing import Any
 
 from agents.declarations import Parameter
-from dashboard import limits
-from dashboard.axes import choices_of, slider_range
 from dashboard.lessons import CARDS
-from dashboard.links import labels_of, worded
-from dashboard.settings import OWN_RULE, Settings, optional_variations
-from dashboard.sketch import BARS
-from dashboard.switches import title_of
+from dashboard.plans import limits
+from dashboard.plans.axes import choices_of, slider_range
+from dashboard.plans.settings import OWN_RULE, Settings, optional_variations
+from dashboard.plans.sketch import BARS
+from dashboard.plans.switches import title_of
+from dashboard.views.links import labels_of, worded
 from dashboard.words.terms import PAPER, TERMS
 from model.networks import ReadOptions, dataset_is_local
 from model.networks.names import DATASET_SIZES, FIELDS

@@ -7,14 +7,14 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from agents.distributions import parse_distribution
-from dashboard.edits import as_python
-from dashboard.links import ALWAYS_SHOWN
-from dashboard.run import Run
-from dashboard.settings import OWN_RULE, UPLOAD, Settings
-from dashboard.sketch import sketched
-from dashboard.sources import Sources
-from dashboard.stage import Stage
-from dashboard.switches import Side
+from dashboard.inputs.sources import Sources
+from dashboard.plans.edits import as_python
+from dashboard.plans.settings import OWN_RULE, UPLOAD, Settings
+from dashboard.plans.sketch import sketched
+from dashboard.plans.switches import Side
+from dashboard.runs.run import Run
+from dashboard.views.links import ALWAYS_SHOWN
+from dashboard.views.stage import Stage
 from model import InputError
 from model.export import state_bytes
 

@@ -16,7 +16,7 @@ import uvicorn
 from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
 
-from dashboard.limits import CLOSED_TAB_LIFETIME, MAX_UPLOAD_BYTES, Limits
+from dashboard.plans.limits import CLOSED_TAB_LIFETIME, MAX_UPLOAD_BYTES, Limits
 from dashboard.serving import assets
 from dashboard.serving.document import TITLE
 
@@ -55,7 +55,7 @@ def install_site(
     from solara.util import parse_timedelta
 
     from dashboard.serving.site import Site
-    from dashboard.session import Session
+    from dashboard.sessions.session import Session
 
     configure_solara()
     allow_open_files()
@@ -108,7 +108,7 @@ def serve(
     os.environ["SOLARA_TELEMETRY_MIXPANEL_ENABLE"] = "false"
     from solara.server import starlette
 
-    from dashboard.session import warm_up
+    from dashboard.sessions.session import warm_up
 
     assets.table()
     site = install_site(code, limits, root_path, addresses)

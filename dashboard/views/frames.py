@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.controls import network_title
-from dashboard.limits import MAX_DRAWN_EDGES
-from dashboard.run import Run, charted
+from dashboard.plans.limits import MAX_DRAWN_EDGES
+from dashboard.runs.run import Run, charted
+from dashboard.views.controls import network_title
 from dashboard.words.endings import progress, verdict
 from model import AdaptiveDWModel
 from model.networks import Network, opinion_attributes, scalable_attributes

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from dashboard.links import read_link, worded, write_link
-from dashboard.settings import UPLOAD, Settings
-from dashboard.stage import Stage
+from dashboard.plans.settings import UPLOAD, Settings
+from dashboard.views.links import read_link, worded, write_link
+from dashboard.views.stage import Stage
 from model import InputError
 from model.catalogue import Catalogue
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.limits import check_size
-from dashboard.settings import OWN_RULE, UPLOAD, VERSION_1, Settings
-from dashboard.sketch import sketched
+from dashboard.plans.limits import check_size
+from dashboard.plans.settings import OWN_RULE, UPLOAD, VERSION_1, Settings
+from dashboard.plans.sketch import sketched
 from model import AdaptiveDWModel, InputError, Network, load_network
 from model.networks import dataset_is_local, parse_network_name
 

@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import Any
 
 from agents.declarations import Value, Variation
-from dashboard import edits
-from dashboard.settings import Settings, optional_variations
-from dashboard.sources import Sources
-from dashboard.switches import switched_on
+from dashboard.inputs.sources import Sources
+from dashboard.plans import edits
+from dashboard.plans.settings import Settings, optional_variations
+from dashboard.plans.switches import switched_on
 from dashboard.words.steps import explain
 from model import AdaptiveDWModel
 
@@ -84,7 +84,7 @@ def _has_code(variation: type[Variation]) -> bool:
 def _compile_in_child(key: Hashable, job: Any) -> None:
     # -P keeps a user's own model.py, in the folder where the server was started, from hiding ours.
     command = [sys.executable, "-P", "-m", __name__]
-    folders = [str(Path(__file__).parents[1]), *filter(None, [os.environ.get("PYTHONPATH")])]
+    folders = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
     try:
         with _one_at_a_time:

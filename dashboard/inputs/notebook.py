@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from agents.distributions import parse_distribution
-from dashboard.settings import OWN_RULE, UPLOAD, Settings, fresh_seed, offer
-from dashboard.sources import Opinions, Sources, Upload
-from dashboard.uploads import OPINION_OPTIONS
+from dashboard.inputs.sources import Opinions, Sources, Upload
+from dashboard.inputs.uploads import OPINION_OPTIONS
+from dashboard.plans.settings import OWN_RULE, UPLOAD, Settings, fresh_seed, offer
 from model import AdaptiveDWModel, InputError, load_network, load_rule
 from model.networks import parse_network_name
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from agents.declarations import Parameter
-from dashboard.settings import VERSION_1_AXIS, Settings
+from dashboard.plans.settings import VERSION_1_AXIS, Settings
 
 _USUAL_TIMES = (1000, 10_000)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from agents.declarations import Parameter, Variation
-from dashboard.settings import BASELINE, Settings, optional_variations
+from dashboard.plans.settings import BASELINE, Settings, optional_variations
 
 
 class Side(NamedTuple):

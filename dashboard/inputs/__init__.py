@@ -1,0 +1,1 @@
+"""What a link cannot carry: uploaded files and a notebook's arguments."""

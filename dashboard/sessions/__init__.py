@@ -1,0 +1,1 @@
+"""One tab's answer to each request from its browser."""
