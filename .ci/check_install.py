@@ -15,7 +15,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 CHECKOUT = Path(__file__).resolve().parent.parent
-PACKAGES = ("adaptive_dw", "agents", "dashboard", "experiments", "model")
+PACKAGES = ("adaptive_dw", "agents", "dashboard", "experiments", "model", "network_files")
 PATIENCE = 300_000  # ms
 IS_DRAWN = """() => [...document.querySelectorAll(".dw canvas")].some((canvas) => {
     const blank = canvas.cloneNode();

@@ -8,7 +8,7 @@ from pathlib import Path
 __all__ = ["check", "is_command", "put_ours_first"]
 
 _ROOT = Path(__file__).resolve().parent.parent
-_PACKAGES = ("model", "agents", "experiments", "dashboard")  # the first two need each other
+_PACKAGES = ("model", "agents", "network_files", "experiments", "dashboard")  # all need the first three
 _SCRIPTS = ("batch", "server")
 
 
@@ -19,7 +19,7 @@ def is_command() -> bool:
 
 def check(package: str) -> None:
     """Raise an ImportError that names the files, if any hide ``package`` or a package that it needs."""
-    needed = _PACKAGES[: max(2, _PACKAGES.index(package) + 1)]
+    needed = _PACKAGES[: max(3, _PACKAGES.index(package) + 1)]
     hiding = {name: place for name in needed if (place := _in_the_way(name))}
     if hiding:
         places, first = " and ".join(map(str, hiding.values())), next(iter(hiding.values()))

@@ -11,10 +11,10 @@ import numpy as np
 
 from agents.declarations import AgentValue, TieValue, Value
 from model.errors import InputError
-from model.networks.exported import read_export
-from model.networks.formats.labels import distinct_labels
-from model.networks.simplify import as_weight
-from model.networks.state_version import STATE_VERSION, state_mark
+from model.networks.loading import read_export
+from network_files.basics.labels import distinct_labels
+from network_files.basics.simplify import as_weight
+from network_files.basics.state_version import STATE_VERSION, state_mark
 
 if TYPE_CHECKING:
     from model.adaptive_dw import AdaptiveDWModel

@@ -20,7 +20,7 @@ from packaging.utils import canonicalize_name
 from model.engine import code_cache
 from tests.conftest import ROOT
 
-LAYERS = ["agents", "model", "experiments", "dashboard", "adaptive_dw"]
+LAYERS = ["agents", "network_files", "model", "experiments", "dashboard", "adaptive_dw"]
 LINES = (ROOT / "requirements.txt").read_text(encoding="utf-8").splitlines()
 REQUIRED = [Requirement(line) for line in LINES if re.match(r"\w", line)]
 
@@ -44,6 +44,12 @@ def test_imports_point_one_way(imports):
 
     assert any(height(module) > height(other) >= 0 for module, other in imports.edges)
     assert [(module, other) for module, other in imports.edges if height(module) < height(other)] == []
+
+
+def test_the_readers_need_only_the_errors_of_the_rest(imports):
+    needed = {other for module, other in imports.edges if module.startswith("network_files")}
+    ours = {name for name in needed if name.partition(".")[0] in set(LAYERS) - {"network_files"}}
+    assert ours == {"agents.errors"}
 
 
 def test_imports_form_no_circle(imports):

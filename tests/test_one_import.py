@@ -79,7 +79,7 @@ def command(tmp_path):
     """Start a command as pip's launcher would, in a Mesa user's folder that comes first on the path."""
     folder = tmp_path / "theirs"
     folder.mkdir()
-    for name in ("agents", "batch", "dashboard", "experiments", "model", "server"):
+    for name in ("agents", "batch", "dashboard", "experiments", "model", "network_files", "server"):
         (folder / f"{name}.py").write_text(THEIRS)
     (folder / "settings.py").write_text("KEPT = 0.5\n")
     (folder / "rule.py").write_text(

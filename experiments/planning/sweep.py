@@ -43,7 +43,7 @@ _PATH_KEYS = (*_TABLE_KEYS, "measures", "nodes")
 
 def reading_options() -> tuple[Any, ...]:
     """The fields that settle an ambiguous network file."""
-    from model.networks.options import ReadOptions
+    from network_files.basics.options import ReadOptions
 
     return fields(ReadOptions)
 
@@ -293,7 +293,7 @@ def variations_in(path: Path) -> list[Catalogue]:
 def _checked_block(
     own: Mapping[str, Any], changes: Mapping[str, Any], notices: list[str], where: str
 ) -> Block:
-    from model.networks.options import ReadOptions
+    from network_files.basics.options import ReadOptions
 
     declared = declared_by(changes.get(VARIATIONS, own.get(VARIATIONS, ())))
     parameters = parameters_of(declared)

@@ -1,9 +1,8 @@
-"""Networks: generators, file readers and named data sets.
+"""Networks: generators, named data sets, and what ``network_files`` reads.
 
 Importing this loads NumPy only; pandas, SciPy and networkx wait until a network needs them.
 """
 
-from model.networks.choices import Candidate, ChoiceNeeded, Preview
 from model.networks.datasets import dataset_is_local
 from model.networks.loading import load_network, read_network_bytes
 from model.networks.names import NETWORK_NAMES, NetworkName, parse_network_name
@@ -16,8 +15,9 @@ from model.networks.opinions import (
     resolve_opinions,
     scalable_attributes,
 )
-from model.networks.options import ReadOptions
-from model.networks.scales import parse_scale
+from network_files.basics.choices import Candidate, ChoiceNeeded, Preview
+from network_files.basics.options import ReadOptions
+from network_files.basics.scales import parse_scale
 
 __all__ = [
     "NETWORK_NAMES",

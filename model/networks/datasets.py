@@ -12,7 +12,7 @@ from platformdirs import user_cache_path
 from model.errors import InputError
 from model.networks.names import DATASET_SIZES, parse_network_name
 from model.networks.network import Network
-from model.networks.options import ReadOptions
+from network_files.basics.options import ReadOptions
 
 __all__ = ["dataset_files", "dataset_is_local", "load_dataset"]
 
@@ -128,11 +128,11 @@ def _may_fetch_all_schools(url: str) -> bool:
 
 
 def _read(name: str, path: Path) -> Network:
-    from model.networks.formats import read_bytes
-    from model.networks.formats.unpacking import read_file
+    from network_files.basics.unpacking import read_file
+    from network_files.graph_files import read_bytes
 
     options = ReadOptions(member=DATASETS[name].files[0] if path.name == ALL_SCHOOLS else None, nodes="none")
-    network = read_bytes(read_file(path), path.name, options).largest_component()
+    network = Network.of(read_bytes(read_file(path), path.name, options)).largest_component()
     nodes, edges = DATASET_SIZES[name]
     if (network.node_count, network.edge_count) != (nodes, edges):
         raise InputError(

@@ -7,18 +7,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from model.errors import InputError
 from model.networks.cache import NetworkCache
 from model.networks.datasets import dataset_files, load_dataset
 from model.networks.generators import generate
 from model.networks.names import BUILT_IN, NETWORK_NAMES, NetworkName, parse_network_name
 from model.networks.network import Network
-from model.networks.objects import from_object, is_frame
-from model.networks.options import ReadOptions
-from model.networks.simplify import from_networkx, no_directions, simplify
 from model.parameters import check_count
+from network_files.basics.options import ReadOptions
+from network_files.basics.simplify import from_networkx, no_directions, simplify
+from network_files.objects import from_object, is_frame
 
-__all__ = ["load_network", "read_network_bytes"]
+__all__ = ["load_network", "read_export", "read_network_bytes"]
 
 _cache = NetworkCache()
 
@@ -66,7 +69,7 @@ def load_network(
             )
         network = source
     else:
-        network = from_object(source, reading, directed)
+        network = Network.of(from_object(source, reading, directed))
     if nodes is None and reading.nodes not in (None, "none"):
         raise InputError(f"The option nodes names {reading.nodes!r}, which is not a file. Check the path.")
     return _finished(network, nodes, reading, largest_component)
@@ -87,11 +90,19 @@ def read_network_bytes(
     ``max_bytes`` replaces the limit on the size of the file, packed and unpacked. The option ``nodes`` can
     only name a part of this file; a separate table comes as ``node_table``, its content and its name.
     """
-    from model.networks.formats import read_bytes
+    from network_files.graph_files import read_bytes
 
     reading = ReadOptions.from_keywords(options | {"nodes": "none"} if node_table else options)
-    network = read_bytes(bytes(data), filename, reading, max_bytes, directed)
+    network = Network.of(read_bytes(bytes(data), filename, reading, max_bytes, directed))
     return _finished(network, node_table, reading, largest_component, max_bytes)
+
+
+def read_export(path: Path) -> tuple[Network, dict[str, NDArray[np.float64]]]:
+    """An exported state's network, and the values on its ties."""
+    from network_files.exported import read_state
+
+    graph, values = read_state(path)
+    return Network.of(graph), values
 
 
 def _node_table(options: dict[str, Any]) -> tuple[bytes, str] | None:
@@ -105,7 +116,7 @@ def _node_table(options: dict[str, Any]) -> tuple[bytes, str] | None:
             "DataFrame",
         )
     elif isinstance(nodes, str | os.PathLike) and os.path.isfile(path := os.path.expanduser(nodes)):  # noqa: PTH111, PTH113 (these never raise)
-        from model.networks.formats.unpacking import read_file
+        from network_files.basics.unpacking import read_file
 
         table = read_file(Path(path)), Path(path).name
     else:
@@ -122,10 +133,10 @@ def _finished(
     max_bytes: int | None = None,
 ) -> Network:
     if nodes is not None:
-        from model.networks.formats.node_tables import join_file
-        from model.networks.formats.unpacking import Source
+        from network_files.basics.unpacking import Source
+        from network_files.node_tables import join_file
 
-        network = join_file(network, Source.of(bytes(nodes[0]), nodes[1], options, max_bytes))
+        network = Network.of(join_file(network, Source.of(bytes(nodes[0]), nodes[1], options, max_bytes)))
     return network.largest_component() if largest_component else network
 
 
@@ -153,7 +164,7 @@ def _built_in(name: str) -> Network:
         "lesmis": nx.les_miserables_graph,
         "florentine": nx.florentine_families_graph,
     }[name]()
-    return replace(simplify(from_networkx(graph), name, "built-in"), notes=())
+    return Network.of(replace(simplify(from_networkx(graph), name, "built-in"), notes=()))
 
 
 def _from_file(
@@ -169,10 +180,10 @@ def _from_file(
         raise InputError(_unknown(text)) from None
 
     def build() -> Network:
-        from model.networks.formats import read_bytes
-        from model.networks.formats.unpacking import read_file
+        from network_files.basics.unpacking import read_file
+        from network_files.graph_files import read_bytes
 
-        network = read_bytes(read_file(path), path.name, options, directed=directed)
+        network = Network.of(read_bytes(read_file(path), path.name, options, directed=directed))
         return network.largest_component() if largest_component else network
 
     if not stat.S_ISREG(path.stat().st_mode):

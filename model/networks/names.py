@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from model.errors import InputError
-from model.networks.limits import MAX_EDGES, check_size
+from network_files.basics.limits import MAX_EDGES, check_size
 
 __all__ = ["NETWORK_NAMES", "NetworkName", "parse_network_name"]
 

@@ -1,47 +1,31 @@
 """A simple network, held as arrays."""
 
 import hashlib
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from model.networks.choices import Preview
+from network_files.basics.graph import WEIGHTS_FILLED, WEIGHTS_IGNORED, SimpleGraph, counted
 
 if TYPE_CHECKING:
     import networkx as nx
 
 __all__ = ["Network", "counted", "describe_network"]
 
-WEIGHTS_IGNORED = "Edge weights are ignored, unless weight_distribution is 'network'."
-WEIGHTS_FILLED = "Gave weight 1 to"
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Network:
+class Network(SimpleGraph):
     """Nodes ``0 … N − 1`` and the edges between them. Get one from ``load_network``.
 
     It is not iterable, so that ``mesa.batch_run`` takes it for one value.
     """
 
-    name: str
-    labels: Sequence[Hashable]
-    """What the source calls each node, in node order."""
-    edges: NDArray[np.int32]
-    """Shape (m, 2), with i < j in each row and the rows sorted."""
-    edge_weights: NDArray[np.float64] | None = None
-    notes: tuple[str, ...] = ()
-    """What was changed or assumed on the way from the source."""
-    format: str = "generated"
-    attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
-    """Each node attribute's values in node order, with None where a node has none."""
-    follows: NDArray[np.int8] | None = None
-    """For each edge: 1 if i follows j, -1 if j follows i, 0 if both. None unless loaded as ``directed``."""
-    preview: Preview | None = None
-    """The first rows of the table that it was read from, and what each column was taken for."""
+    @classmethod
+    def of(cls, graph: SimpleGraph) -> "Network":
+        """The network that a reader found."""
+        return cls(**{each.name: getattr(graph, each.name) for each in fields(graph)})
 
     def __post_init__(self) -> None:
         # One cached network serves many models, so none of them may change it.
@@ -66,14 +50,6 @@ class Network:
             f"Network({self.name!r}, {counted(self.node_count, 'node')}, {counted(self.edge_count, 'edge')})"
         )
 
-    @property
-    def node_count(self) -> int:
-        return len(self.labels)
-
-    @property
-    def edge_count(self) -> int:
-        return len(self.edges)
-
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the node count, the edges, their weights and directions. Labels play no part."""
@@ -93,15 +69,6 @@ class Network:
     def undirected(self) -> "Network":
         """The same network with every tie running both ways."""
         return self if self.follows is None else replace(self, follows=None)
-
-    def components(self) -> NDArray[np.int32]:
-        """Number each node's connected component, in order of the components' first nodes."""
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
-        ends = (self.edges[:, 0], self.edges[:, 1])
-        matrix = coo_array((np.ones(self.edge_count, bool), ends), shape=(self.node_count,) * 2)
-        return connected_components(matrix, directed=False)[1]
 
     def largest_component(self) -> "Network":
         """The largest connected component (the first, in a tie), with its nodes in the same order."""
@@ -168,8 +135,3 @@ def describe_network(network: Network) -> dict[str, Any]:
         "fingerprint": network.fingerprint,
         "notes": list(network.notes),
     }
-
-
-def counted(count: int, noun: str) -> str:
-    """``1 node``, ``1,200 nodes``."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

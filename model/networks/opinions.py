@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from model.networks.network import Network
-from model.networks.node_values import OpinionOptions, OpinionReading, find_attribute, listed_values, scaled
-from model.networks.options import ReadOptions
-from model.networks.scales import Scale, is_missing, likely_scale, parse_opinion
+from network_files.basics.options import ReadOptions
+from network_files.basics.scales import Scale, is_missing, likely_scale, parse_opinion
+from network_files.node_values import OpinionOptions, OpinionReading, find_attribute, listed_values, scaled
 
 __all__ = [
     "explain_opinion_bytes",
@@ -51,7 +51,7 @@ def explain_opinions(
         name = source.removeprefix(ATTRIBUTE_PREFIX)
         values, argument = find_attribute(name, network), f"The attribute {name!r}"
     elif isinstance(source, str | os.PathLike):
-        from model.networks.formats.unpacking import read_file
+        from network_files.basics.unpacking import read_file
 
         return _from_file(read_file(Path(source).expanduser()), Path(source).name, network, wanted, options)
     else:
@@ -89,8 +89,8 @@ def _from_file(
     options: dict[str, Any],
     max_bytes: int | None = None,
 ) -> OpinionReading:
-    from model.networks.formats.unpacking import Source
-    from model.networks.opinion_files import read_opinions
+    from network_files.basics.unpacking import Source
+    from network_files.opinion_files import read_opinions
 
     return read_opinions(
         Source.of(data, filename, ReadOptions.from_keywords(options), max_bytes), network, wanted

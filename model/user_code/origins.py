@@ -10,12 +10,25 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
-__all__ = ["PRIVATE", "PROJECT", "file_name", "is_known", "is_users", "namespace_of", "package_of"]
+from model.moved import MOVES
+
+__all__ = [
+    "PRIVATE",
+    "PROJECT",
+    "file_name",
+    "first_name",
+    "is_known",
+    "is_users",
+    "namespace_of",
+    "package_of",
+]
 
 PRIVATE = "user_rule"
 """The name, or the package, of a user's module that ``sys.modules`` does not hold."""
 
-PROJECT = frozenset({"adaptive_dw", "agents", "batch", "dashboard", "experiments", "model", "server"})
+PROJECT = frozenset(
+    {"adaptive_dw", "agents", "batch", "dashboard", "experiments", "model", "network_files", "server"}
+)
 _LIBRARIES = frozenset({"mesa", "networkx", "numba", "numpy", "pandas", "pyarrow", "scipy"})
 
 
@@ -41,6 +54,14 @@ def file_name(module: str, file: str) -> str:
         module.removeprefix(f"{PRIVATE}.").count(".") + 1 + (path.name == "__init__.py" and module != PRIVATE)
     )
     return "/".join(path.parts[-depth:])
+
+
+def first_name(value: Any) -> str:
+    """The full name of a function or a class. A reader's is that from before its move, so digests stay."""
+    module = value.__module__
+    if str(module).startswith("network_files."):
+        module = next((old for old, home in MOVES.items() if home == module), module)
+    return f"{module}.{value.__qualname__}"
 
 
 def is_known(package: str) -> bool:

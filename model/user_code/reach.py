@@ -9,7 +9,15 @@ from pathlib import PurePath
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
 
-from model.user_code.origins import PRIVATE, file_name, is_known, is_users, namespace_of, package_of
+from model.user_code.origins import (
+    PRIVATE,
+    file_name,
+    first_name,
+    is_known,
+    is_users,
+    namespace_of,
+    package_of,
+)
 from model.user_code.reading import WHOLE, Reads, imports_in, reads_of, source_of, wording
 
 __all__ = ["Reach", "attributes_of", "digest", "is_dispatcher", "is_edited", "is_followed", "members_of"]
@@ -134,7 +142,7 @@ class Reach:
 
     def _definition(self, value: FunctionType | type) -> str:
         if not is_followed(value, self._root):
-            return self._library(value, f"{value.__module__}.{value.__qualname__}", {})
+            return self._library(value, first_name(value), {})
         if id(value) in self._seen:
             return f"#{self._seen[id(value)][0]}"
         self._seen[id(value)] = len(self._seen), value

@@ -110,7 +110,7 @@ def test_a_folder_that_cannot_be_written_gets_a_remedy(folder, command, monkeypa
 
 def test_edited_equations_are_not_mixed_with_the_papers(folder, tmp_path):
     copy = tmp_path / "checkout"
-    for name in ("agents", "model", "experiments"):
+    for name in ("agents", "network_files", "model", "experiments"):
         shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("*.nb?"))
     shutil.copy(ROOT / "batch.py", copy)
     rules = copy / "agents/rules.py"

@@ -5,7 +5,8 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 from model import InputError
-from model.networks.formats import rows, tables
+from network_files.tables import rows
+from network_files.tables import table as tables
 from tests.networks.helpers import pairs, read, ties, workbook
 
 NUMBERED = {

@@ -24,7 +24,7 @@ IDENTITIES = """
 @pytest.fixture
 def edited(tmp_path):
     """Run a script in a copy of the project whose equations have these replacements, and this ending."""
-    for package in ("adaptive_dw", "agents", "model"):
+    for package in ("adaptive_dw", "agents", "network_files", "model"):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
 
     def run(script, replacements, ending="", data=b""):

@@ -1,0 +1,1 @@
+"""What every reader needs: options, limits, unpacking, decoding, and the graph that comes out."""

@@ -1,0 +1,160 @@
+"""One value for each node, from a mapping or an attribute, brought from its scale to [0, 1]."""
+
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agents.errors import InputError
+from network_files.basics.choices import Candidate, ChoiceNeeded
+from network_files.basics.graph import SimpleGraph, counted
+from network_files.basics.scales import (
+    Scale,
+    is_missing,
+    likely_scale,
+    parse_opinion,
+    parse_scale,
+    word_places,
+)
+
+__all__ = ["OpinionOptions", "OpinionReading", "find_attribute", "in_node_order", "listed_values", "scaled"]
+
+ROW_CHOICES = ("first", "last", "mean")
+
+
+@dataclass(frozen=True)
+class OpinionOptions:
+    """What the user said about a source of opinions."""
+
+    scale: Scale | None = None
+    column: str | None = None
+    rows: str | None = None
+
+    @classmethod
+    def of(cls, scale: Any, column: Any, rows: Any) -> "OpinionOptions":
+        if rows is not None and str(rows).lower() not in ROW_CHOICES:
+            raise InputError(f"opinion_rows must be first, last or mean, not {rows!r}.")
+        return cls(parse_scale(scale), None if column is None else str(column), rows and str(rows).lower())
+
+    def refuse_table_options(self, what: str) -> None:
+        """For a source that has one value a node, and so no columns or rows to choose from."""
+        for name, value in (("opinion_column", self.column), ("opinion_rows", self.rows)):
+            if value is not None:
+                raise InputError(f"{name} applies to a table in a file, and {what} is none. Leave it out.")
+
+
+@dataclass(frozen=True, eq=False)
+class OpinionReading:
+    """Opinions in node order, and sentences that say where in their source they were found."""
+
+    values: NDArray[np.float64]
+    notes: tuple[str, ...] = ()
+
+
+def listed_values(source: Any, network: SimpleGraph, what: str) -> Any:
+    """The values of a sequence, or of a mapping from labels, in node order."""
+    if isinstance(source, Mapping) or _is_labelled_series(source, network):
+        return in_node_order(dict(source.items()), network, what)
+    if not isinstance(source, Iterable) or isinstance(source, Set | bytes) or getattr(source, "ndim", 1) != 1:
+        raise InputError(
+            f"{what} must be a sequence of numbers, a mapping from label to opinion, a path or "
+            f"'attribute:NAME', not this {type(source).__name__}."
+        )
+    values = source if isinstance(source, np.ndarray) else list(source)
+    if len(values) != network.node_count:
+        raise InputError(
+            f"{what} has {counted(len(values), 'value')}, but the network has "
+            f"{counted(network.node_count, 'node')}. Give one for each node."
+        )
+    return values
+
+
+def _is_labelled_series(source: Any, network: SimpleGraph) -> bool:
+    """A pandas Series goes by its index, unless that merely counts rows of a network with other labels."""
+    if not (hasattr(source, "items") and getattr(source, "ndim", 0) == 1):
+        return False
+    index = list(source.index)
+    return index != list(range(len(index))) or set(index) == set(network.labels)
+
+
+def in_node_order(by_label: Mapping[Any, Any], network: SimpleGraph, what: str) -> list[Any]:
+    """Look up each node by its label, or by its label as text. Entries for other nodes are left out."""
+    by_text = {str(label).strip(): value for label, value in by_label.items()}
+    by_text |= {label: by_text[text] for text, label in recased(network.labels, by_text).items()}
+    values = [by_label.get(label, by_text.get(str(label).strip())) for label in network.labels]
+    missing = [label for label, value in zip(network.labels, values, strict=True) if value is None]
+    if missing:
+        known = set(map(str, network.labels))
+        strangers = [label for label in by_label if str(label) not in known]
+        hint = f" It lists {_some(strangers)}, which the network does not have." if strangers else ""
+        raise InputError(f"{what} has no opinion for {_some(missing)}.{hint} Give one for every node.")
+    return values
+
+
+def recased(labels: Sequence[Hashable], written: Collection[str]) -> dict[str, str]:
+    """Each spelling that differs only in case from one label, and that label, if it has no other."""
+    texts = [str(label).strip() for label in labels]
+    if not (absent := [text for text in texts if text not in written]):
+        return {}
+    uses = Counter(map(str.casefold, texts)) + Counter(map(str.casefold, written))
+    spelling = {text.casefold(): text for text in set(written).difference(texts)}
+    return {spelling[key]: text for text in absent if (key := text.casefold()) in spelling and uses[key] == 2}
+
+
+def _some(labels: Sequence[Hashable]) -> str:
+    more = f" and {len(labels) - 5:,} more" if len(labels) > 5 else ""
+    return f"node{'s' * (len(labels) > 1)} {', '.join(map(repr, labels[:5]))}{more}"
+
+
+def find_attribute(name: str, network: SimpleGraph) -> list[Any]:
+    """A node attribute's values, with numbers read from text. Every node must have one."""
+    matches = [key for key in network.attributes if key.casefold() == name.strip().casefold()]
+    if name not in network.attributes and len(matches) != 1:
+        known = ", ".join(map(repr, network.attributes)) or "none"
+        raise InputError(f"{network.name} has no node attribute {name!r}. Its attributes: {known}.")
+    column = network.attributes[name if name in network.attributes else matches[0]]
+    by_label = dict(zip(network.labels, map(parse_opinion, column), strict=True))
+    return in_node_order(by_label, network, f"The attribute {name!r}")
+
+
+def scaled(
+    values: Sequence[Any] | NDArray[Any], labels: Sequence[Hashable], what: str, scale: Scale | None
+) -> NDArray[np.float64]:
+    """A new array of opinions. The first value that is not on the scale is named."""
+    numeric = isinstance(values, np.ndarray) and values.dtype.kind in "fiu"
+    if numeric and scale is None and 0 <= np.min(values) <= np.max(values) <= 1:
+        return np.abs(np.array(values, np.float64))  # -0.0 would be a second spelling of zero
+    opinions = list(map((scale or Scale()).opinion, values))
+    if None in opinions:
+        node = opinions.index(None)
+        value = values[node].item() if isinstance(values[node], np.generic) else values[node]
+        raise off_scale(f"{what} gives node {labels[node]!r} {value!r}.", values, scale)
+    return np.array(opinions, np.float64)
+
+
+def off_scale(fault: str, values: Sequence[Any] | NDArray[Any], scale: Scale | None) -> InputError:
+    """The refusal of a value, which proposes a scale if one holds them all."""
+    rule = f"That is not on the scale {scale}." if scale else "An opinion is a number in [0, 1]."
+    is_plain = all(isinstance(value, Hashable) and not is_missing(value) for value in values)
+    likely = likely_scale(values) if is_plain else None
+    if likely is None or likely in (scale, Scale()):
+        return InputError(f"{fault} {rule}")
+    proposals = [Candidate(span(values), {"opinion_scale": str(likely)})]
+    steps = set() if likely.words else set(map(parse_opinion, values))
+    if len(steps) > 2 and min(steps) in (0, 1) and max(steps) % 1 == 0:  # a less usual scale, such as 0 to 6
+        exact = Scale(min(steps), max(steps))
+        proposals += [Candidate("exactly these", {"opinion_scale": str(exact)})] * (exact != likely)
+    return ChoiceNeeded(f"{fault} {rule} Say which scale the values are on; the likely one:", proposals)
+
+
+def span(values: Sequence[Any] | NDArray[Any]) -> str:
+    """What a column holds, in a few words."""
+    numbers = [parse_opinion(value) for value in values if not is_missing(value)]
+    if numbers and not any(isinstance(number, str | bool) for number in numbers):
+        return f"values from {min(numbers):g} to {max(numbers):g}"
+    if word_places({str(number).casefold() for number in numbers}):
+        return "words, from 0 to 1"
+    return "words, here in alphabetical order: put them in order from 0 to 1"
