@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.api import load_results
 from experiments.claims.catalogue import CLAIMS
-from experiments.claims.findings import examine
-from experiments.claims.report import Findings, check_table, report
-from experiments.claims.runs import arrange, paper_runs
+from experiments.claims.method.findings import examine
+from experiments.claims.method.report import Findings, check_table, report
+from experiments.claims.method.runs import arrange, paper_runs
+from experiments.storage.frames import load_results
 from experiments.storage.store import Store
 
 __all__ = ["check_claims", "command"]

@@ -101,7 +101,7 @@ def claims(folder: Path) -> int:
 
 def replay(folder: Path, run_id: str, out: Path | None = None, **code: Any) -> int:
     """Rerun one row."""
-    from experiments.running.replay import replay_run
+    from experiments.cli.replay import replay_run
 
     result = replay_run(folder.expanduser(), run_id, code, out and out.expanduser())
     print(f"{run_id}: " + ", ".join(f"{name} {value}" for name, value in result.measures.items()))

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments import api
 from experiments.figures.labels import Labels, in_order, is_number, text_of
+from experiments.storage import frames
 from experiments.storage.columns import LOG_TIME, setting_columns
 from experiments.storage.paired import counted, measure_of, pair_with_baseline
 from model.catalogue import catalogue
@@ -29,7 +29,7 @@ class Table:
 
     def __init__(self, source: pd.DataFrame | str | os.PathLike[str]) -> None:
         self.source = source
-        results = source if isinstance(source, pd.DataFrame) else api.load_results(source)
+        results = source if isinstance(source, pd.DataFrame) else frames.load_results(source)
         if missing := [name for name in ("run_id", "network", "baseline", "repeat") if name not in results]:
             raise InputError(
                 f"This table has no column {missing[0]!r}. Give what run_sweep or load_results returns."
@@ -81,7 +81,7 @@ class Table:
     def kept(self, what: str, run_ids: Sequence[str]) -> pd.DataFrame:
         """These runs' rows of ``load_opinions``, ``load_density`` or ``load_history``."""
         if not isinstance(self.source, pd.DataFrame):
-            return getattr(api, f"load_{what}")(self.source, runs=list(run_ids))
+            return getattr(frames, f"load_{what}")(self.source, runs=list(run_ids))
         if "status" in self.source or not _KEPT[what] <= set(self.source):
             raise InputError(f"This figure needs the sweep's folder, or the table that load_{what} gives.")
         return self.source[self.source["run_id"].isin(run_ids)]

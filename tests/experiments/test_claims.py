@@ -8,10 +8,10 @@ import pytest
 from scipy import stats
 
 from experiments.claims.catalogue.terms import ADAPTATION, LEVEL, SMALL_MU_BEYOND_BASELINE
-from experiments.claims.claim import Claim, against, peak
-from experiments.claims.estimates import Interval
-from experiments.claims.findings import examine
-from experiments.claims.rule import (
+from experiments.claims.method.claim import Claim, against, peak
+from experiments.claims.method.estimates import Interval
+from experiments.claims.method.findings import examine
+from experiments.claims.method.rule import (
     BAILOUTS,
     CONSENSUS,
     LESS,
@@ -26,7 +26,7 @@ from experiments.claims.rule import (
     Verdict,
     verdict,
 )
-from experiments.claims.runs import arrange, paper_runs
+from experiments.claims.method.runs import arrange, paper_runs
 
 FOR, AGAINST, OPEN = Outcome
 BOUNDS = (0.1, 0.2, 0.3, 0.4)

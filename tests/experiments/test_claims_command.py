@@ -5,7 +5,7 @@ import pytest
 from experiments import load_results, run_sweep
 from experiments.claims import check_claims
 from experiments.claims.catalogue import CLAIMS
-from experiments.claims.runs import Cell, bailout_time
+from experiments.claims.method.runs import Cell, bailout_time
 from experiments.planning.plan import make_plan
 from experiments.planning.sweep import define_sweep
 from tests.experiments.support import contents

@@ -39,7 +39,7 @@ def test_the_last_minor_clusters_go_at_fortunatos_threshold():
 
 
 def test_the_literal_model_agrees_with_the_reference_table(shared):
-    literal = runpy.run_path(str(ROOT / "docs" / "reproduction" / "literal.py"), run_name="__main__")
+    literal = runpy.run_path(str(ROOT / "studies" / "reproduction" / "literal.py"), run_name="__main__")
     reference = pd.read_csv(shared / "reference" / "statistics.csv").set_index("network").loc["cycle:100:4"]
     graph = literal["make_graph"]("cycle:100:4", 0)
     runs = pd.DataFrame(literal["run"](graph, tuple(reference.iloc[:5]), seed) for seed in range(100))

@@ -70,6 +70,6 @@ def test_a_pages_examples_draw_its_pictures(page, count, tmp_path, monkeypatch):
     whole = adaptive_dw.run_sweep
     monkeypatch.setattr(adaptive_dw, "run_sweep", lambda **keys: whole(**keys | {"repeats": 1}))
     monkeypatch.chdir(tmp_path)
-    pictures = runpy.run_path(str(ROOT / "docs" / "illustrate.py"))["pictures"]
+    pictures = runpy.run_path(str(ROOT / "studies" / "manual" / "illustrate.py"))["pictures"]
     drawn = [path.exists() and figure.axes[0].has_data() for path, figure in pictures(ROOT / "docs" / page)]
     assert drawn == [True] * count

@@ -1,4 +1,4 @@
-"""Quick forms of the checks against published tables, and the statistics of the studies in docs/."""
+"""Quick forms of the checks against published tables, and the statistics of the studies."""
 
 import runpy
 
@@ -9,12 +9,12 @@ from scipy import stats
 
 from adaptive_dw import AdaptiveDWModel, load_results, load_summary, run_sweep
 from docs.robustness import confirm, literal, study
-from experiments.claims.runs import paper_runs
+from experiments.claims.method.runs import paper_runs
 from tests.conftest import ROOT
 
 
 def script(name):
-    return runpy.run_path(str(ROOT / "docs" / name))
+    return runpy.run_path(str(ROOT / "studies" / name))
 
 
 def test_noise_gives_lorenzs_stationary_densities(shared):

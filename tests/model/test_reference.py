@@ -6,8 +6,10 @@ from tests.conftest import ROOT
 
 
 def test_the_reference_page_is_up_to_date():
-    script = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))
-    assert script["PAGE"].read_text(encoding="utf-8") == script["reference"](), "Run docs/make_reference.py."
+    script = runpy.run_path(str(ROOT / "studies" / "manual" / "make_reference.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["reference"](), (
+        "Run python -m studies.manual.make_reference"
+    )
 
 
 def test_the_manual_shows_the_example_variation_as_it_is():

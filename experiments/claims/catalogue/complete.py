@@ -1,8 +1,8 @@
 """What the paper says of complete graphs."""
 
 from experiments.claims.catalogue.terms import ADAPTATION, BOTH, COMPLETE, SMALL_C, SMALL_MU
-from experiments.claims.claim import Claim, against
-from experiments.claims.rule import ENTROPY, LESS, MAJOR, MORE, SIMILAR, TIME, TIME_SPREAD
+from experiments.claims.method.claim import Claim, against
+from experiments.claims.method.rule import ENTROPY, LESS, MAJOR, MORE, SIMILAR, TIME, TIME_SPREAD
 
 _SMALL, _LARGE = COMPLETE[:2], COMPLETE[2]
 

@@ -12,8 +12,8 @@ from experiments.claims.catalogue.terms import (
     THICK_RINGS,
     THIN_RING,
 )
-from experiments.claims.claim import Claim, against, peak
-from experiments.claims.rule import (
+from experiments.claims.method.claim import Claim, against, peak
+from experiments.claims.method.rule import (
     CONSENSUS,
     ENTROPY,
     LESS,

@@ -14,8 +14,8 @@ from experiments.claims.catalogue.terms import (
     SPARSE_ER,
     THIN_RING,
 )
-from experiments.claims.claim import Claim
-from experiments.claims.rule import LESS, MAJOR, MORE, SIMILAR, TIME, TIME_SPREAD
+from experiments.claims.method.claim import Claim
+from experiments.claims.method.rule import LESS, MAJOR, MORE, SIMILAR, TIME, TIME_SPREAD
 
 _NOT_NETSCIENCE = (*DENSE, SMALL_ER, SPARSE_ER, THIN_RING, *FACEBOOK)
 

@@ -16,8 +16,8 @@ from experiments.claims.catalogue.terms import (
     SPARSE_ER,
     THIN_RING,
 )
-from experiments.claims.claim import Claim, against
-from experiments.claims.rule import (
+from experiments.claims.method.claim import Claim, against
+from experiments.claims.method.rule import (
     BAILOUTS,
     ENTROPY,
     LESS,

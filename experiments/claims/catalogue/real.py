@@ -9,8 +9,8 @@ from experiments.claims.catalogue.terms import (
     LEVEL,
     SMALL_MU,
 )
-from experiments.claims.claim import Claim, against, peak
-from experiments.claims.rule import (
+from experiments.claims.method.claim import Claim, against, peak
+from experiments.claims.method.rule import (
     CONSENSUS,
     ENTROPY,
     LESS,

@@ -1,6 +1,6 @@
 """The paper's groups of networks, and the comparisons that it makes again and again."""
 
-from experiments.claims.claim import Contrast, against
+from experiments.claims.method.claim import Contrast, against
 
 COMPLETE = ("complete:100", "complete:200", "complete:1000")
 SMALL_ER, DENSE_ER, SPARSE_ER = "er:100:0.1", "er:1000:0.1", "er:1000:0.01"

@@ -1,6 +1,6 @@
 """The verdicts and the figure of docs/robustness.md, from the results of the robustness preset.
 
-python -m docs.robustness.study DIR [--out FOLDER]
+python -m studies.robustness.study DIR [--out FOLDER]
 
 Run confirm.py first: the figure shows which surprises it has confirmed.
 """
@@ -18,6 +18,7 @@ from scipy import stats
 
 from adaptive_dw import catalogue, load_results
 from experiments.figures.style import figure_style, save_for_docs
+from studies import MANUAL
 
 HERE = Path(__file__).parent
 NETWORKS = {"er:1000:0.1": "Dense", "er:200:0.03": "Sparse", "netscience": "NetScience"}
@@ -241,12 +242,13 @@ def with_reruns(cells: pd.DataFrame, path: Path) -> pd.DataFrame:
     return cells.assign(verdict=cells["verdict"].mask(doubtful, UNCONFIRMED))
 
 
-def main(folder: Path, out: Path) -> None:
+def main(folder: Path, out: Path | None = None) -> None:
+    tables, pictures = out or HERE, out or MANUAL / "robustness"
     results = load_results(folder, timing=True)
     cells = verdicts(results)
     with figure_style():
-        save_for_docs(draw(with_reruns(cells, out / "surprises.csv")), out / "verdicts.png")
-    cells.to_csv(out / "verdicts.csv", index=False, float_format="%.4f")
+        save_for_docs(draw(with_reruns(cells, tables / "surprises.csv")), pictures / "verdicts.png")
+    cells.to_csv(tables / "verdicts.csv", index=False, float_format="%.4f")
     print(speed_table(cells), pd.crosstab(cells["question"], cells["verdict"]).to_string(), sep="\n\n")
     print(f"\n{len(results):,} runs took {results['cpu_seconds'].sum() / 60:.1f} CPU minutes.")
 
@@ -254,7 +256,5 @@ def main(folder: Path, out: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path, metavar="DIR")
-    parser.add_argument(
-        "--out", type=Path, default=HERE, metavar="FOLDER", help="default: beside this script"
-    )
+    parser.add_argument("--out", type=Path, metavar="FOLDER", help="default: where the manual looks for them")
     main(**vars(parser.parse_args()))

@@ -1,22 +1,20 @@
-"""Take the page's screenshots and its animation again: ``python docs/images/page_images.py``."""
+"""Take the page's screenshots and its animation again: ``python -m studies.manual.page_images``."""
 
 import asyncio
 import io
 import random
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 from PIL import Image
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 
-HERE = Path(__file__).resolve().parent
-sys.path.insert(0, str(HERE.parents[1]))
+from studies import MANUAL
+from tests.dashboard.browsing import part, press
+from tests.dashboard.harness import NO_BROWSER, PATIENCE, Server, launch_browser, serving
+from tests.dashboard.light_client import board_key, light_client
 
-from tests.dashboard.browsing import part, press  # noqa: E402
-from tests.dashboard.harness import NO_BROWSER, PATIENCE, Server, launch_browser, serving  # noqa: E402
-from tests.dashboard.light_client import board_key, light_client  # noqa: E402
-
+PICTURES = MANUAL / "images"
 LAPTOP, PHONE = (1366, 768), (390, 844)
 FRAMES, FRAME_MS, LAST_FRAME_MS = 36, 110, 2000
 DRAW = "async (count) => { while (count--) await new Promise(requestAnimationFrame); }"
@@ -39,7 +37,7 @@ def shot(page: Page, selector: str = ".dw", frames: int = 12) -> Image.Image:
 
 
 def save(image: Image.Image, name: str) -> None:
-    image.quantize(256, kmeans=2).save(HERE / name, optimize=True)
+    image.quantize(256, kmeans=2).save(PICTURES / name, optimize=True)
 
 
 def to_the_end(page: Page, ending: str = ".dw-verdict") -> Page:
@@ -68,7 +66,7 @@ def animate(browser: Browser, url: str) -> None:
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     durations = [5 * FRAME_MS, *[FRAME_MS] * (FRAMES - 1), LAST_FRAME_MS]
     first.save(
-        HERE / "page.gif", save_all=True, append_images=rest, duration=durations, loop=0, optimize=True
+        PICTURES / "page.gif", save_all=True, append_images=rest, duration=durations, loop=0, optimize=True
     )
     page.close()
 

@@ -1,6 +1,6 @@
 """How many of the paper's converged runs are not final, and whether running them on changes a verdict.
 
-python docs/reproduction/finality.py PAPER_DIR
+python -m studies.reproduction.finality PAPER_DIR
 
 A run is made again from its seeds and goes on until it is final, its clusters are narrower than 10⁻⁵, or it
 has taken ten times as long (and 10⁶ interactions more). This needs about 15 CPU-minutes.
@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from adaptive_dw import AdaptiveDWModel, check_claims, load_results
-from experiments.claims.runs import paper_runs
+from experiments.claims.method.runs import paper_runs
 
 CLUSTERS = ["major_clusters", "minor_clusters", "entropy"]
 ARGUMENTS = [

@@ -1,10 +1,9 @@
-"""Write docs/reference.md from the declarations: ``python docs/make_reference.py``."""
-
-from pathlib import Path
+"""Write docs/reference.md from the declarations: ``python -m studies.manual.make_reference``."""
 
 from adaptive_dw import Parameter, catalogue
+from studies import MANUAL
 
-PAGE = Path(__file__).with_name("reference.md")
+PAGE = MANUAL / "reference.md"
 
 
 def _table(heading: str, rows: list[list[str]]) -> list[str]:
@@ -21,7 +20,7 @@ def reference() -> str:
     lines = [
         "# Parameters and measures",
         "",
-        "`python docs/make_reference.py` writes this page from the declarations.",
+        "`python -m studies.manual.make_reference` writes this page from the declarations.",
         "",
         "Each parameter is a keyword of `AdaptiveDWModel`, a flag (`--bound-decay`), a key of a sweep, a",
         "column of the results and a key of a link. Flags and links also take its short name. One that is",

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from experiments.claims.claim import describe, describe_contrast
-from experiments.claims.estimates import CONFIDENCE, Interval
-from experiments.claims.findings import Check, Finding
-from experiments.claims.rule import Outcome, Verdict
+from experiments.claims.method.claim import describe, describe_contrast
+from experiments.claims.method.estimates import CONFIDENCE, Interval
+from experiments.claims.method.findings import Check, Finding
+from experiments.claims.method.rule import Outcome, Verdict
 
 WIDTH = 110
 SHOWN_AGAINST = 4

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from experiments.claims.rule import Expectation, Measure
-from experiments.claims.runs import Cell
+from experiments.claims.method.rule import Expectation, Measure
+from experiments.claims.method.runs import Cell
 
 Choice = Mapping[str, Any]
 """Values for some of network, model, c, mu, z0, gamma and delta. A tuple is several values."""

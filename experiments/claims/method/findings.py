@@ -7,10 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.claims.claim import Choice, Claim, Contrast
-from experiments.claims.estimates import Estimate, Interval, combine, jackknife
-from experiments.claims.rule import BAILOUTS, CONSENSUS, Beyond, Measure, Outcome, Verdict, every, verdict
-from experiments.claims.runs import Cell, NetworkRuns
+from experiments.claims.method.claim import Choice, Claim, Contrast
+from experiments.claims.method.estimates import Estimate, Interval, combine, jackknife
+from experiments.claims.method.rule import (
+    BAILOUTS,
+    CONSENSUS,
+    Beyond,
+    Measure,
+    Outcome,
+    Verdict,
+    every,
+    verdict,
+)
+from experiments.claims.method.runs import Cell, NetworkRuns
 
 Runs = Mapping[str, NetworkRuns]
 

@@ -1,4 +1,7 @@
-"""Rewrite this folder's tables and figures: python docs/reproduction/refresh.py PAPER_DIR LITERATURE_DIR"""
+"""Rewrite this folder's tables, and the figures of docs/reproduction.md.
+
+python -m studies.reproduction.refresh PAPER_DIR LITERATURE_DIR
+"""
 
 import argparse
 from contextlib import redirect_stdout
@@ -13,11 +16,12 @@ from matplotlib.figure import Figure
 from experiments import load_results, load_summary
 from experiments.claims import check_claims, command
 from experiments.claims.catalogue.terms import ADAPTATION, DENSE, SMALL_ER, SMALL_MU, SPARSE, THIN_RING
-from experiments.claims.claim import GRID, Claim
-from experiments.claims.findings import Runs, examine
-from experiments.claims.rule import LESS, MAJOR, TIME
-from experiments.claims.runs import arrange, paper_runs
+from experiments.claims.method.claim import GRID, Claim
+from experiments.claims.method.findings import Runs, examine
+from experiments.claims.method.rule import LESS, MAJOR, TIME
+from experiments.claims.method.runs import arrange, paper_runs
 from experiments.figures.style import GREY, figure_style, series_style
+from studies import MANUAL
 
 HERE = Path(__file__).parent
 GZIP = {"method": "gzip", "mtime": 0}  # so that the same data gives the same file
@@ -116,7 +120,7 @@ def main(paper: Path, literature: Path) -> None:
             "compromise": compromise(runs),
             "thresholds": thresholds(load_results(literature)),
         }.items():
-            figure.savefig(HERE / f"{name}.png", dpi=110)
+            figure.savefig(MANUAL / "reproduction" / f"{name}.png", dpi=110)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The evidence preset's results beside the published statements, and three exact laws.
 
-python -m docs.variations.evidence DIR [--out FOLDER]
+python -m studies.variations.evidence DIR [--out FOLDER]
 """
 
 import argparse
@@ -14,10 +14,11 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from adaptive_dw import AdaptiveDWModel, load_opinions, load_results, plot_sweep
-from docs.variations.outside import cluster_sizes
 from experiments.figures.style import GREY, figure_style, save_for_docs, series_style
+from studies import MANUAL
+from studies.variations.outside import cluster_sizes
 
-HERE = Path(__file__).parent
+PICTURES = MANUAL / "variations"
 BIFURCATIONS = {"A minor cluster": 0.5, "The centre splits": 0.267, "A new centre": 0.222}
 UNITED = 0.8
 
@@ -205,6 +206,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path, metavar="DIR", help="the results of the evidence preset")
     parser.add_argument(
-        "--out", type=Path, default=HERE, metavar="FOLDER", help="default: beside this script"
+        "--out", type=Path, default=PICTURES, metavar="FOLDER", help="default: docs/variations"
     )
     main(**vars(parser.parse_args()))

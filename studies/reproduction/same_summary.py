@@ -1,6 +1,6 @@
 """Is a finished paper folder's summary the published one? The exit status is 0 if so, and 1 if not.
 
-python docs/reproduction/same_summary.py PAPER_DIR
+python -m studies.reproduction.same_summary PAPER_DIR
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Our runs beside two researchers' published tables, which are read from a folder and never copied here.
 
-python -m docs.variations.outside REFERENCE_DIR [--out FOLDER]
+python -m studies.variations.outside REFERENCE_DIR [--out FOLDER]
 
 noise-lorenz.csv has the columns confidence_bound, noise and bin_0 to bin_100; bias-pansanella.csv has
 confidence_bound, bias, and a _mean and an _sd for sweeps and for clusters. A sweep is N interactions.
@@ -16,8 +16,9 @@ from scipy import stats
 
 from adaptive_dw import BASELINE, AdaptiveDWModel
 from experiments.figures.style import figure_style, save_for_docs, series_style
+from studies import MANUAL
 
-HERE = Path(__file__).parent
+PICTURES = MANUAL / "variations"
 BINS, THEIR_RUNS = 101, 10
 
 
@@ -133,6 +134,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("reference", type=Path, metavar="REFERENCE_DIR")
     parser.add_argument(
-        "--out", type=Path, default=HERE, metavar="FOLDER", help="default: beside this script"
+        "--out", type=Path, default=PICTURES, metavar="FOLDER", help="default: docs/variations"
     )
     main(**vars(parser.parse_args()))

@@ -1,18 +1,18 @@
 """Rerun an instance of each disagreement with the paper in the product and in literal.py, on fresh seeds.
 
-python docs/reproduction/crosscheck.py > docs/reproduction/crosscheck.txt      (some CPU-minutes)
+python -m studies.reproduction.crosscheck > studies/reproduction/crosscheck.txt      (some CPU-minutes)
 """
 
 from functools import cache
 
-import literal
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from experiments.claims.claim import describe
-from experiments.claims.runs import Cell
+from experiments.claims.method.claim import describe
+from experiments.claims.method.runs import Cell
 from model import AdaptiveDWModel
+from studies.reproduction import literal
 
 RING = "cycle:1000:10"
 HARSH, MIDDLE, MILD = (0.1, 0.1, 0.1), (0.1, 0.5, 0.5), (0.1, 0.1, 0.9)  # z₀, γ, δ

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from docs.reproduction.literal import make_graph
+from studies.reproduction.literal import make_graph
 
 
 class Rules(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from experiments.claims.estimates import Interval, widened
+from experiments.claims.method.estimates import Interval, widened
 
 
 class Outcome(StrEnum):

@@ -1,6 +1,6 @@
 """Run a page's Python examples, and save what each draws as the picture that follows it.
 
-python docs/illustrate.py docs/recipes.md docs/variations.md docs/figures.md
+python -m studies.manual.illustrate docs/recipes.md docs/variations.md docs/figures.md
 """
 
 import argparse

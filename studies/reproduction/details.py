@@ -1,6 +1,6 @@
 """The numbers of docs/reproduction.md that are in neither claims.txt nor crosscheck.txt.
 
-python docs/reproduction/details.py [PAPER_DIR] [--literature DIR]
+python -m studies.reproduction.details [PAPER_DIR] [--literature DIR]
 
 Most come from summary.csv.gz. The ring's slowest run and the older literature need their folders.
 """

@@ -1,6 +1,6 @@
 """Rerun each surprise of the robustness study on fresh seeds, in the product and in literal.py.
 
-python -m docs.robustness.confirm DIR [--out FOLDER] [--workers N]
+python -m studies.robustness.confirm DIR [--out FOLDER] [--workers N]
 """
 
 import argparse
@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from adaptive_dw import BASELINE, catalogue, load_results, run_sweep
-from docs.robustness import literal, study
+from studies.robustness import literal, study
 
 FRESH_SEED = 1
 BUDGET = 10**9
