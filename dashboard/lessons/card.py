@@ -87,6 +87,10 @@ class Lesson:
         return self.judge(runs, sweep)
 
     def describe(self) -> dict[str, Any]:
-        """What the browser needs."""
-        kept = ("settings", "changes", "judge", "names", "moves", "budget")
+        """What the browser needs, apart from the solution."""
+        kept = ("settings", "changes", "judge", "names", "moves", "budget", "answer", "explanation")
         return {each.name: getattr(self, each.name) for each in fields(self) if each.name not in kept}
+
+    def solution(self) -> dict[str, Any]:
+        """This travels on its own, so that a teacher's server can hold it back while the class predicts."""
+        return {"lesson": self.key, "answer": self.answer, "explanation": self.explanation}

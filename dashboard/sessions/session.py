@@ -283,6 +283,8 @@ class Session:
             content["settings"] = settings = stage.pack_settings()
             came = self._way_back is not None and self._way_back[0] == stage.settings
             settings["about"] |= {"can_undo": bool(self._trail), "from_experiment": came}
+        if stage.card:
+            content["solution"] = stage.card.solution()
         content |= stage.pack_frames(reply, seen["rows"] if starts == self.starts else (0, 0), plans)
 
 

@@ -28,7 +28,7 @@ export function mount(model, element) {
 
 class App {
   stale = true;
-  options = { pull: true, outlines: true, effectiveOnly: false, charts: false, answers: true, marked: null };
+  options = { pull: true, outlines: true, effectiveOnly: false, charts: false, marked: null };
   calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
   redraw = () => (this.stale = true);
   draw = () => this.views.forEach((view) => view.draw());
@@ -171,7 +171,6 @@ class App {
     const box = this.parts.show.querySelector(`[data-option=${name}]`);
     if (box) box.checked = value;
     this.root.classList.toggle("dw-charted", this.options.charts);
-    if (name === "answers") this.learn.update();
     this.redraw();
   }
 

@@ -13,6 +13,7 @@ export class Store extends EventTarget {
   furthest = 0; // the latest time that was reached, which scrubbing can go back from
   race = null;
   result = null;
+  solution = null; // of the open card, unless a teacher holds it back
   unanswered = [];
   compiling = null;
   seeking = null;
@@ -110,8 +111,8 @@ export class Store extends EventTarget {
     const restarted = reply.version[0] !== this.version?.[0];
     const wasOver = !restarted && this.finished;
     if (restarted) Object.assign(this, { scene: reply.scene, runs: [], sweep: null });
-    const { version, clock = 0, furthest = 0, race = null, result = null } = reply;
-    Object.assign(this, { version, clock, furthest, race, result });
+    const { version, clock = 0, furthest = 0, race = null, result = null, solution = null } = reply;
+    Object.assign(this, { version, clock, furthest, race, result, solution });
     this.settings = reply.settings ?? this.settings;
     this.runs = (reply.runs ?? []).map((frame, i) => this.withHistory(frame, this.runs[i]));
     if (reply.sweep) this.sweep = { ...reply.sweep, rows: joined(this.sweep, reply.sweep) };

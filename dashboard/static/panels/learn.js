@@ -147,20 +147,29 @@ export class Learn {
     this.update();
   }
 
+  /** In a class the server says what was predicted: `poll` is {lesson, choice}, or null. */
+  setPoll(poll) {
+    this.poll = poll;
+    this.update();
+  }
+
   update() {
-    const { card, guess, store } = this;
+    const { card, store } = this;
     if (!card) return;
+    if (this.poll?.lesson === card.key) this.guess = this.poll.choice;
+    const { guess } = this;
+    if (guess === null) this.revealed = false;
     const asks = card.choices.length > 0;
     if (guess !== null && store.finished) this.revealed = true;
-    const explained = this.revealed && this.app.options.answers;
-    const key = JSON.stringify([guess, this.revealed, explained, store.result]);
+    const explained = this.revealed && Boolean(store.solution);
+    const key = JSON.stringify([guess, this.revealed, Boolean(store.solution), store.result]);
     if (key === this.said) return;
     this.said = key;
     this.choices.forEach((button, i) => {
       button.disabled = guess !== null;
       button.setAttribute("aria-pressed", i === guess);
-      button.classList.toggle("dw-right", explained && i === card.answer);
-      button.hidden = explained && i !== guess && i !== card.answer;
+      button.classList.toggle("dw-right", explained && i === store.solution.answer);
+      button.hidden = explained && i !== guess && i !== store.solution.answer;
     });
     this.controls.hidden = asks && !explained;
     this.answer.replaceChildren(...(asks ? this.lessonWords(explained) : this.puzzleWords()));
@@ -168,10 +177,10 @@ export class Learn {
   }
 
   lessonWords(explained) {
-    const { card, guess } = this;
-    const { result, settings } = this.store;
+    const { guess } = this;
+    const { result, settings, solution } = this.store;
     if (guess === null) return [];
-    if (!this.app.options.answers) return ["Watch the run. Your teacher will reveal the answer."];
+    if (!solution) return ["Watch the run. Your teacher will reveal the answer."];
     if (!explained) {
       const reveal = () => {
         this.revealed = true;
@@ -180,18 +189,18 @@ export class Learn {
       };
       return ["Watch the run. ", this.button("Explain now", reveal)];
     }
-    const heading = judgement(guess, card.answer, result?.shown ?? null, settings.about.altered);
+    const heading = judgement(guess, solution.answer, result?.shown ?? null, settings.about.altered);
     return [
       h("p", {}, h("b", {}, heading), ` ${result?.words ?? ""}`),
-      this.terms.write(h("p"), card.explanation),
+      this.terms.write(h("p"), solution.explanation),
     ];
   }
 
   puzzleWords() {
-    const { result } = this.store;
+    const { result, solution } = this.store;
     if (!result) return [];
     const heading = result.over ? (result.solved ? "Solved! " : "Not yet. ") : "";
-    const lesson = result.solved ? [this.terms.write(h("p"), this.card.explanation)] : [];
+    const lesson = result.solved && solution ? [this.terms.write(h("p"), solution.explanation)] : [];
     return [h("p", {}, h("b", {}, heading), result.words), ...lesson];
   }
 }
