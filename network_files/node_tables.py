@@ -2,28 +2,29 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
 
 from agents.errors import InputError
+from network_files.any_table import with_table
 from network_files.basics.choices import within
 from network_files.basics.graph import SimpleGraph, counted
 from network_files.basics.labels import tidy_label
 from network_files.basics.limits import check_size
 from network_files.basics.options import ReadOptions
+from network_files.basics.scales import is_missing
 from network_files.basics.simplify import attribute_columns
 from network_files.basics.text import shown
-from network_files.basics.unpacking import MAX_PARTS_TRIED, NODES, Source, is_workbook, read_unpacked
-from network_files.formats.contents import source_text
+from network_files.basics.unpacking import MAX_PARTS_TRIED, NODES, Source
 from network_files.tables.column_names import is_heading, is_total, named_ends, plain_name, stem
 from network_files.tables.edge_labels import node_number
 from network_files.tables.layout import MAX_COLUMNS_TRIED, MAX_TITLE_ROWS
 from network_files.tables.node_names import NodeNames, naming_column
-from network_files.tables.rows import Row
-from network_files.tables.table import SPREAD_ROWS, Table, text_table
-from network_files.tables.workbooks import read_workbook
+from network_files.tables.rows import cell_at
+from network_files.tables.table import SPREAD_ROWS, Table
 
 __all__ = ["join_file", "join_part"]
 
@@ -75,15 +76,9 @@ def join_file(network: SimpleGraph, source: Source) -> SimpleGraph:
 
 
 def _join_file(network: SimpleGraph, source: Source, is_sure: bool) -> SimpleGraph:
-    def read(inner: Source) -> SimpleGraph:
-        if is_workbook(inner.data):
-            return read_workbook(inner, lambda table: _join(network, table, source.name, is_sure), [])
-        text, options, _ = source_text(inner)
-        return _join(network, text_table(text, options), source.name, is_sure)
-
     # The other options describe the table of edges; but two files from one computer share a code page.
-    options = ReadOptions(encoding=source.options.encoding)
-    return read_unpacked(replace(source, options=options, parts={}, sought=NODES), read, [])
+    source = replace(source, options=ReadOptions(encoding=source.options.encoding), parts={}, sought=NODES)
+    return with_table(source, lambda table, _: _join(network, table, source.name, is_sure), [])
 
 
 def _join(network: SimpleGraph, table: Table, name: str, is_sure: bool) -> SimpleGraph:
@@ -91,16 +86,13 @@ def _join(network: SimpleGraph, table: Table, name: str, is_sure: bool) -> Simpl
     names = NodeNames(network.labels)
     rows = list(table.rows())
     width = min(max((len(cells) for _, cells in rows), default=0), MAX_COLUMNS_TRIED)
-
-    def cells_of(column: int, some: list[Row]) -> list[str]:
-        return ["".join(cells[column : column + 1]) for _, cells in some]
-
     sample = rows[:: len(rows) // SPREAD_ROWS + 1]
     titles = _header(table, 0, MAX_TITLE_ROWS if is_sure else 1)[0] if rows else []
-    columns = {column: cells_of(column, sample) for column in range(width or 1)}
-    key = naming_column(columns, lambda column: "".join(titles[column : column + 1]), names)
-    found = list(map(names.find, cells_of(key, rows)))
-    is_key = len(set(columns[key])) > 0.85 * len(sample) and len(set(found)) > network.node_count / 2
+    columns = {column: [cell_at(cells, column) for _, cells in sample] for column in range(width or 1)}
+    key = naming_column(columns, partial(cell_at, titles), names)
+    found = [names.find(cell_at(cells, key)) for _, cells in rows]
+    ids = [cell for cell in columns[key] if not is_missing(cell)]
+    is_key = len(set(ids)) > 0.85 * len(ids) and len(set(found)) > network.node_count / 2
     if is_sure and titles and not is_key and (numbered := _numbered(table, titles, network)):
         return _join(network, numbered, name, is_sure)
     matched = len(set(found) - {None})
@@ -112,9 +104,11 @@ def _join(network: SimpleGraph, table: Table, name: str, is_sure: bool) -> Simpl
     ):
         raise InputError("it does not have one row for each node.")
     records: dict[Any, dict[str, str]] = {}
+    nameless: list[int] = []
     for (line, cells), node in zip(rows[start:], found[start:], strict=True):
-        label = tidy_label("".join(cells[key : key + 1]))
-        if node is None and (not label or is_total(label)):
+        label = tidy_label(cell_at(cells, key))
+        if node is None and (is_missing(label) or is_total(label)):
+            nameless += [line] * is_missing(label)
             continue
         titles = [*header, *[""] * len(cells)]
         record = {titles[i] or f"column {i + 1}": cell for i, cell in enumerate(cells) if cell and i != key}
@@ -133,6 +127,8 @@ def _join(network: SimpleGraph, table: Table, name: str, is_sure: bool) -> Simpl
     listed = f" and the attributes {', '.join(map(shown, list(attributes)[:12]))}" if attributes else ""
     notes = [f"Joined the table of nodes {name!r}: {counted(len(lone), 'node')} without ties{listed}."]
     notes += table.notes
+    if nameless:
+        notes.append(f"Passed over {counted(len(nameless), 'row')} without an id, from line {nameless[0]}.")
     if unlisted:
         notes.append(f"It has no row for {counted(len(unlisted), 'node')}, such as {shown(unlisted[0])}.")
     earlier = {key: (*values, *[None] * len(lone)) for key, values in network.attributes.items()}
@@ -167,7 +163,7 @@ def _header(table: Table, key: int, first_match: int) -> tuple[list[str], int]:
     ]
     named = [i for i, cells in enumerate(top) if any(cells[key : key + 1]) and is_heading(stem(cells[key]))]
     for index in [*(i for i in named if i in full), *named, *full][:1]:
-        if node_number("".join(top[index][key : key + 1])) is None:
+        if node_number(cell_at(top[index], key)) is None:
             return [""] * (len(top[index]) == width - 1) + top[index], index + 1
     commented = re.split(r"\s*[,;\t]\s*", table.comments[-1]) if table.comments else []
     return commented if len(commented) == width > 1 else [], 0

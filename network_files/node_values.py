@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,10 +17,9 @@ from network_files.basics.scales import (
     likely_scale,
     parse_opinion,
     parse_scale,
-    word_places,
 )
 
-__all__ = ["OpinionOptions", "OpinionReading", "find_attribute", "in_node_order", "listed_values", "scaled"]
+__all__ = ["OpinionOptions", "OpinionReading", "find_attribute", "listed_opinions", "off_scale", "span"]
 
 ROW_CHOICES = ("first", "last", "mean")
 
@@ -32,6 +31,8 @@ class OpinionOptions:
     scale: Scale | None = None
     column: str | None = None
     rows: str | None = None
+    waves: Sequence[str] | None = None
+    """None for opinions at one time; else the columns of the waves, or none to have them found."""
 
     @classmethod
     def of(cls, scale: Any, column: Any, rows: Any) -> "OpinionOptions":
@@ -51,13 +52,24 @@ class OpinionReading:
     """Opinions in node order, and sentences that say where in their source they were found."""
 
     values: NDArray[np.float64]
+    """NaN for a node without an answer."""
     notes: tuple[str, ...] = ()
+    strangers: Sequence[Hashable] = field(default=(), repr=False)
+    """The names in the source that the network lacks."""
+    names: Sequence[str] = ()
+    """What the waves are called, if ``values`` has a row for each."""
 
 
-def listed_values(source: Any, network: SimpleGraph, what: str) -> Any:
-    """The values of a sequence, or of a mapping from labels, in node order."""
+def listed_opinions(source: Any, network: SimpleGraph, what: str, scale: Scale | None) -> OpinionReading:
+    """The opinions of a sequence, or of a mapping from labels, or from labels as text."""
     if isinstance(source, Mapping) or _is_labelled_series(source, network):
-        return in_node_order(dict(source.items()), network, what)
+        by_label = dict(source.items())
+        by_text = {str(label).strip(): value for label, value in by_label.items()}
+        by_text |= {label: by_text.pop(text) for text, label in recased(network.labels, by_text).items()}
+        given = [by_label.get(label, by_text.get(str(label).strip())) for label in network.labels]
+        known = {str(label).strip() for label in network.labels}
+        strangers = [text for text in by_text if text not in known]
+        return OpinionReading(_scaled(given, network.labels, what, scale), strangers=strangers)
     if not isinstance(source, Iterable) or isinstance(source, Set | bytes) or getattr(source, "ndim", 1) != 1:
         raise InputError(
             f"{what} must be a sequence of numbers, a mapping from label to opinion, a path or "
@@ -69,7 +81,7 @@ def listed_values(source: Any, network: SimpleGraph, what: str) -> Any:
             f"{what} has {counted(len(values), 'value')}, but the network has "
             f"{counted(network.node_count, 'node')}. Give one for each node."
         )
-    return values
+    return OpinionReading(_scaled(values, network.labels, what, scale))
 
 
 def _is_labelled_series(source: Any, network: SimpleGraph) -> bool:
@@ -78,20 +90,6 @@ def _is_labelled_series(source: Any, network: SimpleGraph) -> bool:
         return False
     index = list(source.index)
     return index != list(range(len(index))) or set(index) == set(network.labels)
-
-
-def in_node_order(by_label: Mapping[Any, Any], network: SimpleGraph, what: str) -> list[Any]:
-    """Look up each node by its label, or by its label as text. Entries for other nodes are left out."""
-    by_text = {str(label).strip(): value for label, value in by_label.items()}
-    by_text |= {label: by_text[text] for text, label in recased(network.labels, by_text).items()}
-    values = [by_label.get(label, by_text.get(str(label).strip())) for label in network.labels]
-    missing = [label for label, value in zip(network.labels, values, strict=True) if value is None]
-    if missing:
-        known = set(map(str, network.labels))
-        strangers = [label for label in by_label if str(label) not in known]
-        hint = f" It lists {_some(strangers)}, which the network does not have." if strangers else ""
-        raise InputError(f"{what} has no opinion for {_some(missing)}.{hint} Give one for every node.")
-    return values
 
 
 def recased(labels: Sequence[Hashable], written: Collection[str]) -> dict[str, str]:
@@ -104,30 +102,24 @@ def recased(labels: Sequence[Hashable], written: Collection[str]) -> dict[str, s
     return {spelling[key]: text for text in absent if (key := text.casefold()) in spelling and uses[key] == 2}
 
 
-def _some(labels: Sequence[Hashable]) -> str:
-    more = f" and {len(labels) - 5:,} more" if len(labels) > 5 else ""
-    return f"node{'s' * (len(labels) > 1)} {', '.join(map(repr, labels[:5]))}{more}"
-
-
 def find_attribute(name: str, network: SimpleGraph) -> list[Any]:
-    """A node attribute's values, with numbers read from text. Every node must have one."""
+    """A node attribute's values, with numbers read from text."""
     matches = [key for key in network.attributes if key.casefold() == name.strip().casefold()]
     if name not in network.attributes and len(matches) != 1:
         known = ", ".join(map(repr, network.attributes)) or "none"
         raise InputError(f"{network.name} has no node attribute {name!r}. Its attributes: {known}.")
     column = network.attributes[name if name in network.attributes else matches[0]]
-    by_label = dict(zip(network.labels, map(parse_opinion, column), strict=True))
-    return in_node_order(by_label, network, f"The attribute {name!r}")
+    return list(map(parse_opinion, column))
 
 
-def scaled(
+def _scaled(
     values: Sequence[Any] | NDArray[Any], labels: Sequence[Hashable], what: str, scale: Scale | None
 ) -> NDArray[np.float64]:
     """A new array of opinions. The first value that is not on the scale is named."""
     numeric = isinstance(values, np.ndarray) and values.dtype.kind in "fiu"
     if numeric and scale is None and 0 <= np.min(values) <= np.max(values) <= 1:
         return np.abs(np.array(values, np.float64))  # -0.0 would be a second spelling of zero
-    opinions = list(map((scale or Scale()).opinion, values))
+    opinions = list(map((scale or Scale()).answer, values))
     if None in opinions:
         node = opinions.index(None)
         value = values[node].item() if isinstance(values[node], np.generic) else values[node]
@@ -138,15 +130,15 @@ def scaled(
 def off_scale(fault: str, values: Sequence[Any] | NDArray[Any], scale: Scale | None) -> InputError:
     """The refusal of a value, which proposes a scale if one holds them all."""
     rule = f"That is not on the scale {scale}." if scale else "An opinion is a number in [0, 1]."
-    is_plain = all(isinstance(value, Hashable) and not is_missing(value) for value in values)
-    likely = likely_scale(values) if is_plain else None
+    likely = likely_scale(values) if all(isinstance(value, Hashable) for value in values) else None
     if likely is None or likely in (scale, Scale()):
         return InputError(f"{fault} {rule}")
-    proposals = [Candidate(span(values), {"opinion_scale": str(likely)})]
-    steps = set() if likely.words else set(map(parse_opinion, values))
+    proposals = [Candidate(likely.described(), {"opinion_scale": str(likely)})]
+    numbers = map(parse_opinion, () if likely.words else values)
+    steps = {number for number in numbers if likely.opinion(number) is not None}
     if len(steps) > 2 and min(steps) in (0, 1) and max(steps) % 1 == 0:  # a less usual scale, such as 0 to 6
         exact = Scale(min(steps), max(steps))
-        proposals += [Candidate("exactly these", {"opinion_scale": str(exact)})] * (exact != likely)
+        proposals += [Candidate(exact.described(), {"opinion_scale": str(exact)})] * (exact != likely)
     return ChoiceNeeded(f"{fault} {rule} Say which scale the values are on; the likely one:", proposals)
 
 
@@ -155,6 +147,4 @@ def span(values: Sequence[Any] | NDArray[Any]) -> str:
     numbers = [parse_opinion(value) for value in values if not is_missing(value)]
     if numbers and not any(isinstance(number, str | bool) for number in numbers):
         return f"values from {min(numbers):g} to {max(numbers):g}"
-    if word_places({str(number).casefold() for number in numbers}):
-        return "words, from 0 to 1"
-    return "words, here in alphabetical order: put them in order from 0 to 1"
+    return "words"

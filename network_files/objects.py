@@ -6,12 +6,19 @@ from typing import Any
 import numpy as np
 
 from agents.errors import InputError
+from network_files.any_table import is_frame
 from network_files.basics.choices import within
 from network_files.basics.graph import SimpleGraph
+from network_files.basics.labels import distinct_labels
+from network_files.basics.matrices import from_array
 from network_files.basics.options import ReadOptions
 from network_files.basics.simplify import RawGraph, as_weight, attribute_columns, from_networkx, simplify
+from network_files.formats.contents import with_known_header
+from network_files.tables.readings import read_table
+from network_files.tables.table import text_table
+from network_files.tables.ties import select_ties
 
-__all__ = ["from_object", "is_frame"]
+__all__ = ["from_object"]
 
 
 def from_object(source: Any, options: ReadOptions, directed: bool) -> SimpleGraph:
@@ -38,22 +45,13 @@ def from_object(source: Any, options: ReadOptions, directed: bool) -> SimpleGrap
             f"The option {key} has no effect on it." for key in options.for_files() if key not in used
         ]
         if options.ties is not None and format != "pandas":
-            from network_files.tables.ties import select_ties
-
             raw = select_ties(raw, options.ties)
         return simplify(raw, name, format, directed)
     except InputError as problem:
         raise within(f"Cannot read the {name}: ", problem) from None
 
 
-def is_frame(source: Any) -> bool:
-    """Whether this is a pandas DataFrame."""
-    return hasattr(source, "to_csv") and hasattr(source, "columns")
-
-
 def _from_igraph(graph: Any) -> RawGraph:
-    from network_files.basics.labels import distinct_labels
-
     attributes = attribute_columns([vertex.attributes() for vertex in graph.vs])
     weights = list(map(as_weight, graph.es["weight"])) if "weight" in graph.es.attributes() else None
     directed = graph.is_directed()
@@ -69,10 +67,6 @@ def _from_igraph(graph: Any) -> RawGraph:
 
 def _from_frame(frame: Any, options: ReadOptions) -> RawGraph:
     """A frame is read as its CSV file would be. Its index counts only if it holds names."""
-    from network_files.formats.contents import with_known_header
-    from network_files.tables.readings import read_table
-    from network_files.tables.table import text_table
-
     if (
         len(frame) > 1
         and len(frame) == frame.shape[1]
@@ -91,6 +85,4 @@ def _from_frame(frame: Any, options: ReadOptions) -> RawGraph:
 
 
 def _from_array(matrix: Any, options: ReadOptions) -> RawGraph:
-    from network_files.basics.matrices import from_array
-
     return from_array(np.asarray(matrix) if isinstance(matrix, np.ndarray) else matrix, 0, options.format)

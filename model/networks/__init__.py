@@ -12,6 +12,7 @@ from model.networks.opinions import (
     explain_opinions,
     opinion_attributes,
     read_opinion_bytes,
+    read_waves,
     resolve_opinions,
     scalable_attributes,
 )
@@ -37,6 +38,7 @@ __all__ = [
     "parse_scale",
     "read_network_bytes",
     "read_opinion_bytes",
+    "read_waves",
     "resolve_opinions",
     "scalable_attributes",
 ]

@@ -19,7 +19,6 @@ from model.networks.network import Network
 from model.parameters import check_count
 from network_files.basics.options import ReadOptions
 from network_files.basics.simplify import from_networkx, no_directions, simplify
-from network_files.objects import from_object, is_frame
 
 __all__ = ["load_network", "read_export", "read_network_bytes"]
 
@@ -69,6 +68,8 @@ def load_network(
             )
         network = source
     else:
+        from network_files.objects import from_object
+
         network = Network.of(from_object(source, reading, directed))
     if nodes is None and reading.nodes not in (None, "none"):
         raise InputError(f"The option nodes names {reading.nodes!r}, which is not a file. Check the path.")
@@ -108,7 +109,7 @@ def read_export(path: Path) -> tuple[Network, dict[str, NDArray[np.float64]]]:
 def _node_table(options: dict[str, Any]) -> tuple[bytes, str] | None:
     """If the option ``nodes`` is a separate table, take it out of ``options`` and return its content."""
     nodes: Any = options.get("nodes")
-    if is_frame(nodes):
+    if hasattr(nodes, "to_csv") and hasattr(nodes, "columns"):
         table = (
             nodes.to_csv(
                 index=any(nodes.index.names) or nodes.index.dtype.kind not in "iu" or nodes.shape[1] == 1

@@ -42,6 +42,10 @@ STRENGTHS = {
 """A pole on its own has the strength 2."""
 FREQUENCIES = {"never": -3, "rarely": -2, "seldom": -2, "often": 2, "always": 3}
 MAX_WORDS = 12
+NO_ANSWER = re.compile(
+    r"-?(?:9+8?|77+|88+)|absent|<na>|dk|refused|no answer|no opinion|(?:i )?do(?:n.?t| not) know|prefer not.*"
+)
+"""The codes and words by which a survey records that someone gave no answer."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,21 @@ class Scale:
         if not _is_number(value) or not min(self.low, self.high) <= value <= max(self.low, self.high):
             return None
         return abs((float(value) - self.low) / (self.high - self.low))  # -0.0 would be a second zero
+
+    def answer(self, value: Any) -> float | None:
+        """Like ``opinion``, but NaN for a blank, and for a mark of no answer that is not on the scale."""
+        opinion = self.opinion(value)
+        if opinion is None and (is_missing(value) or NO_ANSWER.fullmatch(_word(value))):
+            may_need_a_scale = self == Scale() and _is_number(value) and value > 0
+            return None if may_need_a_scale else math.nan
+        return opinion
+
+    def described(self) -> str:
+        """In words that say what choosing it does."""
+        if not self.words:
+            return f"a scale from {_short(self.low)} to {_short(self.high)}"
+        names = [word for word, _ in self.words]
+        return f"the {'' if word_places(names) else 'alphabetical '}order {', '.join(names)}"
 
 
 def parse_scale(spec: Any) -> Scale | None:
@@ -111,8 +130,12 @@ def parse_scale(spec: Any) -> Scale | None:
 def likely_scale(values: Iterable[Any]) -> Scale | None:
     """A usual scale that holds all of ``values``. It is only ever proposed: 2 to 4 may be part of 1 to 5."""
     present = {parse_opinion(value) for value in values if not is_missing(value)}
-    if present and all(map(_is_number, present)):
-        low, high = min(present), max(present)
+    numbers = set(filter(_is_number, present))
+    present -= {word for word in present - numbers if NO_ANSWER.fullmatch(_word(word))}
+    if 2 * len(numbers) > len(present):  # one stray word must not hide the scale
+        steps = {number for number in numbers if number == 9 or not NO_ANSWER.fullmatch(_word(number))}
+        numbers = steps if len(steps) > 1 and min(steps) >= 0 and max(steps) <= 10 else numbers
+        low, high = min(numbers), max(numbers)
         usual = ((0, 1), *USUAL_RANGES, (math.floor(low), math.floor(high) + (high % 1 > 0 or low == high)))
         return Scale(*next((a, b) for a, b in usual if a <= low and high <= b))
     words = set(map(_word, present))

@@ -24,7 +24,7 @@ from network_files.tables.profiles import Profile
 from network_files.tables.rows import SPACES
 from network_files.tables.table import Table, is_number
 
-__all__ = ["Layout", "below_title", "chosen_columns", "find_layout", "repeatable"]
+__all__ = ["Layout", "below_title", "chosen_columns", "find_column", "find_layout", "repeatable"]
 
 MAX_TITLE_ROWS = 10
 UNIT = re.compile(r"\(.*\)|\[.*\]|<.*>|-")
@@ -223,20 +223,21 @@ def _wanted(columns: str) -> list[str]:
     return [name.strip() for name in columns.split(",")]
 
 
+def find_column(name: str, header: list[str] | None, width: int, option: str = "") -> int:
+    """The position of the column that the user named, or numbered from 1, in ``option``."""
+    names = [cell.casefold() for cell in header or []]
+    if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= width:
+        return int(name) - 1
+    if name.strip().casefold() in names:
+        return names.index(name.strip().casefold())
+    known = f", or one of {', '.join(map(shown, header[:20]))}" if header and any(header) else ""
+    advice = f"In {option}, give" if option else "Give"
+    raise InputError(f"it has no column {name!r}. {advice} a number from 1 to {width}{known}.")
+
+
 def chosen_columns(columns: str, header: list[str] | None, width: int) -> list[int]:
-    """The positions of the columns that the user named, or numbered from 1."""
-    names = [name.casefold() for name in header or []]
-    positions = []
-    for name in _wanted(columns):
-        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= width:
-            positions.append(int(name) - 1)
-        elif name.casefold() in names:
-            positions.append(names.index(name.casefold()))
-        else:
-            known = f", or one of {', '.join(map(shown, header[:20]))}" if header else ""
-            raise InputError(
-                f"it has no column {name!r}. In columns, give a number from 1 to {width}{known}."
-            )
+    """The positions of the columns in the option ``columns``."""
+    positions = [find_column(name, header, width, "columns") for name in _wanted(columns)]
     if positions[0] == positions[1]:
         raise InputError(f"the option columns names one column twice: {columns!r}. Give two different ones.")
     return positions

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
 from typing import Any
 
 from agents.errors import InputError
@@ -11,7 +12,7 @@ from network_files.basics.labels import tidy_label
 from network_files.basics.text import shown
 from network_files.tables.column_names import is_heading, names_row_number, names_time, plain_name, stem
 
-__all__ = ["NodeNames", "Roster", "is_no_one", "naming_column"]
+__all__ = ["NodeNames", "Roster", "is_no_one", "naming_column", "near_misses"]
 
 NO_ONE = re.compile(
     r"0|-\d+|9{2,}|9+8|7{4,}|8{4,}|[-–—_?/x]+"
@@ -96,6 +97,28 @@ def _words(name: str) -> list[str]:
 
 def _is_short_for(typed: str, word: str) -> bool:
     return typed == word or (typed == word[0] and word[0].isalpha())
+
+
+def near_misses(names: Sequence[Any], others: Iterable[Any]) -> str:
+    """Sentences on the first of ``names`` that are one slip from another, each with a space before it."""
+    texts = [other for other in others if isinstance(other, str)]
+    found = (
+        f" {shown(name)} is one letter from {shown(other)}."
+        for name in names[:MAX_NAMESAKES]
+        for other in texts
+        if isinstance(name, str) and len(name) > 2 > abs(len(name) - len(other)) and _is_slip(name, other)
+    )
+    return "".join(islice(found, 5))
+
+
+def _is_slip(one: str, other: str) -> bool:
+    """Whether a letter was added, left out, changed, or swapped with the next. A digit is no slip."""
+    a, b = one.casefold(), other.casefold()
+    for _ in range(2):  # take off what they share, at the start and then at the end
+        same = next((i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
+        a, b = a[same:][::-1], b[same:][::-1]
+    is_small = max(len(a), len(b)) == 1 or (len(a) == 2 and a == b[::-1])
+    return is_small and not any(map(str.isdigit, a + b))
 
 
 def is_no_one(cell: str) -> bool:

@@ -103,6 +103,11 @@ def _careful_rows(
             yield number, cells
 
 
+def cell_at(cells: list[str], column: int) -> str:
+    """A row's cell, which is blank if the row ends before it."""
+    return cells[column] if column < len(cells) else ""
+
+
 def find_edge_data(line: str) -> re.Match[str] | None:
     """The dictionary that networkx writes at the end of an edge's line."""
     return EDGE_DATA.search(line) if "{" in line and line.rstrip().endswith("}") else None

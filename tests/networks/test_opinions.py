@@ -78,8 +78,8 @@ def test_a_file_may_use_the_ids_of_a_labelled_network():
     [
         ("Zoë A,0.25\nNia,1\n007,0.5\n", "no opinion for node 'NA'. It lists node 'Nia'"),
         ("Zoë A,1.25\nNA,1\n007,0.5\n", "line 1 gives node 'Zoë A' the opinion '1.25'"),
-        ("Zoë A,0.25\nNA,nan\n007,0.5\n", "line 2 gives node 'NA' the opinion 'nan'"),
-        ("Zoë A,0.25\nNA,\n007,0.5\n", "line 2 gives node 'NA' no opinion"),
+        ("Zoë A,0.25\nNA,nan\n007,0.5\n", "no opinion for node 'NA'"),
+        ("Zoë A,0.25\nNA,\n007,0.5\n", "no opinion for node 'NA'"),
         ("Zoë A,0.25\nNA,1\n007,0.5\nNA,0\n", "lines 2 and 4"),
         ("Zoë A,0.2,0.3\nNA,1,1\n007,0.5,0.1\n", "opinion_column=2"),
         ("0.25\n1\n", "2 values for 3 nodes"),
@@ -104,7 +104,7 @@ def test_sequences_and_mappings():
     ("source", "message"),
     [
         ([0.1, 0.2], "2 values, but the network has 3"),
-        (np.array([0.1, np.nan, 0.2]), "node 'NA' nan"),
+        (np.array([0.1, np.nan, 0.2]), "no opinion for node 'NA'"),
         ([0.1, 0.2, -0.1], "node '007' -0.1"),
         ([0.1, "0.2", True], "node 'NA'"),
         ({"NA": 0.5}, "nodes 'Zoë A', '007'"),
