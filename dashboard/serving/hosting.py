@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import uvicorn
 from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
+from websockets import http11
 
 from dashboard.plans.limits import CLOSED_TAB_LIFETIME, MAX_UPLOAD_BYTES, Limits
 from dashboard.serving import assets
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from dashboard.serving.site import Site
 
 OPEN_FILES = 8192
+HEADER_BYTES = 256_000
+"""A browser sends all the cookies of a university's sign-on in one header, though the page uses none."""
 
 Offered = tuple[dict[str, Any], Any]
 """The user's own rules and variations, as ``Session`` takes them."""
@@ -59,6 +62,7 @@ def install_site(
 
     configure_solara()
     allow_open_files()
+    http11.MAX_LINE_LENGTH = max(http11.MAX_LINE_LENGTH, HEADER_BYTES)
     settings.main.root_path = root_path
     settings.theme.force_refresh = True  # if the connection is lost before the view is mounted
     # Not whichever extensions the user's Jupyter has.
@@ -123,6 +127,7 @@ def serve(
     config = uvicorn.Config(
         starlette.app,
         log_level=logging.WARNING,
+        h11_max_incomplete_event_size=HEADER_BYTES,
         ws="websockets-sansio",
         ws_max_size=MAX_UPLOAD_BYTES + 100_000,
         ws_ping_timeout=60,  # a hotspot can be that far behind while a whole room loads the page
