@@ -1,13 +1,15 @@
-"""A lesson or a run that everyone is sent: the predictions, and a dot for each finished run."""
+"""A lesson or a run that everyone is sent: what each is dealt, the predictions, and the finished runs."""
 
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import urlencode
 
-from dashboard.classroom.activity import MAX_STUDENTS, Activity
-from dashboard.lessons import Lesson
+from dashboard.classroom.activity import OVER, Activity, Outcomes
+from dashboard.classroom.seat import Seat, query
+from dashboard.lessons import GUIDE, card_of
+from dashboard.plans.settings import fresh_seed
 from dashboard.views.frames import Reply
 from model.errors import InputError
 
@@ -15,7 +17,6 @@ BOUNDS = (0.05, 0.5)
 MAX_RUNS_EACH = 20
 STAGES = ("hidden", "predictions", "answer")
 _ON_BOARD = ("model", "confidence_bound", "status", "interactions", "major_clusters", "clusters")
-_NOT_THE_MODEL = ("v", "seed", "lesson", "view", "compact")
 
 
 def own_bound(turn: int) -> float:
@@ -24,127 +25,169 @@ def own_bound(turn: int) -> float:
     return round(low + (high - low) * ((0.5 + turn * 0.6180339887) % 1), 3)
 
 
-def query(link: str) -> dict[str, str]:
-    return dict(parse_qsl(link.removeprefix("?")))
-
-
 @dataclass
-class Place:
-    """The run that a student has open."""
+class Part:
+    """One seat's part in an assignment."""
 
-    link: str
-    elsewhere: bool
-    landed: bool = False
+    task: str = ""
+    link: str = ""
+    bound: float | None = None
+    has_done_task: bool = False
+    vote: int | None = None
+    is_counted: bool = False
+    """Whether the vote came before the count was closed."""
+    runs: dict[tuple[int, float], list[dict[str, Any]]] = field(default_factory=dict)
+    """The sides of each finished run, by its seed and its c."""
+    settled: str = ""
+    """The last link about which there is nothing more to decide, so that its frames cost nothing."""
 
 
 class Assignment(Activity):
-    def __init__(
-        self, title: str, link: str, *, gathers: bool, lesson: Lesson | None = None, own_bounds: bool = False
-    ) -> None:
-        """``link`` is as a session writes it. An experiment or a puzzle ``gathers`` no runs."""
+    def __init__(self, title: str, link: str, *, own_seeds: bool = True, own_bounds: bool = False) -> None:
+        """``link`` is as a session writes it."""
         super().__init__(title)
-        self._link, self._gathers, self._lesson, self._own_bounds = link, gathers, lesson, own_bounds
-        self._model = self._model_of(link)
+        self._values = query(link)
+        self._card = card = card_of(self._values.get("lesson"))
+        self._choices = card.choices if card else ()
+        self._poll = card if self._choices else None
+        self._own_seeds = own_seeds and not (card and "seed" in card.settings)
+        self._own_bounds = own_bounds
+        self._view = self._values.get("view", "watch")
+        # Stories, puzzles and the guided start ask for changes, so their runs cannot be set side by side.
+        is_plain = card is None or (card.kind == "lesson" and not card.steps)
+        self.gathers = is_plain and self._view != "experiment"
         self._stage = STAGES[0]
-        self._votes: dict[str, int] = {}
-        self._bounds: dict[str, float] = {}
-        self._turns = 0
-        self._places: dict[str, Place] = {}
-        self._runs: dict[str, dict[tuple[Any, ...], dict[str, Any]]] = {}
+        self._parts: dict[str, Part] = {}
+        self._deals = 0
+        self._seeds: set[int] = set()
         self._dots: list[dict[str, Any]] = []
 
-    def _model_of(self, link: str) -> dict[str, str]:
-        free = (*_NOT_THE_MODEL, "c") if self._own_bounds else _NOT_THE_MODEL
-        return {key: value for key, value in query(link).items() if key not in free}
+    @property
+    def withheld(self) -> str | None:
+        return self._poll.key if self._poll and self._stage != "answer" else None
 
-    def observe(self, seat: str, link: str, outcomes: Callable[[], list[dict[str, Any]]]) -> bool:
-        """Note which run a student is on, and keep it once it has ended. Says whether anything is new."""
-        if not (self._gathers and _has_room(self._places, seat)):
+    def _part_of(self, seat: Seat) -> Part:
+        if seat.name not in self._parts:
+            self._deal(self._parts.setdefault(seat.name, Part()))
+        return self._parts[seat.name]
+
+    def _deal(self, part: Part) -> None:
+        values = dict(self._values)
+        if self._own_seeds:
+            seed = next(seed for seed in iter(fresh_seed, None) if seed not in self._seeds)
+            self._seeds.add(seed)
+            values["seed"] = str(seed)
+        if self._own_bounds:
+            part.bound = own_bound(self._deals)
+            values["c"] = str(part.bound)
+        self._deals += 1
+        part.task, part.link = f"{self.id}-{self._deals}", f"?{urlencode(values, safe=':,')}"
+        part.has_done_task = False
+
+    def task_at(self, seat: Seat, link: str) -> str | None:
+        part = self._part_of(seat)
+        if link != part.link:
+            return None
+        part.settled = ""
+        return part.task
+
+    def _standing(self, seat: Seat, link: str) -> str:
+        """Whether a page is still "loading", has left its task "unopened", or is "on" it or "off" it."""
+        part = self._part_of(seat)
+        if not link:
+            return "loading"
+        if seat.task_of(link) != part.task:
+            return "unopened"
+        return "on" if self._keeps_to(part, link) else "off"
+
+    def _keeps_to(self, part: Part, link: str) -> bool:
+        shown = query(link)
+        if self._card and not self.gathers:
+            return card_of(shown.get("lesson")) in (GUIDE if self._card in GUIDE else [self._card])
+        free: tuple[str, ...] = ("v",)
+        if self._own_seeds:
+            free += ("seed",)
+        if self._card is None:
+            free += ("lesson",)
+        if self._view == "watch" and shown.get("view") != "experiment":
+            free += ("view", "against")  # the run is the same with another beside it
+        return query(link, without=free) == query(part.link, without=free)
+
+    def gather(self, seat: Seat, link: str, outcomes: Outcomes) -> bool:
+        part = self._part_of(seat)
+        if not self.gathers or link == part.settled:
             return False
-        place = self._places.get(seat)
-        if is_new := place is None or place.link != link:
-            place = self._places[seat] = Place(link, elsewhere=self._model_of(link) != self._model)
-        assert place is not None
-        if not (place.elsewhere or place.landed) and (ended := outcomes()):
-            self._record(seat, ended)
-            is_new = place.landed = True
-        return is_new
+        sides = outcomes()[: 1 if self._view == "watch" else None]
+        if not sides or sides[0]["link"] != link:
+            return False
+        part.settled = link
+        if self._standing(seat, link) != "on":
+            return False
+        part.has_done_task = True
+        key = sides[0]["seed"], sides[0]["confidence_bound"]
+        if key not in part.runs and len(part.runs) < MAX_RUNS_EACH:
+            part.runs[key], pair = sides, len(self._dots)
+            self._dots += [{name: side[name] for name in _ON_BOARD} | {"pair": pair} for side in sides]
+        return True
 
-    def _record(self, seat: str, outcomes: list[dict[str, Any]]) -> None:
-        """Playing the same run again adds nothing."""
-        runs = self._runs.setdefault(seat, {})
-        if len({key[1:] for key in runs}) >= MAX_RUNS_EACH:
-            return
-        student = list(self._runs).index(seat) + 1
-        for outcome in outcomes:
-            key = (outcome["model"], outcome["seed"], outcome["confidence_bound"])
-            if key not in runs:
-                runs[key] = {"student": student, **outcome}
-                pair = f"{student}:{key[1]}:{key[2]}"
-                self._dots.append({name: outcome[name] for name in _ON_BOARD} | {"pair": pair})
+    def _may_take_another(self, part: Part) -> bool:
+        return self._own_bounds and part.has_done_task and len(part.runs) < MAX_RUNS_EACH
 
-    def hear(self, seat: str, message: dict[str, Any]) -> None:
-        lesson, choice = self._lesson, message.get("choice")
-        if message.get("another") and seat in self._bounds:
-            self._deal(seat)
-        elif (
-            lesson
-            and message.get("lesson") == lesson.key
-            and self._stage == "hidden"
-            and type(choice) is int
-            and 0 <= choice < len(lesson.choices)
-            and _has_room(self._votes, seat)
-        ):
-            self._votes.setdefault(seat, choice)
-
-    def _deal(self, seat: str) -> None:
-        self._bounds[seat] = own_bound(self._turns)
-        self._turns += 1
+    def hear(self, seat: Seat, message: dict[str, Any]) -> None:
+        part, choice = self._part_of(seat), message.get("choice")
+        if message.get("another") == part.task and self._may_take_another(part):
+            self._deal(part)
+        elif part.vote is None and type(choice) is int and 0 <= choice < len(self._choices):
+            part.vote, part.is_counted = choice, self._stage == "hidden"
 
     async def obey(self, order: dict[str, Any]) -> None:
-        if order.get("stage") not in STAGES[1:]:
-            raise InputError("That belongs to an activity which is over.")
-        self._stage = order["stage"]
+        if not self._poll or order.get("stage") not in STAGES:
+            raise InputError(OVER)
+        self._stage = max(self._stage, order["stage"], key=STAGES.index)
 
-    def for_student(self, seat: str, reply: Reply) -> dict[str, Any]:
-        link = self._link
-        if self._own_bounds:
-            if seat not in self._bounds and _has_room(self._bounds, seat):
-                self._deal(seat)
-            link = urlencode(query(link) | {"c": self._bounds.get(seat, BOUNDS[1])}, safe=":,")
-        return {
+    def for_student(self, seat: Seat, link: str, reply: Reply) -> dict[str, Any]:
+        part = self._part_of(seat)
+        view: dict[str, Any] = {
             "kind": "assignment",
-            "link": f"?{link}",
-            "bound": self._bounds.get(seat),
-            "stage": self._lesson and self._stage,
-            "gathers": self._gathers,
-            "elsewhere": seat in self._places and self._places[seat].elsewhere,
-            "voted": seat in self._votes,
-            "landed": len({key[1:] for key in self._runs.get(seat, ())}),
+            "task": part.task,
+            "link": part.link,
+            "standing": self._standing(seat, link),
+            "bound": part.bound,
+            "another": self._may_take_another(part),
+            "gathers": self.gathers,
+            "landed": len(part.runs),
+            "most": MAX_RUNS_EACH,
         }
+        if self._poll:
+            vote = {"choice": part.vote, "counted": part.is_counted}
+            view["poll"] = {"lesson": self._poll.key, "stage": self._stage, **vote}
+        return view
 
-    def for_board(self, reply: Reply) -> dict[str, Any]:
-        view: dict[str, Any] = {"kind": "assignment", "gathers": self._gathers, "dots": self._dots}
+    def for_board(self, pages: list[tuple[Seat, str]], reply: Reply) -> dict[str, Any]:
+        view: dict[str, Any] = {"kind": "assignment", "gathers": self.gathers, "dots": self._dots}
         view["own_bounds"] = self._own_bounds and BOUNDS
-        if (lesson := self._lesson) is None:
-            return view
+        view["question"] = self._card.question if self._card else ""
+        if (lesson := self._poll) is None:
+            on_it = {seat for seat, link in pages if self._standing(seat, link) == "on"}
+            return view | {"on_it": len(on_it)}
         # What is hidden is not sent at all.
-        poll = {"question": lesson.question, "choices": lesson.choices, "votes": len(self._votes)}
+        tally = self._tally()
+        poll = {"choices": lesson.choices, "votes": sum(tally)}
         if self._stage != "hidden":
-            poll["tally"] = self._tally()
+            poll["tally"] = tally
         if self._stage == "answer":
             poll |= {"answer": lesson.answer, "explanation": lesson.explanation}
         return view | {"poll": poll}
 
     def _tally(self) -> list[int]:
-        counts = Counter(self._votes.values())
-        return [counts[choice] for choice in range(len(self._lesson.choices if self._lesson else ()))]
+        counts = Counter(part.vote for part in self._parts.values() if part.is_counted)
+        return [counts[choice] for choice in range(len(self._choices))]
 
-    def rows(self) -> list[dict[str, Any]]:
-        choices = zip(self._lesson.choices if self._lesson else (), self._tally(), strict=True)
-        rows = [{"kind": "prediction", "choice": choice, "votes": votes} for choice, votes in choices]
-        return rows + [{"kind": "run", **run} for runs in self._runs.values() for run in runs.values()]
-
-
-def _has_room(seats: dict[str, Any], seat: str) -> bool:
-    return seat in seats or len(seats) < MAX_STUDENTS
+    def rows(self, numbers: Mapping[str, int]) -> list[dict[str, Any]]:
+        choices = zip(self._choices, self._tally(), strict=True)
+        return [{"kind": "prediction", "choice": choice, "votes": votes} for choice, votes in choices] + [
+            {"kind": "run", "student": numbers[name], **side}
+            for name, part in self._parts.items()
+            for sides in part.runs.values()
+            for side in sides
+        ]

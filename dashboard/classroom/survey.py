@@ -3,12 +3,14 @@
 import asyncio
 import secrets
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from dashboard.classroom.activity import MAX_STUDENTS, Activity
+from dashboard.classroom.activity import OVER, Activity
+from dashboard.classroom.seat import Seat
 from dashboard.views.frames import Reply
 from model import AdaptiveDWModel, InputError
 
@@ -30,6 +32,7 @@ class Film:
     edges: np.ndarray
     opinions: np.ndarray
     weights: np.ndarray
+    """At each moment, out of 255 for the heaviest: only their ratios decide who meets."""
     group_sizes: list[int]
     """For each agent, at the end."""
 
@@ -53,7 +56,7 @@ def film(opinions: list[float], network: str, seed: int, confidence_bound: Any, 
     for moment in times:
         model.advance(moment - model.interactions)
         moments.append(model.opinions.copy())
-        weights.append((model.weights * 255 + 0.5).astype(np.uint8))
+        weights.append((255 * model.weights / (model.weights.max() or 1) + 0.5).astype(np.uint8))
     labels = np.unique(model.cluster_labels(), return_inverse=True)[1]
     sizes = np.bincount(labels)
     result = {
@@ -77,23 +80,24 @@ class Survey(Activity):
         self._seed = secrets.randbits(32)
         self._film: Film | None = None
         self._results: list[dict[str, Any]] = []
+        self._plays = 0
         self._started, self._paused_at = 0.0, 0.0
 
-    def hear(self, seat: str, message: dict[str, Any]) -> None:
+    def hear(self, seat: Seat, message: dict[str, Any]) -> None:
         opinion = message.get("opinion")
-        has_room = seat in self._answers or len(self._answers) < MAX_STUDENTS
-        if not self._people and has_room and isinstance(opinion, int | float) and 0 <= opinion <= 1:
-            self._answers[seat] = float(opinion)
+        if not self._people and isinstance(opinion, int | float) and 0 <= opinion <= 1:
+            self._answers[seat.name] = float(opinion)
 
     async def obey(self, order: dict[str, Any]) -> None:
         if order["do"] == "pause":
-            now = time.monotonic()
-            self._started += now - self._paused_at if self._paused_at else 0
-            self._paused_at = 0 if self._paused_at else now
+            self._paused_at = self._paused_at or time.monotonic()
+        elif order["do"] == "go_on":
+            self._started += time.monotonic() - self._paused_at if self._paused_at else 0
+            self._paused_at = 0
         elif order["do"] == "play" and order.get("network") in NETWORKS:
             await self._play(order)
         else:
-            raise InputError("That belongs to an activity which is over.")
+            raise InputError(OVER)
 
     async def _play(self, order: dict[str, Any]) -> None:
         """The first play fixes who takes part: one dot added later would give its owner away."""
@@ -107,7 +111,9 @@ class Survey(Activity):
             film, opinions, order["network"], self._seed, order.get("confidence_bound"), order.get("decay")
         )
         self._answers, self._people = answers, people
-        self._results.append(self._film.result)
+        # The same settings give the same run, which is shown again but is one result.
+        self._results = [each for each in self._results if each != self._film.result] + [self._film.result]
+        self._plays += 1
         self._started, self._paused_at = time.monotonic(), 0
 
     def _view(self, reply: Reply, agent: int | None, *, all_ties: bool) -> dict[str, Any]:
@@ -120,7 +126,7 @@ class Survey(Activity):
             ties = np.flatnonzero((shown.edges == agent).any(axis=1))
         return view | {
             "film": {
-                "play": len(self._results),
+                "play": self._plays,
                 "result": shown.result,
                 "times": shown.times,
                 "opinions": reply.attach(shown.opinions, "f4"),
@@ -134,14 +140,14 @@ class Survey(Activity):
             }
         }
 
-    def for_student(self, seat: str, reply: Reply) -> dict[str, Any]:
-        agent = self._people.index(seat) if seat in self._people else None
-        return self._view(reply, agent, all_ties=False) | {"answer": self._answers.get(seat)}
+    def for_student(self, seat: Seat, link: str, reply: Reply) -> dict[str, Any]:
+        agent = self._people.index(seat.name) if seat.name in self._people else None
+        return self._view(reply, agent, all_ties=False) | {"answer": self._answers.get(seat.name)}
 
-    def for_board(self, reply: Reply) -> dict[str, Any]:
+    def for_board(self, pages: list[tuple[Seat, str]], reply: Reply) -> dict[str, Any]:
         # Only a count while answers come in: a dot that appears as somebody taps is that person's.
-        counts = {"answers": len(self._answers), "results": self._results[-6:]}
+        counts = {"answers": len(self._answers), "fewest": FEWEST, "results": self._results[-6:]}
         return self._view(reply, None, all_ties=True) | counts
 
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self, numbers: Mapping[str, int]) -> list[dict[str, Any]]:
         return [{"kind": "class", **result} for result in self._results]

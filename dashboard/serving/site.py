@@ -14,6 +14,7 @@ from starlette.types import ASGIApp
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from dashboard.classroom.room import Room
+from dashboard.classroom.seat import Screen
 from dashboard.classroom.teacher import Teacher
 from dashboard.plans.limits import MAX_UPLOAD_BYTES, Limits
 from dashboard.serving import assets, document
@@ -26,6 +27,8 @@ from model.errors import InputError
 
 _HELLO_SECONDS = 20
 _CLASS_INTERVAL = 0.15
+_PULSE_SECONDS = 10
+"""A view goes out at least this often, so that a browser can tell a dead connection from a quiet class."""
 _CLOSED_FOR_GOOD = (1000, 1001)
 _TOO_OFTEN = "Too many pages were opened from your address in the last minute. Please wait a little."
 _NO_FRAMES = {"X-Frame-Options": "DENY", "Content-Security-Policy": "frame-ancestors 'none'"}
@@ -77,6 +80,8 @@ class Site:
 
     def _file(self, request: Request) -> Response:
         path = request.path_params["path"]
+        if path.strip("/").lower() == "board":
+            return RedirectResponse(f"{self.root_path}/board")
         if "=" in path and "/" not in path:  # a link that was typed without its question mark
             typed = "&".join(filter(None, [quote(path.lstrip("&"), safe="=&:,+"), request.url.query]))
             return RedirectResponse(f"{self.root_path}/?{typed}")
@@ -108,35 +113,43 @@ class Site:
         for_good = False
         try:
             await _send(socket, json.dumps({"resumed": resumed, "largest": MAX_UPLOAD_BYTES}))
-            async with self._showing_class(socket, seat) if seat else nullcontext():
-                await self._answer_tab(socket, tab, seat)
+            async with self._showing_class(socket, seat, tab.link) if seat else nullcontext() as screen:
+                await self._answer_tab(socket, tab, screen)
         except WebSocketDisconnect as closed:
             for_good = closed.code in _CLOSED_FOR_GOOD
         finally:
             self.tabs.leave(tab, socket, for_good=for_good)
 
-    async def _answer_tab(self, socket: WebSocket, tab: Tab, seat: str | None) -> None:
+    async def _answer_tab(self, socket: WebSocket, tab: Tab, screen: Screen | None) -> None:
         replies = Stream("reply")
-        while tab.connection is socket:
+        while True:
             try:
                 async with asyncio.timeout(60 * self._limits.idle_minutes or None):
                     request, buffers = await _receive(socket)
             except TimeoutError:
-                if seat and self.room.has_teacher:  # listening to a teacher is not idling
+                if screen and self.room.is_in_use:  # listening to a teacher is not idling
                     continue
                 words = "This page was not used for a while, and has gone to sleep."
                 raise Refusal(words, again="ask") from None
+            if tab.connection is not socket:  # this was held up, and the tab has since connected anew
+                return
             if "class" in request:
-                if seat and self.tabs.may_ask(tab):
-                    self.room.hear(seat, request["class"])
+                if screen and self.tabs.may_ask(tab):
+                    self.room.hear(screen, request["class"])
                 continue
             reply = await self.tabs.answer(tab, request, buffers)
+            if screen:
+                is_followed = request.get("type") == "follow" and not {"error", "compiling"} & set(
+                    reply.content
+                )
+                self.room.observe(
+                    screen, tab.link, tab.session.outcomes, request["link"] if is_followed else None
+                )
+                self.room.withhold(reply)
             message = replies.pack(reply.content, reply.buffers)
             if "rest" in reply.content:
                 tab.frame_bytes += (len(message) - tab.frame_bytes) / 8
             await _send(socket, message)
-            if seat:
-                self.room.observe(seat, tab.link, tab.session.outcomes)
 
     async def _serve_board(self, socket: WebSocket, hello: dict[str, Any]) -> None:
         if not self.room.is_key(hello.get("key")):
@@ -147,29 +160,30 @@ class Site:
         async with self._showing_class(socket, None):
             while True:
                 order, _ = await _receive(socket)
-                try:
-                    reply = await self._teacher.obey(order)
-                except InputError as error:
-                    reply = {"error": str(error)}
-                await _send(socket, replies.pack(reply))
+                await _send(socket, replies.pack(await self._teacher.answer(order)))
 
     @asynccontextmanager
-    async def _showing_class(self, socket: WebSocket, seat: str | None) -> AsyncIterator[None]:
+    async def _showing_class(
+        self, socket: WebSocket, seat: str | None, link: str = ""
+    ) -> AsyncIterator[Screen]:
         """Keep the browser's view of the class current. A slow one skips states, and holds up nobody."""
 
-        async def show(stale: asyncio.Event) -> None:
+        async def show(screen: Screen) -> None:
             views = Stream("class")
             with suppress(WebSocketDisconnect):
-                while await stale.wait():
-                    stale.clear()
-                    view = self.room.view(seat)
+                while True:
+                    with suppress(TimeoutError):
+                        async with asyncio.timeout(_PULSE_SECONDS):
+                            await screen.stale.wait()
+                    screen.stale.clear()
+                    view = self.room.view(screen)
                     await _send(socket, views.pack(view.content, view.buffers))
                     await asyncio.sleep(_CLASS_INTERVAL)
 
-        with self.room.present(seat) as stale:
-            showing = asyncio.create_task(show(stale))
+        with self.room.present(seat, link) as screen:
+            showing = asyncio.create_task(show(screen))
             try:
-                yield
+                yield screen
             finally:
                 showing.cancel()
 

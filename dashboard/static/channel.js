@@ -105,14 +105,16 @@ class ServerLine {
   async show(view) {
     this.classView = view;
     if (!this.app || !(view.teacher || view.activity || this.student)) return;
-    const tell = (message) => {
-      if (this.socket.open) this.socket.send({ class: message });
-      return this.socket.open;
-    };
+    // A browser never asks again for a script that failed to come, and this view shows that the network is back.
+    if (this.lacksScript) return location.reload();
     this.student ??= import(`${location.origin}${this.root}/files/classroom/static/student.js`).then(
-      ({ Student }) => new Student(this.app, tell),
+      ({ Student }) => new Student(this.app, this.socket),
+      (error) => {
+        this.lacksScript = error instanceof TypeError;
+        console.error(error);
+      },
     );
-    (await this.student).show(view);
+    (await this.student)?.show(view);
   }
 
   close() {

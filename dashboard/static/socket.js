@@ -4,6 +4,7 @@ import { Reader, write } from "./wire.js";
 
 const RETRY_MS = [200, 500, 1000, 2000];
 const RETRY_REFUSED_MS = 8000;
+const GREETING_MS = 30_000; // a connection can also stall while it is being made
 const ASLEEP_MS = 10_000;
 const QUIET_MS = 1000; // most gaps are shorter, and not worth a word
 const [GONE, BACK_SOON] = [1000, 4000]; // whether the server should keep the tab's session
@@ -46,17 +47,29 @@ export class Socket {
     const [socket, reader] = [new WebSocket(this.address), new Reader()];
     this.socket = Object.assign(socket, { binaryType: "arraybuffer" });
     socket.onopen = () => this.send(this.hello);
-    socket.onmessage = ({ data }) =>
-      typeof data === "string" ? this.hear(JSON.parse(data)) : this.on.message(...reader.read(data));
-    socket.onclose = () => {
-      this.drop();
-      this.timer = setTimeout(() => this.connect(), RETRY_MS[this.failures++] ?? RETRY_MS.at(-1));
-      this.warning ??= setTimeout(notify, QUIET_MS, "No connection to the server. Trying again…");
+    socket.onmessage = ({ data }) => {
+      this.heardAt = performance.now();
+      if (typeof data === "string") this.hear(JSON.parse(data));
+      else this.on.message(...reader.read(data));
     };
+    socket.onclose = () => this.tryAgain();
+    this.timer = setTimeout(() => this.tryAgain(), GREETING_MS);
+  }
+
+  tryAgain() {
+    this.drop();
+    this.timer = setTimeout(() => this.connect(), RETRY_MS[this.failures++] ?? RETRY_MS.at(-1));
+    this.warning ??= setTimeout(notify, QUIET_MS, "No connection to the server. Trying again…");
+  }
+
+  /** For a caller who knows that the server would have spoken: a stalled connection still looks open. */
+  reconnectIfSilent(milliseconds) {
+    if (this.open && performance.now() - this.heardAt > milliseconds) this.tryAgain();
   }
 
   /** The server's greeting, or its reason for ending the connection and whether to try again. */
   hear(message) {
+    clearTimeout(this.timer);
     clearTimeout(this.warning);
     Object.assign(this, { warning: null, failures: 0 });
     if (!message.refusal) {

@@ -14,9 +14,9 @@ from dashboard.sessions.session import Session, warm_up
 
 
 @asynccontextmanager
-async def running(**limits):
+async def running(lifetime=60, **limits):
     warm_up({})
-    site = Site(Session, Limits(**limits), root_path="", lifetime=60)
+    site = Site(Session, Limits(**limits), root_path="", lifetime=lifetime)
     server = uvicorn.Server(
         uvicorn.Config(site.app(), lifespan="off", log_config=None, ws="websockets-sansio")
     )

@@ -58,7 +58,7 @@ def _patched(old, patch):
 class LightClient:
     def __init__(self, socket):
         self.socket, self.reader = socket, Reader()
-        self.view = {}
+        self.view, self.news = {}, asyncio.Event()
         self._replies, self._seen = asyncio.Queue(), {}
 
     async def listen(self):
@@ -69,6 +69,7 @@ class LightClient:
                 )
                 if stream == "class":
                     self.view = content
+                    self.news.set()
                 else:
                     self._replies.put_nowait(content)
         self._replies.put_nowait({"refusal": "closed"})
@@ -80,7 +81,7 @@ class LightClient:
         return reply
 
     async def ask(self, file=None, **request):
-        text = json.dumps({**request, "seen": self._seen})
+        text = json.dumps({**request, "seen": self._seen} if self._seen else request)
         await self.socket.send(
             text if file is None else len(text).to_bytes(4, "little") + text.encode() + file
         )
@@ -93,15 +94,33 @@ class LightClient:
             self._seen = {"version": reply["version"], "rows": rows}
         return reply
 
+    def addressed(self, **message):
+        """A message to the class's present activity, or an order about it."""
+        return {"id": uuid.uuid4().hex, "activity": (self.view.get("activity") or {}).get("id"), **message}
+
     async def tell(self, **message):
-        """Say something to the class's present activity."""
-        await self.socket.send(json.dumps({"class": {"id": self.view["activity"]["id"], **message}}))
+        """Say something as a student, and wait until it has been heard."""
+        message = self.addressed(**message)
+        await self.socket.send(json.dumps({"class": message}))
+        await self.until(lambda view: view["heard"] == message["id"])
+
+    async def order(self, **order):
+        """Give an order as the board, and return what the reply says besides that it was heard."""
+        order = self.addressed(**order)
+        reply = dict(await self.ask(**order))
+        assert reply.pop("heard") == order["id"]
+        return reply
+
+    async def until(self, condition):
+        """Wait until ``condition`` holds for the view of the class."""
+        async with asyncio.timeout(PATIENCE / 3):
+            while not (self.view and condition(self.view)):
+                self.news.clear()
+                await self.news.wait()
 
     async def sees(self, condition):
         """Wait until ``condition`` holds for the class's activity, and return that."""
-        async with asyncio.timeout(PATIENCE / 3):
-            while not (self.view.get("activity") and condition(self.view["activity"])):
-                await asyncio.sleep(0.02)
+        await self.until(lambda view: view["activity"] and condition(view["activity"]))
         return self.view["activity"]
 
 

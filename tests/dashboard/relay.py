@@ -1,4 +1,4 @@
-"""A relay on loopback that stands for the network: it counts bytes, and can be slow, cut or redirected."""
+"""A relay on loopback that stands for the network: it counts bytes, and can be slow, stall or break."""
 
 import asyncio
 import math
@@ -18,12 +18,16 @@ class Relay:
         self.server, self.bits_a_second = server, bits_a_second
         self.bytes = 0
         self._free_at = 0
-        self._writers = set()
+        self._writers, self._stalled = set(), set()
 
     def lead_to(self, server):
         """Break every connection without a goodbye. New ones go to ``server``, or nowhere."""
         self.server = server
         self._loop.call_soon_threadsafe(lambda: [writer.transport.abort() for writer in set(self._writers)])
+
+    def stall(self):
+        """Lose all that the present connections carry, while they look open. New ones work."""
+        self._stalled |= self._writers
 
     async def _serve(self, ready):
         self._loop, self._stop = asyncio.get_running_loop(), asyncio.Event()
@@ -48,6 +52,8 @@ class Relay:
 
     async def _carry(self, reader, writer):
         while data := await reader.read(10 * PACKET):
+            if writer in self._stalled:
+                continue
             size = len(data) + HEADERS * math.ceil(len(data) / PACKET)
             self.bytes += size
             if self.bits_a_second:

@@ -1,13 +1,15 @@
-// The teacher's board: its controls, and what it shows of the class.
+// The teacher's board: its buttons, and what it shows of the class.
 
-import { counted, h, kept, parts, press, setText, whole } from "../../static/dom.js";
+import { counted, h, kept, parts, setText, whole } from "../../static/dom.js";
 import { Socket } from "../../static/socket.js";
 import { Surface } from "../../static/surface.js";
 import { Theme } from "../../static/theme.js";
 import { drawDots, summarise } from "./dots.js";
 import { Film, groupsOf } from "./film.js";
+import { Orders } from "./orders.js";
+import { Outbox } from "./outbox.js";
 
-const RETRY_MS = 1000;
+const PROMPT_MS = 1500; // an order that is heard sooner than this needs no word
 
 class Board {
   activity = null;
@@ -20,7 +22,7 @@ class Board {
     this.surface = new Surface(this.parts.canvas, draw);
     this.film = new Film(this.surface, this.theme, () => this.showProgress());
     const address = new URL(".", location.href).href.replace(/\/$/, "");
-    this.socket = new Socket(
+    const socket = new Socket(
       "board/live",
       { key, address },
       {
@@ -28,20 +30,25 @@ class Board {
         message: (stream, content) => (stream === "class" ? this.show(content) : this.takeReply(content)),
       },
     );
-    this.wireHeader();
-    this.wireForms();
+    this.outbox = new Outbox(socket, `outbox-${key}`); // a new server gets none of an old one's orders
+    this.wireButtons();
   }
 
   order(order) {
-    clearTimeout(this.retry);
-    this.lastOrder = order;
-    setText(this.parts.error, this.socket.open ? "" : "There is no connection to the server just now.");
-    if (this.socket.open) this.socket.send(order);
+    this.outbox.put({ ...order, activity: this.activity?.id });
+    this.say("");
+    this.slow = setTimeout(() => this.say("Waiting for the server. This will be sent when it answers."), PROMPT_MS);
   }
 
-  takeReply({ error, csv, compiling }) {
-    setText(this.parts.error, error ?? compiling ?? "");
-    if (compiling) this.retry = setTimeout(() => this.order(this.lastOrder), RETRY_MS);
+  say(words) {
+    clearTimeout(this.slow);
+    setText(this.parts.error, words);
+  }
+
+  takeReply({ heard, error, csv, compiling }) {
+    if (compiling) return this.say(compiling);
+    if (!this.outbox.acknowledge(heard)) return;
+    this.say(error ?? "");
     if (!csv) return;
     // The mark tells Excel that the file is UTF-8.
     const href = URL.createObjectURL(new Blob(["\ufeff", csv], { type: "text/csv" }));
@@ -49,103 +56,72 @@ class Board {
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
 
-  wireHeader() {
-    const { kinds, stop, download, theme, nextAddress, reveal } = this.parts;
-    for (const button of kinds.children) button.onclick = () => this.showForm(button.value);
+  wireButtons() {
+    const { stop, download, theme, nextAddress, reveal, solve, playForm } = this.parts;
     stop.onclick = () => this.order({ do: "stop" });
     download.onclick = () => this.order({ do: "download" });
+    reveal.onclick = () => this.order({ do: "reveal", stage: "predictions" });
+    solve.onclick = () => this.order({ do: "reveal", stage: "answer" });
+    playForm.elements.pause.onclick = () => this.order({ do: this.activity.film.paused ? "go_on" : "pause" });
     theme.onclick = () => this.theme.toggle();
     nextAddress.onclick = () => this.showAddress(this.shownAddress + 1);
-    reveal.onclick = () => this.order({ do: "reveal", stage: reveal.value });
+    // By the second click of a double click, another button may be under the pointer.
+    const ignoreSecond = (event) => {
+      if (event.detail < 2 || !event.target.closest("button")) return;
+      event.preventDefault();
+      event.stopPropagation();
+    };
+    this.root.addEventListener("click", ignoreSecond, { capture: true });
+    this.root.addEventListener("input", () => this.outbox.waiting.length || this.say(""));
     addEventListener("resize", () => this.theme.apply(this.theme.name));
-  }
-
-  showForm(name) {
-    press(this.parts.kinds.children, name);
-    for (const { value } of this.parts.kinds.children) this.parts[value].hidden = value !== name;
-  }
-
-  wireForms() {
-    const { lessonForm, runForm, questionForm, playForm } = this.parts;
-    const onSubmit = (form, toOrder) =>
-      form.addEventListener("submit", (event) => {
-        event.preventDefault();
-        this.order(toOrder(Object.fromEntries(new FormData(form))));
-      });
-    onSubmit(lessonForm, ({ link }) => ({ do: "send", link }));
-    onSubmit(questionForm, (fields) => ({ do: "ask", ...fields }));
-    onSubmit(runForm, ({ link, sameSeed, ownBounds, compare, ...settings }) => ({
-      do: "send",
-      link: link ?? `${new URLSearchParams({ ...settings, view: compare ? "compare" : "watch" })}`,
-      own_seeds: !sameSeed,
-      own_bounds: Boolean(ownBounds),
-    }));
-    onSubmit(playForm, ({ network, confidence_bound, decay }) => ({
-      do: "play",
-      network,
-      confidence_bound: Number(confidence_bound),
-      decay: Number(decay),
-    }));
-    runForm.oninput = () => {
-      const { network, byHand, byLink, c, ownBounds } = runForm.elements;
-      [byHand.disabled, byLink.disabled, c.disabled] = [!network.value, Boolean(network.value), ownBounds.checked];
-    };
-    playForm.oninput = () => {
-      const { confidence_bound, decay, shownBound, shownDecay } = playForm.elements;
-      [shownBound.value, shownDecay.value] = [confidence_bound.value, decay.value];
-      for (const { style, value, min, max } of [confidence_bound, decay])
-        style.setProperty("--filled", `${(100 * (value - min)) / (max - min)}%`);
-    };
-    playForm.elements.pause.onclick = () => this.order({ do: "pause" });
-    for (const form of [runForm, playForm]) form.oninput();
   }
 
   welcome({ addresses, unreachable, menu }) {
     this.addresses = addresses;
     this.parts.unreachable.hidden = !unreachable;
     this.parts.nextAddress.hidden = addresses.length < 2;
-    this.showAddress(this.shownAddress);
-    const select = this.parts.lessonForm.elements.link;
-    if (select.length) return;
-    for (const [label, entries] of Object.entries(menu)) {
-      select.append(h("optgroup", { label }, entries.map(({ link, title }) => h("option", { value: link }, title))));
-    }
-    this.root.dataset.ready = "";
-    this.theme.apply();
+    this.showAddress(Number(kept("sessionStorage", "address")));
+    this.orders ??= new Orders(this.parts, menu, (order) => this.order(order));
   }
 
+  /** A line may end before the port or a part of the path, but inside one only if that alone is too long. */
   showAddress(index) {
-    this.shownAddress = index % this.addresses.length;
+    this.shownAddress = Number(kept("sessionStorage", "address", index % this.addresses.length));
     const { text, code } = this.addresses[this.shownAddress];
-    setText(this.parts.address, text.replace(/^http:\/\//, ""));
+    const pieces = text.replace(/^http:\/\//, "").match(/^https:\/\/|\[.*\]|[:/]?[^:/]+/g);
+    this.parts.address.replaceChildren(...pieces.map((piece) => h("span", {}, piece)));
     this.parts.code.src = code;
   }
 
-  show({ joined, activity }) {
-    const { parts } = this;
+  show({ joined, activity, history }) {
+    const { parts, root } = this;
     const survey = activity?.kind === "survey";
-    if (survey && !this.activity) this.showForm("questionForm");
     this.activity = activity;
-    // A puzzle gives the board nothing to show but the address.
-    this.root.dataset.activity = survey || activity?.gathers || activity?.poll ? activity.kind : "none";
+    this.orders.show(activity, history);
+    root.dataset.activity = activity?.kind ?? "none";
     setText(parts.joined, `${whole(joined)} joined`);
     parts.stop.disabled = !activity;
-    setText(parts.title, activity?.poll?.question ?? activity?.title ?? "");
+    setText(parts.title, (activity?.poll ? activity.question : activity?.title) ?? "");
+    setText(parts.task, (!activity?.poll && activity?.question) || "");
     this.showPoll(activity?.poll);
     parts.playForm.hidden = !survey;
-    parts.answers.hidden = !survey || Boolean(activity.film);
     // The runs would give the answer away to those who have yet to predict.
     const showsDots = activity?.gathers && (!activity.poll || activity.poll.tally);
     parts.picture.hidden = !(survey ? activity.film : showsDots);
-    if (survey) setText(parts.answers, counted(activity.answers, "answer"));
-    else setText(parts.summary, activity?.gathers ? summarise(activity, showsDots) : "");
+    parts.answers.hidden = !activity || !parts.picture.hidden || Boolean(activity.poll);
+    setText(parts.answers, survey ? counted(activity.answers, "answer") : `${whole(activity?.on_it ?? 0)} on it`);
+    if (!survey) setText(parts.summary, activity?.gathers ? summarise(activity, showsDots) : "");
+    if (!("ready" in root.dataset)) {
+      root.dataset.ready = "";
+      this.theme.apply();
+    }
     this.film.load(activity?.film, activity?.ends);
     this.showProgress();
     this.draw();
   }
 
   showPoll(poll) {
-    const { choices, votes, reveal, explanation } = this.parts;
+    const { choices, votes, reveal, solve, explanation } = this.parts;
     this.parts.poll.hidden = !poll;
     if (!poll) return;
     const items = poll.choices.map((choice, i) => {
@@ -159,8 +135,8 @@ class Board {
     choices.replaceChildren(...items);
     setText(votes, counted(poll.votes, "prediction"));
     reveal.parentElement.hidden = "explanation" in poll;
-    reveal.value = poll.tally ? "answer" : "predictions";
-    setText(reveal, poll.tally ? "Show the answer" : "Reveal the predictions");
+    [reveal.disabled, solve.disabled] = [Boolean(poll.tally), !poll.tally];
+    for (const button of [reveal, solve]) button.classList.toggle("dw-primary", !button.disabled);
     setText(explanation, poll.explanation ?? "");
   }
 
@@ -169,13 +145,18 @@ class Board {
     const { activity, film, parts } = this;
     const results = activity?.results ?? [];
     const seen = film.ended ? results : results.slice(0, -1);
-    if (seen.length !== parts.plays.children.length || film.ended) parts.plays.replaceChildren(...seen.map(playOf).reverse());
+    if (JSON.stringify(seen) !== this.listed) parts.plays.replaceChildren(...seen.map(playOf).reverse());
+    this.listed = JSON.stringify(seen);
     if (activity?.kind !== "survey") return;
     const { play, pause } = parts.playForm.elements;
+    play.disabled = activity.answers < activity.fewest;
     setText(play, results.length ? "Play the same people again" : "Play");
     setText(pause, activity.film?.paused ? "Go on" : "Pause");
     pause.hidden = !activity.film || film.ended;
-    setText(parts.summary, activity.film ? film.caption : "Each answer becomes an agent. Nobody is shown whose it is.");
+    const before = play.disabled
+      ? `Wait for at least ${activity.fewest} answers, so that nobody can tell whose is whose.`
+      : "Each answer becomes an agent. Nobody is shown whose it is.";
+    setText(parts.summary, activity.film ? film.caption : before);
   }
 
   draw() {

@@ -83,7 +83,7 @@ export class Film {
   drawTies(context, people, moment) {
     const { edges, weights } = this.run;
     const count = edges.length / 2;
-    const strongest = clamp(6 / Math.sqrt(count), 0.2, 0.8);
+    const strongest = clamp(6 / Math.sqrt(count), 0.15, 0.7);
     Object.assign(context, { strokeStyle: this.theme.tie, lineWidth: 1.5 });
     for (let tie = 0; tie < count; tie++) {
       const alpha = (strongest * weights[Math.round(moment) * count + tie]) / 255;

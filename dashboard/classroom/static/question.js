@@ -48,8 +48,9 @@ export class Question {
     this.survey = survey;
     if (survey?.id !== before?.id || survey?.film?.play !== before?.film?.play) this.open(Boolean(survey));
     if (!survey) return this.film.load(null);
-    if (survey.id !== before?.id) this.slider.value = survey.answer ?? 0.5;
+    if (survey.id !== before?.id) this.slider.value = survey.unheard ?? survey.answer ?? 0.5;
     setText(this.title, survey.title);
+    this.title.classList.toggle("dw-long", survey.title.length > 80);
     this.ends.forEach((end, i) => setText(end, survey.ends[i]));
     this.form.hidden = Boolean(survey.film);
     this.picture.hidden = this.you.hidden = this.caption.hidden = !survey.film;
@@ -59,10 +60,12 @@ export class Question {
 
   showAnswer() {
     const { slider, send, survey } = this;
-    const sent = survey.answer === slider.valueAsNumber;
+    const given = survey.unheard ?? survey.answer;
+    const sent = given === slider.valueAsNumber;
     slider.style.setProperty("--filled", `${100 * slider.value}%`);
     setText(this.value, slider.valueAsNumber.toFixed(2));
-    setText(send, sent ? "✓ Sent. Wait for the others" : survey.answer === null ? "Send my answer" : "Change my answer");
+    if (sent) setText(send, survey.unheard === null ? "✓ Sent. Wait for the others" : "Sending…");
+    else setText(send, given === null ? "Send my answer" : "Change my answer");
     send.classList.toggle("dw-primary", !sent);
   }
 

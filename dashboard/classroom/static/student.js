@@ -1,68 +1,96 @@
-// A student's side of the class: follow what the teacher sends, and say where the class stands.
+// A student's side of the class. It shows the seat as the server has it, and what is still on its way there.
 
-import { counted, h, kept, setText } from "../../static/dom.js";
+import { counted, h, setText } from "../../static/dom.js";
+import { Outbox } from "./outbox.js";
 import { Question } from "./question.js";
 
 export class Student {
-  activity = null;
-  unsent = null;
+  view = { activity: null };
+  task = null; // the last one that this page opened, or was found on: it does not open one twice by itself
 
-  constructor(app, send) {
-    Object.assign(this, { app, send });
+  constructor(app, socket) {
+    this.app = app;
+    this.outbox = new Outbox(socket, "outbox", (message) => ({ class: message }));
     document.head.append(h("link", { rel: "stylesheet", href: new URL("student.css", import.meta.url) }));
     this.question = new Question(app, (opinion) => this.tell({ opinion }));
     this.words = h("p", { role: "status" });
-    this.button = h("button", { onclick: () => this.act() });
+    this.button = h("button");
     app.parts.classroom.append(h("div", { class: "dw-class-line" }, this.words, this.button));
-    app.store.on("prediction", ({ lesson, choice }) => this.activity?.stage && this.tell({ lesson, choice }));
+    app.store.on("prediction", ({ lesson, choice }) => {
+      if (lesson === this.view.activity?.poll?.lesson) this.tell({ choice });
+    });
   }
 
-  /** What cannot be sent now goes with the first view after reconnecting. */
   tell(message) {
-    const addressed = { id: this.activity.id, ...message };
-    this.unsent = this.send(addressed) ? null : addressed;
+    this.outbox.put({ ...message, activity: this.view.activity.id });
+    this.draw();
+  }
+
+  /** The last value of this name that the student has given and the server has yet to hear, or null. */
+  unheard(name) {
+    const { id } = this.view.activity;
+    return this.outbox.waiting.findLast((message) => message.activity === id && name in message)?.[name] ?? null;
   }
 
   show(view) {
-    const { app } = this;
-    const { activity, teacher } = view;
-    this.activity = activity;
-    if (this.unsent && this.send(this.unsent)) this.unsent = null;
-    app.parts.classroom.hidden = !activity && !teacher;
-    app.setOption("answers", !(teacher && activity?.stage && activity.stage !== "answer"));
-    this.question.show(activity?.kind === "survey" ? activity : null);
-    // Remembered through a reload, which must not take a student back to the start.
-    const sent = activity?.link && activity.id + activity.link;
-    if (sent && kept("sessionStorage", "followed") !== sent && this.followed !== sent) {
-      this.followed = kept("sessionStorage", "followed", sent);
-      app.follow(activity.link);
+    const { task = null, standing } = view.activity ?? {};
+    this.view = view;
+    this.outbox.acknowledge(view.heard);
+    if (standing === "unopened" && task !== this.task) this.open();
+    else if (standing !== "loading") {
+      this.task = task;
+      this.refreshAnswer();
     }
-    this.showLine();
+    this.draw();
   }
 
-  showLine() {
-    const { activity, button } = this;
-    const [words, action] = activity ? this.standing() : ["You have joined the class."];
+  async open() {
+    const { task, link } = this.view.activity;
+    this.task = task;
+    for (let lost = true; lost && this.task === task; ) ({ lost } = await this.app.follow(link));
+  }
+
+  /** A lesson's answer comes with any reply from which the server does not withhold it. */
+  refreshAnswer() {
+    const { store } = this.app;
+    const isDue = store.card?.key !== this.view.withheld;
+    if (store.card && Boolean(store.solution) !== isDue) store.send({ type: "play", count: 0 }, { quiet: true });
+  }
+
+  draw() {
+    const { app, button } = this;
+    const { activity, teacher } = this.view;
+    const poll = activity?.poll;
+    app.parts.classroom.hidden = !activity && !teacher;
+    app.learn.setPoll(poll ? { lesson: poll.lesson, choice: poll.choice ?? this.unheard("choice") } : null);
+    this.question.show(activity?.kind === "survey" ? { ...activity, unheard: this.unheard("opinion") } : null);
+    const [words, label, action] = activity ? this.line(activity) : ["You have joined the class."];
     setText(this.words, words);
-    setText(button, action ?? "");
-    button.hidden = !action;
+    setText(button, label ?? "");
+    Object.assign(button, { hidden: !label, onclick: action ?? null });
   }
 
-  standing() {
-    const { kind, bound, stage, voted, landed, elsewhere, gathers, title } = this.activity;
-    if (kind === "survey") return ["The class is the network.", "Go back to it"];
-    if (elsewhere) return ["This is not the class’s run, so it will not go on the board.", "Back to it"];
-    const dots = landed ? `${counted(landed, "run")} of yours on the board.` : "";
-    if (bound) return [`Your c is ${bound}. ${dots}`, landed ? "Take another c" : null];
-    if (!stage) return [dots || (gathers ? "Your run goes on the board when it ends." : `The class is on “${title}”.`)];
-    if (voted) return [`Your prediction is counted. ${dots}`];
-    return [stage === "hidden" ? "The class is predicting. Your first choice counts." : `The count is closed. ${dots}`];
+  /** Where the student stands, in words, and the label and the action of a button if there is one. */
+  line({ kind, title, task, standing, gathers, poll, bound, another, landed, most }) {
+    if (kind === "full") return [`The class has ${most} students already, so you cannot take part in this.`];
+    if (kind === "survey") return ["The class is the network.", "Go back to it", () => this.question.open(true)];
+    const theClass = `The class is on “${title}”.`;
+    if (standing === "off" || standing === "unopened") {
+      const isLost = standing === "off" && gathers;
+      const words = isLost ? "This is not the class’s run, so it will not go on the board." : theClass;
+      return [words, "Back to it", () => this.open()];
+    }
+    const limit = landed < most ? "" : " It takes no more.";
+    const runs = landed ? `${counted(landed, "run")} of yours on the board.${limit}` : "";
+    if (this.unheard("another")) return ["Asking for another c…"];
+    const words = [bound && `Your c is ${bound}.`, poll && this.predictionWords(poll), runs].filter(Boolean).join(" ");
+    if (another) return [words, "Take another c", () => this.tell({ another: task })];
+    return [words || (gathers ? "Your run goes on the board when it ends." : theClass)];
   }
 
-  act() {
-    const { kind, elsewhere, link } = this.activity;
-    if (kind === "survey") this.question.open(true);
-    else if (elsewhere) this.app.follow(link);
-    else this.tell({ another: true });
+  predictionWords({ stage, choice, counted }) {
+    if (choice !== null) return counted ? "Your prediction is counted." : "Your prediction came after the count.";
+    if (this.unheard("choice") !== null) return "Sending your prediction…";
+    return stage === "hidden" ? "The class is predicting. Your first choice counts." : "The count is closed.";
   }
 }
