@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from adaptive_dw import AdaptiveDWModel, load_results, load_summary, run_sweep
-from docs.robustness import confirm, literal, study
 from experiments.claims.method.runs import paper_runs
+from studies.robustness import confirm, literal, study
 from tests.conftest import ROOT
 
 
