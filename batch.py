@@ -31,7 +31,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return BAD_INPUT
         return COMMANDS[command](**options)
     except (InputError, OSError, sqlite3.Error) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        from experiments.storage.folder import trouble
+
+        remedy = f". {trouble(error)}" if isinstance(error, sqlite3.OperationalError) else ""
+        print(f"Error: {error}{remedy}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)

@@ -26,7 +26,9 @@ from experiments import load_opinions as load_opinions
 from experiments import load_paired as load_paired
 from experiments import load_results as load_results
 from experiments import load_summary as load_summary
+from experiments import merge_results as merge_results
 from experiments import remove_runs as remove_runs
+from experiments import restore_runs as restore_runs
 from experiments import run_sweep as run_sweep
 from experiments.claims import check_claims as check_claims
 from experiments.figures.animation import animate as animate

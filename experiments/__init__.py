@@ -17,7 +17,9 @@ if TYPE_CHECKING:
         load_paired,
         load_results,
         load_summary,
+        merge_results,
         remove_runs,
+        restore_runs,
         run_sweep,
     )
 
@@ -29,7 +31,9 @@ __all__ = [
     "load_paired",
     "load_results",
     "load_summary",
+    "merge_results",
     "remove_runs",
+    "restore_runs",
     "run_sweep",
 ]
 

@@ -22,16 +22,19 @@ def run(
     scheduler: str | None,
     quiet: bool,
     code: list[str] | None = None,
+    shard: str | None = None,
     **values: Any,
 ) -> int:
     """Run a sweep, or with ``dry_run`` only count it."""
     from experiments.cli.preview import describe
     from experiments.running.runner import check_workers, execute
+    from experiments.storage.comparing import compare
     from experiments.storage.request import plans_for
 
     check_workers(workers, scheduler)
     out = out and out.expanduser()
-    plans, done = plans_for(sweep, _given(values), out, sample, not dry_run and out is not None, code or ())
+    fetch = not dry_run and out is not None
+    plans, done = plans_for(sweep, _given(values), out, sample, fetch, code or (), shard)
     if dry_run:
         describe(plans, done, out)
         return 0
@@ -41,11 +44,27 @@ def run(
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.getLogger("distributed.client").disabled = True  # its tracebacks repeat what the report says
     report = execute(plans, out, workers, scheduler, quiet, done)
-    if report.statuses:
+    if report.statuses or not report.problems:
         print(report.summary)
     for problem in report.problems:
         print(problem, file=sys.stderr)
-    return INTERRUPTED if report.interrupted else FAILED if report.problems else 0
+    if report.interrupted:
+        return INTERRUPTED
+    if comparison := None if report.stopped_by else compare(plans, out):
+        print(comparison.text, file=sys.stderr if comparison.differing else sys.stdout)
+    return FAILED if report.problems or (comparison and comparison.differing) else 0
+
+
+def merge(folders: list[Path], out: Path) -> int:
+    """Join shards, or other folders that agree."""
+    from experiments.planning.wording import count
+    from experiments.storage import merging
+
+    merged = merging.merge([folder.expanduser() for folder in folders], out.expanduser())
+    print(f"Added {count(merged.added, 'run')} to {out}.")
+    for line in filter(None, (*merged.notices, merged.lacking)):
+        print(line, file=sys.stderr)
+    return FAILED if merged.lacking else 0
 
 
 def _given(flags: dict[str, Any]) -> dict[str, Any]:
@@ -58,12 +77,13 @@ def remove(
     where: list[str] | None,
     drop: list[str] | None,
     dry_run: bool,
+    undo: bool = False,
     **values: Any,
 ) -> int:
-    """Take runs out of a folder, or drop what was kept of them."""
+    """Take runs out of a folder, drop what was kept of them, or undo the last of these."""
     from experiments.planning.notation import Typed, split_words
-    from experiments.running.progress import count
-    from experiments.storage.removal import remove_extras, remove_runs
+    from experiments.planning.wording import count
+    from experiments.storage.removal import LAST_REMOVAL, remove_extras, remove_runs, undo_removal
 
     folder, chosen = folder.expanduser(), _given(values)
     for choice in where or ():
@@ -71,17 +91,22 @@ def remove(
         if not equals:
             raise InputError(f"--where takes COLUMN=VALUE, as in status=bailed_out, not {choice!r}.")
         chosen.setdefault(name.strip(), []).append(Typed(value))
-    if drop and (chosen or run_ids):
-        raise InputError("--drop acts on every run of the folder, so give it alone.")
+    if bool(drop) + undo + bool(chosen or run_ids) > 1:
+        raise InputError(f"--{'undo' if undo else 'drop'} acts on the whole folder, so give it alone.")
+    if undo:
+        number, notices = undo_removal(folder, dry_run)
+        what = count(number, "run") if number else "what was dropped"
+        print(f"{'Would put' if dry_run else 'Put'} {what} back into {folder}.", *notices, sep="\n")
+        return 0
     if drop:
         names = [word.replace("-", "_") for text in drop for word in split_words(text)]
         what, notices = ", ".join(names), remove_extras(folder, names, dry_run)
     else:
         number, notices = remove_runs(folder, run_ids, chosen, dry_run)
         what = count(number, "run")
-    for notice in notices:
-        print(notice, file=sys.stderr)
-    print(f"{'Would remove' if dry_run else 'Removed'} {what} from {folder}.")
+    print(f"{'Would remove' if dry_run else 'Removed'} {what} from {folder}.", *notices, sep="\n")
+    if not dry_run:
+        print(f"'remove {folder} --undo' undoes this. Deleting {folder / LAST_REMOVAL} frees the disk space.")
     return 0
 
 
@@ -163,5 +188,5 @@ def _readable(value: Any) -> str:
 
 
 COMMANDS: dict[str, Callable[..., int]] = {
-    command.__name__: command for command in (run, plot, claims, replay, remove, inspect)
+    command.__name__: command for command in (run, merge, plot, claims, replay, remove, inspect)
 }

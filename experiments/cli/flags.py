@@ -23,7 +23,7 @@ _EXAMPLES = """examples:
   %(prog)s run paper --dry-run
   %(prog)s plot results/first
 
-exit status: 0 done; 1 a run failed, a worker died or the sweep had to stop; 2 bad input; 130 interrupted"""
+exit status: 0 done; 1 a run failed, differs or is missing, or a worker died; 2 bad input; 130 interrupted"""
 _NETWORK_HELP = "a name such as karate, complete:100, er:100:0.1, cycle:1000:10 or caltech, or a file"
 _CODE_HELP = "where the folder's own code is now, if it has moved"
 _LISTED: dict[str, Any] = {"type": Typed, "action": "append"}
@@ -81,6 +81,12 @@ def make_parser(arguments: Sequence[str] = ()) -> argparse.ArgumentParser:
 
     _add_run_flags(command("run", "run a sweep, or resume or extend one"), _catalogues(arguments))
 
+    merge = command("merge", "join shards, or other result folders that agree, into one folder")
+    merge.add_argument("folders", type=Path, nargs="+", metavar="DIR", help="these are left as they are")
+    merge.add_argument(
+        "--out", type=_folder, required=True, metavar="DIR", help="a new folder, or one to add to"
+    )
+
     add_plot_flags(command("plot", "draw a sweep's figures, with an index.html to browse them"))
 
     claims = command("claims", "check the paper's claims against a sweep")
@@ -109,6 +115,12 @@ def make_parser(arguments: Sequence[str] = ()) -> argparse.ArgumentParser:
     return parser
 
 
+def _folder(text: str) -> Path:
+    if not text.strip():  # as from a variable that was never set
+        raise argparse.ArgumentTypeError("it is empty. For the current folder, write a point")
+    return Path(text)
+
+
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
@@ -130,11 +142,12 @@ def _add_run_flags(run: argparse.ArgumentParser, catalogues: list[Catalogue]) ->
     run.add_argument(
         "sweep",
         nargs="?",
-        metavar="PRESET|FILE.toml",
-        help=f"one of {', '.join(presets())}, or a file; flags override it. Without it, and without a "
-        "network or parameter, the folder's own sweep resumes, or else quick runs",
+        metavar="PRESET|FILE.toml|FOLDER",
+        help=f"one of {', '.join(presets())}, or a file, which flags override; or a result folder, whose "
+        "sweep is done afresh and compared. Without it, and without a network or parameter, the "
+        "folder's own sweep resumes, or else quick runs",
     )
-    run.add_argument("--out", type=Path, metavar="DIR", help="the folder for the results")
+    run.add_argument("--out", type=_folder, metavar="DIR", help="the folder for the results")
     run.add_argument("--dry-run", action="store_true", help="check the sweep, and count its runs and bytes")
     run.add_argument("--code", action="append", metavar="FILE.py:NAME", help=_CODE_HELP)
 
@@ -154,6 +167,9 @@ def _add_run_flags(run: argparse.ArgumentParser, catalogues: list[Catalogue]) ->
     purpose = "add the runs without adaptation (the default, except with a design)"
     table.add_argument("--baseline", action=argparse.BooleanOptionalAction, help=purpose)
 
+    purpose = "give each point of the design its own graphs and initial opinions (default: shared)"
+    table.add_argument("--fresh-starts", action=argparse.BooleanOptionalAction, help=purpose)
+
     kept = run.add_argument_group(
         "what is kept", "Adding one of these to a folder reruns the runs that lack it."
     )
@@ -170,6 +186,7 @@ def _add_run_flags(run: argparse.ArgumentParser, catalogues: list[Catalogue]) ->
     where = run.add_argument_group("where to run")
     where.add_argument("--workers", type=Typed, metavar="N", help="local processes (default: every core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://HOST:8786")
+    where.add_argument("--shard", metavar="K/N", help="do only part K of N, from 1, into a folder of its own")
     where.add_argument("--quiet", action="store_true", help="show no progress")
 
     values = run.add_argument_group(
@@ -219,7 +236,8 @@ def _add_remove_flags(remove: argparse.ArgumentParser) -> None:
     remove.add_argument("--where", nargs="+", action="extend", metavar="COLUMN=VALUE", help=purpose)
     purpose = "keep the runs, and drop a measure of your own, opinions, history or burn_in"
     remove.add_argument("--drop", **_LISTED, metavar="WHAT", help=purpose)
-    remove.add_argument("--dry-run", action="store_true", help="only count the runs")
+    remove.add_argument("--dry-run", action="store_true", help="only show what would go")
+    remove.add_argument("--undo", action="store_true", help="put back what the last removal took")
     for parameter in parameters_of(catalogue()).values():
         _add_parameter(remove, parameter, argparse.SUPPRESS)
 

@@ -14,11 +14,11 @@ from experiments.planning.values import several
 from experiments.running.building import build_model
 from experiments.running.tasks import Slice
 from experiments.storage.folder import writable
-from experiments.storage.recall import Recall
+from experiments.storage.recall import Recall, check_stream
 from experiments.storage.runs import differences
 from experiments.storage.store import Store
 from experiments.storage.tables import replacing
-from model import STREAM_VERSION, AdaptiveDWModel, InputError, export_state
+from model import AdaptiveDWModel, InputError, export_state
 
 REPLAYS = "replays"
 _SNAPSHOTS = 240
@@ -67,11 +67,7 @@ def _stored_run(
             f"{store.folder} has no finished run {run_id!r}. Copy a run_id from its results.csv."
         )
     facts = store.facts("sweep")
-    if facts["stream_version"] != STREAM_VERSION:
-        raise InputError(
-            f"This sweep used random stream {facts['stream_version']}, and this program has "
-            f"{STREAM_VERSION}. Replay it with the version of adaptive-dw that its provenance.json names."
-        )
+    check_stream(store)
     # A function from a notebook has no file whose text could match: the stored row is then the only check.
     recall = Recall(store, moved, trusting=True)
     cell = recall.cell(found, [repeat])

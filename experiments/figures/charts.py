@@ -12,6 +12,7 @@ from experiments.figures import points
 from experiments.figures.labels import OPINION, Labels, in_order, is_number, text_of
 from experiments.figures.table import Table, spread
 from experiments.figures.views import Request, View, varied, views_of
+from experiments.planning.setting import FRESH
 from model.catalogue import catalogue
 from model.errors import InputError
 
@@ -66,7 +67,7 @@ def charts_of(
 def _pages(table: Table, view: View) -> Iterator[Chart]:
     roles, runs = view.roles, table.runs
     needed = ["cell", "run_id", "repeat", "beside", "counted", "baseline", "interactions", *table.settings]
-    needed += [*table.labels.having("field"), *roles.values()]
+    needed += ["point", FRESH, *table.labels.having("field"), *roles.values()]
     runs = runs[[name for name in dict.fromkeys(needed) if name in runs]]
     if "baseline" in roles.values():
         runs = runs[runs["beside"] | ~runs["baseline"] | ~runs["beside"].any()].assign(beside=False)

@@ -23,7 +23,7 @@ from experiments.figures.panels import draw_chart
 from experiments.figures.style import figure_style, ignoring_missing_glyphs, save_figure
 from experiments.figures.table import Table
 from experiments.figures.views import Request
-from experiments.running.progress import count
+from experiments.planning.wording import count
 from experiments.running.runner import check_workers
 from experiments.storage.folder import writable
 from experiments.storage.tables import replacing

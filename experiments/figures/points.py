@@ -12,6 +12,8 @@ from scipy import stats
 from experiments.figures.labels import OPINION
 from experiments.figures.table import Table
 from experiments.figures.views import View
+from experiments.storage.paired import independent_units
+from experiments.storage.summary import wilson_interval
 from model.errors import InputError
 
 OPINION_BINS = 100
@@ -22,7 +24,7 @@ def means(table: Table, view: View, runs: pd.DataFrame, keys: list[str]) -> tupl
     """n, dropped, mean, low and high at each point."""
     runs = runs.assign(dropped=runs["value"].isna())
     if view.paired:  # the pairs of one repeat share their opinions, so only repeats are independent
-        units = runs.groupby([*keys, "network", "repeat"], sort=False, as_index=False)
+        units = runs.groupby([*keys, *independent_units(runs)], sort=False, as_index=False)
         runs = units.agg(value=("value", "mean"), dropped=("dropped", "sum"))
     found = runs.groupby(keys, sort=False, as_index=False).agg(
         n=("value", "count"), dropped=("dropped", "sum"), mean=("value", "mean"), sd=("value", "std")
@@ -31,9 +33,16 @@ def means(table: Table, view: View, runs: pd.DataFrame, keys: list[str]) -> tupl
     if view.paired:
         n = found["n"].where(found["n"] > 1).astype(float)
         margin, bars = stats.t.ppf(0.975, n - 1) * margin / np.sqrt(n), " and 95% confidence interval"
+    low, high = found["mean"] - margin, found["mean"] + margin
+    is_share = table.is_share(view.measure)
+    if is_share and view.paired:
+        low, high = low.clip(lower=-1), high.clip(upper=1)
+    elif is_share:
+        (low, high), bars = wilson_interval(found["mean"], found["n"]), " and 95% Wilson interval"
     bars *= view.kind == "line" and view.joined
     units_are = "Pairs (same graph and opinions)" if view.paired else "Runs"
-    text = f"Mean{bars}. {units_are} at each point: {_range(found['n'])}."
+    what = "Share of runs" if is_share and not view.paired else "Mean"
+    text = f"{what}{bars}. {units_are} at each point: {_range(found['n'])}."
     if found["dropped"].any():
         lost = found["dropped"].sum() if view.paired else runs.loc[runs["dropped"], "run_id"].nunique()
         lost //= len(view.against) if view.paired and view.against else 1
@@ -42,7 +51,7 @@ def means(table: Table, view: View, runs: pd.DataFrame, keys: list[str]) -> tupl
             f" Left out: {lost:,} that bailed out or stalled, or lack this measure."
             f" {mark} lacks some of its runs."
         ) + " Hatching means no data." * bool((found["n"] == 0).any())
-    return found.assign(low=found["mean"] - margin, high=found["mean"] + margin), text
+    return found.assign(low=low, high=high), text
 
 
 def final_opinions(table: Table, view: View, runs: pd.DataFrame, keys: list[str]) -> tuple[pd.DataFrame, str]:
@@ -62,42 +71,50 @@ def final_opinions(table: Table, view: View, runs: pd.DataFrame, keys: list[str]
 
 def histories(table: Table, view: View, runs: pd.DataFrame, keys: list[str]) -> tuple[pd.DataFrame, str]:
     """At each time x: a measure's mean, low and high across runs, or the share at each opinion."""
-    parts, sizes, end = [], [], runs["interactions"].max()
+    parts, end = [], runs["interactions"].max()
     for key, group in runs.groupby(keys, sort=False):
-        part, size = (_density if view.measure == OPINION else _band)(table, view.measure, group, end)
+        part = (
+            _density(table, group, end) if view.measure == OPINION else _band(table, view.measure, group, end)
+        )
         parts.append(part.assign(**dict(zip(keys, key, strict=True))))
-        sizes.append(size)
-    what = (
-        "The share of agents at each opinion"
-        if view.measure == OPINION
-        else "Mean, and the middle 80% of runs"
-    )
-    text = f"{what}. Runs: {_range(sizes)}. One that has converged keeps its last state."
-    return pd.concat(parts), text + _unfinished(runs)
+    found = pd.concat(parts)
+    if view.measure == OPINION:
+        what = "The share of agents at each opinion"
+    elif found["n"].any():
+        is_share = table.is_share(view.measure)
+        what = "Share of runs, and 95% Wilson interval" if is_share else "Mean, and the middle 80% of runs"
+    else:
+        raise InputError(
+            f"A history has no {view.measure} to draw. Choose a measure of the state, or opinion."
+        )
+    text = f"{what}. Runs: {_range(found['n'])}. One that has converged keeps its last state."
+    if view.measure != OPINION and found["dropped"].any():
+        text += " A run is left out wherever it lacks this measure."
+    return found, text + _unfinished(runs)
 
 
-def _band(table: Table, measure: str, runs: pd.DataFrame, end: int) -> tuple[pd.DataFrame, int]:
+def _band(table: Table, measure: str, runs: pd.DataFrame, end: int) -> pd.DataFrame:
     paths = []
     for _, rows in _kept(table, "history", runs):
-        if measure not in rows or measure == "interactions":
-            raise InputError(
-                f"A history has no {measure} to draw. Choose a measure of the state, or opinion."
-            )
-        paths.append(pd.Series(rows[measure].to_numpy(float), index=rows["interactions"].to_numpy()))
+        values = rows[measure].to_numpy(float) if measure in rows and measure != "interactions" else np.nan
+        paths.append(pd.Series(values, index=rows["interactions"].to_numpy()))
     times = _times(max(paths, key=lambda path: path.index[-1]).index.to_numpy(), runs, end)
-    values = np.array([path.reindex(times, method="ffill") for path in paths])
-    low, high = np.quantile(values, [0.1, 0.9], axis=0)
-    return pd.DataFrame({"x": times, "mean": values.mean(axis=0), "low": low, "high": high}), len(paths)
+    by_time = pd.DataFrame(np.array([path.reindex(times, method="ffill") for path in paths]))
+    mean, n = by_time.mean(), by_time.count()
+    low, high = wilson_interval(mean, n) if table.is_share(measure) else map(by_time.quantile, (0.1, 0.9))
+    return pd.DataFrame(
+        {"x": times, "mean": mean, "low": low, "high": high, "n": n, "dropped": len(paths) - n}
+    )
 
 
-def _density(table: Table, _: str, runs: pd.DataFrame, end: int) -> tuple[pd.DataFrame, int]:
+def _density(table: Table, runs: pd.DataFrame, end: int) -> pd.DataFrame:
     total, count = pd.DataFrame(), 0
     for _run, rows in _kept(table, "density", runs.sort_values("interactions", ascending=False)):
         shares = rows.pivot(index="interactions", columns=OPINION, values="share")
         if not count:
             total = pd.DataFrame(0.0, _times(shares.index.to_numpy(), runs, end), shares.columns)
         total, count = total + shares.reindex(total.index, method="ffill"), count + 1
-    return (total / count).rename_axis("x").stack().rename("share").reset_index(), count
+    return (total / count).rename_axis("x").stack().rename("share").reset_index().assign(n=count)
 
 
 def _times(longest: np.ndarray, runs: pd.DataFrame, end: int) -> np.ndarray:

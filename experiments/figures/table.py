@@ -78,6 +78,13 @@ class Table:
         pairs = pair_with_baseline(results.assign(position=results.index), measure)
         return pd.Series(pairs["difference"].to_numpy(), index=pairs["position"].to_numpy())
 
+    def is_share(self, measure: str) -> bool:
+        """Whether a measure is true or false, so that its mean is a share of the runs."""
+        if measure not in self.results:
+            return False
+        is_flag = self.labels.columns[measure].kind == "flag"
+        return is_flag or pd.api.types.infer_dtype(self.results[measure], skipna=True) == "boolean"
+
     def kept(self, what: str, run_ids: Sequence[str]) -> pd.DataFrame:
         """These runs' rows of ``load_opinions``, ``load_density`` or ``load_history``."""
         if not isinstance(self.source, pd.DataFrame):

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import math
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -12,7 +11,7 @@ from typing import Any
 
 from agents.declarations import Parameter
 from experiments.planning.notation import read_count, read_number
-from experiments.planning.values import NUMERIC, checked_value
+from experiments.planning.values import NUMERIC, checked_value, is_blank
 from model.errors import InputError
 from model.user_code.source_text import decode_source
 
@@ -72,6 +71,10 @@ def _counts_rows(title: str, cells: list[Any]) -> bool:
 
 
 def _value(parameter: Parameter | None, cell: Any) -> Any:
+    if is_blank(cell) and not (parameter and parameter.optional):
+        raise InputError(
+            f"{parameter.name if parameter else 'network'} is blank. Give a value at every point."
+        )
     if parameter is None:
         return cell
     if isinstance(cell, str) and parameter.kind in NUMERIC:
@@ -81,8 +84,7 @@ def _value(parameter: Parameter | None, cell: Any) -> Any:
             if type(cell) is str
             else cell
         )
-    blank = (isinstance(cell, str) and not cell) or (isinstance(cell, float) and math.isnan(cell))
-    return checked_value(parameter, None if blank and parameter.optional else cell)
+    return checked_value(parameter, None if is_blank(cell) else cell)
 
 
 def _read_table(source: Any) -> tuple[list[Any], list[Any]]:

@@ -1,7 +1,7 @@
 """What a sweep keeps of each run besides the model's own measures."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from agents.parameters import is_number
@@ -38,6 +38,13 @@ class Extras(NamedTuple):
             tuple(sorted({*self.measures, *other.measures})),
             tuple(sorted({*self.keep, *other.keep})),
             self.burn_in if other.burn_in is None else other.burn_in,
+        )
+
+    def without(self, names: Collection[str]) -> "Extras":
+        return Extras(
+            tuple(name for name in self.measures if name not in names),
+            tuple(name for name in self.keep if name not in names),
+            None if BURN_IN in names else self.burn_in,
         )
 
     def start_of_average(self, duration: int) -> int:

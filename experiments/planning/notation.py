@@ -105,13 +105,27 @@ def read_range(name: str, text: str) -> list[Any] | None:
         raise InputError(f"The range {text} of {name} has no step. {advice}")
     start, stop, step = (Decimal(match[group]) for group in (1, 2, 4))
     multiplies = bool(match[3])
+    if not multiplies and _is_step_first(start, stop, step):
+        raise InputError(
+            f"The range {text} of {name} seems to have its step in the middle, as in NetLogo and MATLAB. "
+            f"Here the step comes last: write {match[1]}:{match[4]}:{match[2]}."
+        )
     if stop < start or (step <= 1 or start <= 0 if multiplies else step <= 0):
         raise InputError(f"The range {text} of {name} never reaches its end. {advice}")
     steps = (stop / start).ln() / step.ln() + Decimal("1e-20") if multiplies else (stop - start) / step
     if steps >= MOST_VALUES:
         raise InputError(f"The range {text} of {name} has over {MOST_VALUES:,} values. Take a longer step.")
+    if 0 < steps < 1:
+        raise InputError(f"The range {text} of {name} passes its end in one step. {advice}")
     values = (start * step**k if multiplies else start + step * k for k in range(int(steps) + 1))
     return [int(value) if value == int(value) else float(value) for value in values]
+
+
+def _is_step_first(start: Decimal, second: Decimal, third: Decimal) -> bool:
+    """Whether START:STEP:STOP gives several values, and more than START:STOP:STEP does."""
+    if second <= 0 or third < start + second:
+        return False
+    return third <= 0 or math.floor((third - start) / second) > math.floor((second - start) / third)
 
 
 def split_words(text: str) -> list[str]:

@@ -1,20 +1,37 @@
 """Turn a sweep into its table of runs. Only parameter sets are held in memory, never runs."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from agents.declarations import Parameter
 from experiments.planning.extras import NEEDS_DURATION, Extras
 from experiments.planning.inputs import Inputs, NetworkInput
 from experiments.planning.networks import add_network, has_own_opinions, node_digest
-from experiments.planning.setting import DURATION, OPINIONS, VARIATIONS, Setting, defaults_of, parameters_of
+from experiments.planning.seeds import cell_id
+from experiments.planning.setting import (
+    DURATION,
+    FRESH,
+    OPINIONS,
+    VARIATIONS,
+    Setting,
+    defaults_of,
+    parameters_of,
+)
+from experiments.planning.shards import Deal, Shard
 from experiments.planning.sweep import Block, Sweep
 from experiments.planning.values import is_code, is_labels, is_values, whole_number
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError
+
+_FRESH_STARTS = "Each point of the design has its own random graphs and initial opinions."
+_SHARED_STARTS = (
+    "All points of the design share each repeat's graph and initial opinions, so with few repeats the "
+    f"results describe those alone. For new ones at each point give --fresh-starts, or {FRESH}=True."
+)
 
 
 class Cell(NamedTuple):
@@ -40,6 +57,14 @@ class Plan:
     named: set[str] = field(default_factory=set)  # the parameters that were given, and so get a column
     design: list[str] = field(default_factory=list)  # each point, as text
     points: list[tuple[int, str, Setting]] = field(default_factory=list)  # (point, network, setting)
+    placeholders: dict[Setting, list[str]] = field(default_factory=dict)  # idle under a user's variation
+    asked: dict[str, Sequence[int]] = field(default_factory=dict)
+    """The repeats of each cell id in the whole sweep. ``cells`` has those that this folder does."""
+    sets_repeats: bool = False  # whether unfinished repeats beyond ``asked`` are given up
+    is_recalled: bool = False  # whether it was read from a folder, so that removed runs stay away
+    origin: Path | None = None  # the folder whose sweep is done afresh
+    shard: Shard | None = None
+    deals: Mapping[str, Deal] = field(default_factory=dict)
 
     @property
     def runs(self) -> int:
@@ -55,7 +80,7 @@ def make_plan(
     inputs = inputs or Inputs()
     inputs.notices += sweep.notices
     definition: dict[str, Any] = {"seed": sweep.seed, "sample": sample, "block": [], **sweep.extras._asdict()}
-    plan = Plan(sweep.seed, [], inputs, definition, sweep.extras, sweep.measures)
+    plan = Plan(sweep.seed, [], inputs, definition, sweep.extras, sweep.measures, sets_repeats=sample is None)
     cells: dict[tuple[str, Setting], Cell] = {}
     effective: dict[str, bool | str] = {}
     for block in sweep.blocks:
@@ -65,6 +90,7 @@ def make_plan(
                 cells[key] = cell
     ordered = sorted(cells.values(), key=lambda cell: (cell.network.label, cell.setting.order))
     plan.cells.extend(ordered if sample is None else draw_sample(ordered, sample, sweep.seed))
+    plan.asked.update((cell_id(cell.network.label, cell.setting), cell.repeats) for cell in plan.cells)
     inputs.notices += [
         f"{name} has no effect here: {why}." for name, why in effective.items() if why is not True
     ]
@@ -126,17 +152,19 @@ class _Table:
         block, plan = self._block, self._plan
         described = []
         for number, point in enumerate(block.design or [{}]):
+            start = [(FRESH, number)] if block.design and block.fresh_starts else []
             for spec in [point["network"]] if "network" in point else block.networks:
                 network = self._network(spec)
                 values = self._values(point, network)
                 for row in product(*values.values()):
-                    setting, baseline = self._settle(tuple(zip(values, row, strict=True)))
+                    setting, baseline = self._settle((*zip(values, row, strict=True), *start))
                     for one in dict.fromkeys([setting, baseline][: 1 + block.baseline]):
                         yield Cell(network, one, range(block.repeats), baseline)
                         if block.design:
                             plan.points.append((number, network.label, one))
             if block.design:
-                described.append(repr(sorted((name, values.get(name, network.label)) for name in point)))
+                given = sorted((name, values.get(name, network.label)) for name in point)
+                described.append(repr(given + start))
         if plan.design and described and plan.design != described:
             raise InputError("Two blocks have different designs. Run each into a folder of its own.")
         plan.design[:] = described or plan.design
@@ -147,7 +175,11 @@ class _Table:
             {"network": list(dict.fromkeys(network.label for network in self._networks.values()))}
             | {name: value for name, value in shown.items() if name not in self._pinned}
             | {name: self._unsaid[name].split() for name in self._unsaid.keys() & {VARIATIONS}}
-            | ({"design": {"columns": list(point), "points": len(described)}} if described else {})
+            | (
+                {"design": {"columns": list(point), "points": len(described), FRESH: bool(start)}}
+                if described
+                else {}
+            )
             | {"repeats": block.repeats, "baseline": block.baseline, **block.opinion_reading}
         )
         self._judge_options()
@@ -215,10 +247,16 @@ class _Table:
             self._declared.check_together(self._declared.defaults | asked.checked(self._declared))
             idle = asked.idle(self._declared)
             for name, value in items:
-                if value != self._defaults[name]:
+                if name != FRESH and value != self._defaults[name]:
                     self._judge(name, idle.get(name))
             setting = asked.canonical(self._declared, self._pinned)
             self._settled[items] = setting, setting.baseline(self._declared, self._off)
+            for one in self._settled[items] if self._declared.user_code else ():
+                neutral = one.canonical(self._declared)
+                idle_here = one.idle(self._declared)
+                self._plan.placeholders[one] = [
+                    name for name in idle_here if one.get(name) == neutral.get(name)
+                ]
         return self._settled[items]
 
     def _judge(self, key: str, why_idle: str | None) -> None:
@@ -229,6 +267,10 @@ class _Table:
         if block.graphs not in (None, 1):
             is_random = any(network.source.graphs != 1 for network in networks)
             self._judge("graphs", None if is_random else "no network is random")
+        if block.design and len(block.design) > 1 and block.fresh_starts is not False:
+            self._inputs.notices.append(_FRESH_STARTS if block.fresh_starts else _SHARED_STARTS)
+        elif block.fresh_starts and not block.design:
+            self._judge(FRESH, "there is no design")
         for key in block.reading:
             has_file = any(network.facts["origin"] != "name" for network in networks) or key == "encoding"
             self._judge(key, None if has_file else "no network is a file")
@@ -247,7 +289,7 @@ def draw_sample(cells: list[Any], size: int, seed: int) -> list[Any]:
     for cell in cells:
         repeats = []
         while rows and rows[-1] < start + len(cell.repeats):
-            repeats.append(rows.pop() - start)
+            repeats.append(cell.repeats[rows.pop() - start])
         if repeats:
             chosen.append(cell._replace(repeats=repeats))
         start += len(cell.repeats)

@@ -7,7 +7,8 @@ from collections.abc import Collection
 from functools import lru_cache
 from hashlib import blake2b
 
-from experiments.planning.setting import ALWAYS_NAMED, Setting
+from experiments.planning.setting import ALWAYS_NAMED, FRESH, Setting
+from experiments.planning.source import Source
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError
 from model.parameters import SEED_LIMIT
@@ -29,6 +30,16 @@ def network_seed(seed: int, network: str, graph: int) -> int:
 def opinion_seed(seed: int, network: str, repeat: int) -> int:
     """The seed of the initial opinions, which every parameter set shares."""
     return _seed("opinions", seed, network, repeat)
+
+
+def start_of(source: Source, setting: Setting, repeat: int) -> tuple[int, str, str]:
+    """A run's graph number, and what to call its network in ``network_seed`` and in ``opinion_seed``."""
+    if FRESH not in setting:
+        return source.graph(repeat), source.identity, source.identity
+    own = f"{source.identity} at point {setting[FRESH]}"
+    if source.graphs:  # the points take turns on a given number of graphs
+        return source.graph(setting[FRESH] + repeat), source.identity, own
+    return repeat, own, own
 
 
 def interaction_seed(

@@ -22,6 +22,8 @@ PAPER_RULE = "paper"
 
 # What a sweep itself must understand: when to observe a run, how to read a network, and what to load.
 DURATION, DIRECTED, OPINIONS, VARIATIONS = "duration", "directed", "initial_opinions", "variations"
+FRESH = "fresh_starts"
+"""In a setting, the number of the design's point whose own graphs and opinions it has."""
 WEIGHTS = "weight_distribution"
 OPINION_OPTIONS = {
     "opinion_scale": "the scale of given opinions, such as 1:5, -1:1 or left:centre:right",

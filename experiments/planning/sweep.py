@@ -13,7 +13,7 @@ from typing import Any
 from experiments.planning import extras
 from experiments.planning.design import read_design
 from experiments.planning.notation import Typed, Written, expand_fields
-from experiments.planning.setting import OPINION_OPTIONS, OPINIONS, VARIATIONS, parameters_of
+from experiments.planning.setting import FRESH, OPINION_OPTIONS, OPINIONS, VARIATIONS, parameters_of
 from experiments.planning.values import (
     TAKES_FILES,
     is_values,
@@ -37,7 +37,7 @@ MAX_PARAMETER_SETS = 2_000_000
 _SPELLINGS = {"networks": "network", "variation": VARIATIONS, "measure": "measures"}
 _SWEEP_KEYS = ("version", "seed", "block", *extras.KEYS)
 _TABLE_KEYS = ("network", VARIATIONS, "design")
-_BLOCK_KEYS = ("repeats", "graphs", "baseline", "largest_component", *OPINION_OPTIONS)
+_BLOCK_KEYS = ("repeats", "graphs", "baseline", "largest_component", FRESH, *OPINION_OPTIONS)
 _PATH_KEYS = (*_TABLE_KEYS, "measures", "nodes")
 
 
@@ -62,6 +62,7 @@ class Block:
     largest_component: bool
     reading: dict[str, Any]
     opinion_reading: dict[str, Any]
+    fresh_starts: bool | None = None  # None if the user has not said
 
     def all_values(self, name: str) -> list[Any]:
         """What the block gives for one parameter, in its lists or in its design."""
@@ -93,11 +94,19 @@ def spelt_out(table: Mapping[str, Any], where: str = "") -> dict[str, Any]:
         name = _full_name(key, declared)
         if name in standard:
             raise InputError(f"{name} is given twice{where}, once as {key!r}. Keep one.")
+        if name in (*_PATH_KEYS, OPINIONS) and _has_blank(value):
+            raise InputError(f"{name} is empty{where}. Give a name or a file, or leave it out.")
         if value is not None or (name in declared.parameters and declared.parameters[name].optional):
             standard[name] = value
         elif name not in _known_keys(declared):  # perhaps a parameter of a user's
             standard[name] = None
     return standard
+
+
+def _has_blank(value: Any) -> bool:
+    """Empty text would be taken for the path of the current folder."""
+    items = value if isinstance(value, list | tuple) else [value]
+    return any(isinstance(item, str) and not item.strip() for item in items)
 
 
 def defines_a_table(changes: Mapping[str, Any]) -> bool:
@@ -125,7 +134,7 @@ def define_sweep(source: Any = None, overrides: Mapping[str, Any] | None = None)
 
 
 def _find(source: Any) -> Path:
-    if not isinstance(source, str | os.PathLike):
+    if not isinstance(source, str | os.PathLike) or _has_blank(source):
         raise InputError(f"A sweep is a preset's name, a TOML file's path or a dict, not {source!r}.")
     known = presets()
     if source in known:
@@ -332,4 +341,5 @@ def _checked_block(
         largest_component=_checked_switch(table, "largest_component", False),
         reading=reading,
         opinion_reading={name: table[name] for name in OPINION_OPTIONS if name in table},
+        fresh_starts=_checked_switch(table, FRESH, False) if FRESH in table else None,
     )

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 from agents.declarations import Parameter
@@ -32,6 +33,17 @@ def several(key: str, value: Any) -> list[Any]:
     if not (values := list(value)):
         raise InputError(f"{key} is an empty list. Give at least one value, or leave it out.")
     return values
+
+
+def is_blank(value: Any) -> bool:
+    """Whether a value is empty text, or one of the marks that Python, NumPy and pandas have for a gap."""
+    if isinstance(value, str):
+        return not value.strip()
+    return (
+        value is None
+        or type(value).__name__ in ("NAType", "NaTType")
+        or (isinstance(value, Real) and value != value)
+    )
 
 
 def whole_number(name: str, value: Any, *limits: int) -> int:
@@ -88,7 +100,8 @@ def checked_value(parameter: Parameter, value: Any) -> Any:
         return value
     if parameter.kind == "count" and isinstance(value, Written):
         value = read_count(parameter.name, value)
-    checked = parameter.check(value)
+    is_gap = parameter.optional and is_blank(value) and not isinstance(value, str)  # as in a column's values
+    checked = parameter.check(None if is_gap else value)
     return checked if parameter.is_data(checked) else parameter.plain(checked)
 
 

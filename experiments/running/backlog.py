@@ -5,13 +5,13 @@ every cell goes first, as a scout. The rest follow, longest first, so that no co
 means that an unfinished sweep already covers the whole table.
 """
 
-from bisect import bisect_left
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from experiments.planning.inputs import MEASURE, input_key
 from experiments.planning.plan import Cell, Plan
+from experiments.planning.repeats import missing
 from experiments.planning.seeds import cell_id
 from experiments.planning.setting import DURATION
 from experiments.running.tasks import MEASURES, Outcome, Slice, Task
@@ -64,7 +64,7 @@ class Backlog:
         for cell in plan.cells:
             name = cell_id(cell.network.label, cell.setting)
             seconds, runs = store.effort(name)
-            waiting = list(_missing(cell.repeats, store.finished(name, parts) if runs else ()))
+            waiting = list(missing(cell.repeats, store.finished(name, parts) if runs else ()))
             job = _Job(name, cell, waiting[::-1], sum(map(len, waiting)))
             self._time(job, seconds, runs)
             if waiting:
@@ -152,16 +152,3 @@ class Backlog:
         return Slice(
             job.id, plan.seed, cell.network.source, cell.setting, inputs, repeats[:most], plan.extras
         )
-
-
-def _missing(wanted: Sequence[int], finished: Iterable[int]) -> Iterator[Sequence[int]]:
-    """The stretches of ``wanted`` that are not finished. A range stays a range, so it takes no memory."""
-    start = 0
-    for repeat in finished:
-        at = bisect_left(wanted, repeat, start)
-        if at < len(wanted) and wanted[at] == repeat:
-            if at > start:
-                yield wanted[start:at]
-            start = at + 1
-    if start < len(wanted):
-        yield wanted[start:]

@@ -7,7 +7,7 @@ from typing import Any
 
 from experiments.planning import seeds
 from experiments.planning.networks import generate
-from experiments.planning.setting import DIRECTED, OPINIONS, PAPER_RULE, VARIATIONS, Setting
+from experiments.planning.setting import DIRECTED, FRESH, OPINIONS, PAPER_RULE, VARIATIONS, Setting
 from experiments.running.tasks import MEASURES, Slice
 from model import AdaptiveDWModel, Network, load_network
 from model.catalogue import Catalogue, catalogue
@@ -30,13 +30,14 @@ def build_model(piece: Slice, repeat: int, parcels: Mapping[str, bytes]) -> Adap
             del arguments[name]
     if source.opinions:
         arguments[OPINIONS] = _unpack(parcels[source.opinions])
-    graph_seed = seeds.network_seed(piece.seed, source.identity, source.graph(repeat))
+    graph, for_graph, for_opinions = seeds.start_of(source, piece.setting, repeat)
+    graph_seed = seeds.network_seed(piece.seed, for_graph, graph)
     return AdaptiveDWModel(
         _network(piece, graph_seed, parcels),
         **arguments,
         interactions_per_step=None,
         network_seed=graph_seed,
-        opinion_seed=seeds.opinion_seed(piece.seed, source.identity, repeat),
+        opinion_seed=seeds.opinion_seed(piece.seed, for_opinions, repeat),
         interaction_seed=seeds.interaction_seed(piece.seed, source.identity, piece.setting, repeat, declared),
     )
 
@@ -51,6 +52,7 @@ def measures_of(piece: Slice, parcels: Mapping[str, bytes]) -> dict[str, Any]:
 def _arguments(setting: Setting, declared: Catalogue) -> dict[str, Any]:
     """A design keeps values that have no effect, which the model would warn of or refuse."""
     arguments = setting.canonical(declared)._asdict()
+    arguments.pop(FRESH, None)
     return arguments | {VARIATIONS: declared} if VARIATIONS in arguments else arguments
 
 

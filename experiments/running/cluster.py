@@ -1,6 +1,7 @@
 """Workers on a Dask cluster. Networks, opinions and rules travel with the tasks, so no files are shared."""
 
 import pickle
+import sys
 import time
 import warnings
 from collections.abc import Callable, Mapping
@@ -27,8 +28,10 @@ def _remote_function() -> Callable[..., bytes]:
 
         if (found := (version.__version__, version.STREAM_VERSION)) != expected:
             raise RuntimeError(f"it has adaptive-dw {found[0]} with random stream {found[1]}")
+        from experiments.running.tasks import check_mesa
         from experiments.running.worker import run_task
 
+        check_mesa()
         opened = pickle.loads(task)
         return pickle.dumps(run_task(opened, dict(zip(sorted(opened.parcels), contents, strict=True))))
 
@@ -64,6 +67,22 @@ class ClusterPool:
         self._done: SimpleQueue = SimpleQueue()
         self._threads: dict[str, int] = self._client.nthreads()
         self._last_roll_call = time.monotonic()
+        if problem := self._other_python():
+            self.close()
+            raise InputError(problem)
+
+    def _other_python(self) -> str | None:
+        """Functions travel as bytecode, which another minor version of Python misreads or crashes on."""
+        ours = "{}.{}".format(*sys.version_info)
+        with suppress(Exception):  # a lost scheduler is reported by whatever needs it next
+            versions: Any = self._client.get_versions()
+            for address, facts in versions["workers"].items():
+                if (theirs := ".".join(facts["host"]["python"].split(".")[:2])) != ours:
+                    return (
+                        f"The worker at {address} runs Python {theirs}, and this command {ours}. Start the "
+                        "workers and the sweep with the same version."
+                    )
+        return None
 
     @property
     def size(self) -> int:
@@ -119,6 +138,8 @@ class ClusterPool:
             future.add_done_callback(self._done.put)
             return None
         except KilledWorker:
+            if problem := self._other_python():
+                raise PoolError(problem) from None
             return Death(self._out.pop(future), "on the cluster")
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt):
@@ -126,7 +147,9 @@ class ClusterPool:
             if future.status != "error":
                 raise _lost() from error
             raise PoolError(
-                f"A worker cannot run the model ({error}). Install adaptive-dw {__version__} on every worker."
+                self._other_python()
+                or f"A worker cannot run the model ({error}). Install adaptive-dw {__version__} on every "
+                "worker."
             ) from None
         del self._out[future]
         future.release()
@@ -142,6 +165,8 @@ class ClusterPool:
         except Exception as error:
             raise _lost() from error
         self._last_roll_call = time.monotonic()
+        if self._threads.keys() - before.keys() and (problem := self._other_python()):
+            raise PoolError(problem)
         gone = before.keys() - self._threads.keys()
         return {f"The worker at {address} has gone. Dask gives its runs to the others." for address in gone}
 

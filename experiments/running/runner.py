@@ -14,12 +14,14 @@ from pathlib import Path
 from experiments.planning.plan import Plan
 from experiments.planning.seeds import run_id
 from experiments.planning.values import whole_number
+from experiments.planning.wording import count, duration
 from experiments.running.backlog import Backlog
 from experiments.running.pool import LocalPool, available_cores
-from experiments.running.progress import Forecast, Progress, count, duration
-from experiments.running.tasks import Death, Outcome, Pool, PoolError
-from experiments.storage.folder import claim
+from experiments.running.progress import Forecast, Progress
+from experiments.running.tasks import Death, Outcome, Pool, PoolError, check_mesa
+from experiments.storage.folder import claim, trouble
 from experiments.storage.runs import RunWriter, parts_mask
+from experiments.storage.space import shortage
 from experiments.storage.store import Store
 from experiments.storage.summary import status_counts
 from experiments.storage.tables import FAILURES, RESULTS, write_tables
@@ -99,6 +101,9 @@ def execute(
     plans = [plan] if isinstance(plan, Plan) else plan
     report = Report(folder, done + sum(one.runs for one in plans), reused=done)
     size = check_workers(workers, scheduler)
+    check_mesa()
+    if problem := shortage(plans, folder):
+        raise InputError(problem)
     try:
         for one in plans:
             with closing(_pool(one, size, scheduler)) as pool, claim(folder, one) as store:
@@ -109,10 +114,7 @@ def execute(
                 break
     except (OSError, sqlite3.OperationalError) as error:
         reason = getattr(error, "strerror", None) or error
-        report.stopped_by = (
-            f"Cannot write to {folder} ({reason}). Free some disk space, or close the program that has "
-            "its files open."
-        )
+        report.stopped_by = f"Cannot write to {folder} ({reason}). {trouble(error)}"
     report.seconds = time.monotonic() - started
     return report
 
@@ -137,10 +139,12 @@ class _Session:
         report.reused += plan.runs - self._backlog.unfinished
         self._earlier = report.finished  # under other plans of this command
         now = datetime.now(UTC).isoformat(timespec="seconds")
-        self._invocation = store.begin_invocation(now, plan.definition, _versions())
+        shard = {"shard": str(plan.shard)} if plan.shard else {}
+        self._invocation = store.begin_invocation(now, plan.definition | shard, _versions())
         self._writer = RunWriter(store, self._invocation, parts)
         self._workers = pool.size
         self._stored = 0
+        self._is_writing = False
         self._commit()
         self._progress = Progress(store.folder, report.planned, self._done, quiet)
         for network in plan.inputs.networks.values():
@@ -148,7 +152,10 @@ class _Session:
                 self._progress.say(f"{network.label}: {note}")
         for notice in plan.inputs.notices:
             self._progress.say(notice, always=True)
-        self._progress.say(f"{count(report.planned, 'run')} planned, {report.planned - self._done:,} to do.")
+        where = f" in shard {plan.shard}" if plan.shard else ""
+        self._progress.say(
+            f"{count(report.planned, 'run')} planned{where}, {report.planned - self._done:,} to do."
+        )
         self._forecast = Forecast(self._backlog.estimate)
 
     @property
@@ -166,6 +173,9 @@ class _Session:
         finally:
             self._pool.close()
             self._progress.close()
+        if self._is_writing:  # Ctrl-C came between a run's row and what is kept of it
+            self._store.db.rollback()
+            report.finished = self._stored
         self._commit()
         for notice in write_tables(self._store):
             self._progress.say(notice, always=True)
@@ -214,11 +224,13 @@ class _Session:
 
     def _keep(self, outcome: Outcome) -> None:
         report = self._report
+        self._is_writing = True
         differing = self._writer.add(outcome.rows)
         self._store.add_failures([*outcome.failures, *differing])
         for digest, labels in outcome.labels.items():
             self._store.attach("labels", digest, labels)
         report.finished += len(outcome.rows) - len(differing)
+        self._is_writing = False
         for cell, repeat, message in (*outcome.failures, *differing):
             report.failed += 1
             report.first_failure = report.first_failure or message

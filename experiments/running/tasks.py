@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 from experiments.planning.extras import Extras
 from experiments.planning.setting import Setting
 from experiments.planning.source import Source
+from model.errors import InputError
 
 THREAD_LIMITS = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -73,6 +74,17 @@ class Death(NamedTuple):
 
 class PoolError(RuntimeError):
     """The workers as a whole cannot go on. The message is written for the user."""
+
+
+def check_mesa() -> None:
+    """The requirements exclude this release, but an environment may have been changed since."""
+    from importlib.metadata import version
+
+    if (found := version("mesa")).startswith("3.4."):
+        raise InputError(
+            f"The batch_run of Mesa {found} can report the state before a run's last. Install another "
+            "release: pip install 'mesa>=3.3,!=3.4.*,<4'."
+        )
 
 
 class Pool(Protocol):

@@ -9,6 +9,7 @@ from typing import Any
 
 from mesa import batch_run
 
+from experiments.planning.seeds import start_of
 from experiments.running.building import build_model, measures_of
 from experiments.running.observing import Observer
 from experiments.running.tasks import Outcome, Slice, Task
@@ -69,7 +70,7 @@ def _run_slice(piece: Slice, parcels: Mapping[str, bytes], deadline: float, outc
             starts[-1] += compiling
         nodes, edges = model.network.node_count, model.network.edge_count
         values = {
-            "graph": piece.source.graph(repeat),
+            "graph": start_of(piece.source, piece.setting, repeat)[0],
             "nodes": nodes,
             "edges": edges,
             "mean_degree": 2 * edges / nodes,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from agents import distributions
 from agents.declarations import Measure, Parameter
 from experiments.planning.extras import AVERAGE, BURN_IN
-from experiments.planning.setting import SEEDS, VARIATIONS, parameters_of
+from experiments.planning.setting import FRESH, SEEDS, VARIATIONS, parameters_of
 from model.catalogue import catalogue
 from model.errors import InputError
 
@@ -21,7 +21,7 @@ ATTRS_KEY = "adaptive_dw_columns"
 RUN_KEYS = ("repeat", "graph", *SEEDS, "status")
 SIZES = {"nodes": "Nodes", "edges": "Edges", "mean_degree": "Mean degree"}
 LOG_TIME = "log10_interactions"
-_OF_A_RUN = ("run_id", "point", "baseline", *RUN_KEYS, BURN_IN, "cpu_seconds")
+_OF_A_RUN = ("run_id", "point", FRESH, "baseline", *RUN_KEYS, BURN_IN, "cpu_seconds")
 
 
 class Column(NamedTuple):

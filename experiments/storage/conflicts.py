@@ -4,16 +4,17 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 from experiments.planning.extras import AVERAGE, BURN_IN, KEEPABLE, Extras
 from experiments.planning.inputs import MEASURE, input_key
 from experiments.planning.networks import READ_OTHERWISE
 from experiments.planning.plan import Plan
-from experiments.planning.setting import DIRECTED, DURATION, OPINIONS, VARIATIONS, Setting
+from experiments.planning.setting import DIRECTED, DURATION, FRESH, OPINIONS, VARIATIONS, Setting
 from experiments.storage.columns import LOG_TIME, Column, column_for, describe, our_columns
 from experiments.storage.runs import BOOKKEEPING
-from experiments.storage.store import INPUT, Store
+from experiments.storage.store import INPUT, Store, StoredCell
 from model.catalogue import catalogue
 from model.errors import InputError
 from model.version import STREAM_VERSION
@@ -35,6 +36,43 @@ _BESIDE_PARAMETERS = (
     *("node", "opinion", "cluster", "share"),
 )
 _IDENTITY = re.compile(r"(.*)@[0-9a-f]{12,16}", re.S)
+
+
+class _Meaning(NamedTuple):
+    """What gives the runs of a plan or a store their meaning. Cells are (network, setting)."""
+
+    sweep: dict[str, Any]
+    networks: dict[str, dict]
+    records: dict[str, dict]
+    columns: list[tuple[str, str]]  # a user's, as (name, role)
+    design: list[str]
+    cells: list[tuple[str, Setting]]
+    settled: list[tuple[str, Setting]]  # the cells whose code and files may no longer be edited
+
+
+def _held(store: Store, settled: list[StoredCell]) -> _Meaning:
+    return _Meaning(
+        store.facts("sweep"),
+        store.facts("network"),
+        store.facts(INPUT),
+        [(row[0], row[1]) for row in store.facts("column").values()],
+        json.loads(store.attachment("design", "") or "[]"),
+        [(cell.network, cell.setting) for cell in store.cells()],
+        [(cell.network, cell.setting) for cell in settled],
+    )
+
+
+def _planned(plan: Plan) -> _Meaning:
+    cells = [(cell.network.label, cell.setting) for cell in plan.cells]
+    return _Meaning(
+        {"seed": plan.seed, "stream_version": STREAM_VERSION},
+        {label: network.facts for label, network in plan.inputs.networks.items()},
+        plan.inputs.records,
+        [(column.name, column.role) for column in own_columns(plan)],
+        plan.design,
+        cells,
+        cells,
+    )
 
 
 def own_columns(plan: Plan) -> list[Column]:
@@ -68,11 +106,28 @@ def check_names(plan: Plan) -> None:
 
 def check_agreement(store: Store, plan: Plan) -> None:
     """Refuse a plan whose runs would not mean what the folder's do."""
-    if conflict := next(_conflicts(store, plan), None):
+    if store.facts("sweep").get("seed") is not None and store.shard != plan.shard:
+        held = (
+            f"shard {store.shard}. Give --shard {store.shard}"
+            if store.shard
+            else "a whole sweep. Leave --shard out"
+        )
+        raise InputError(f"{store.folder} holds {held}, or use another folder: each shard needs its own.")
+    conflict = next(_conflicts(_held(store, store.cells_with_runs()), _planned(plan)), None)
+    if plan.origin and not conflict:
+        with Store(plan.origin, untouched=True) as origin:
+            conflict = disagreement(store, origin)
+    if conflict:
         raise InputError(
             f"{store.folder} holds a conflicting sweep: {conflict}. Nothing was changed. Use another folder, "
             "give what this one was made with, or take its runs out with the command 'remove'."
         )
+
+
+def disagreement(store: Store, other: Store) -> str | None:
+    """How a store's runs mean something else than another's, if they do."""
+    one, two = (_held(each, each.cells()) for each in (store, other))
+    return next(chain(_conflicts(one, two), _edited_records(one, two)), None)
 
 
 def edited_parts(store: Store, extras: Extras, measures: Mapping[str, Any]) -> dict[str, str]:
@@ -91,31 +146,41 @@ def edited_parts(store: Store, extras: Extras, measures: Mapping[str, Any]) -> d
     return edited
 
 
-def _conflicts(store: Store, plan: Plan) -> Iterator[str]:
-    facts = store.facts("sweep")
-    if facts.get("stream_version", STREAM_VERSION) != STREAM_VERSION:
-        yield f"its random stream is version {facts['stream_version']}, not {STREAM_VERSION}"
-    if facts.get("seed", plan.seed) != plan.seed:
-        yield f"its seed is {facts['seed']}, not {plan.seed}"
-    for label, stored in store.facts("network").items():
-        if label in plan.inputs.networks:
-            asked = plan.inputs.networks[label].facts
-            for key, difference in _MUST_AGREE_IF_KNOWN.items():
-                if stored.get(key) and asked.get(key) and stored[key] != asked[key]:
-                    yield f"its {label} {difference}"
-            yield from (
-                f"its {label} has {text}" for key, text in _MUST_AGREE.items() if stored[key] != asked[key]
-            )
-    design = json.loads(store.attachment("design", "") or "[]")
-    if any(old != new for old, new in zip(design, plan.design, strict=False)):
+def _conflicts(one: _Meaning, other: _Meaning) -> Iterator[str]:
+    """How ``one``, which each sentence calls "it", differs from ``other``."""
+    for key, words in (
+        ("stream_version", "random stream is version"),
+        ("seed", "seed is"),
+        (BURN_IN, "burn_in is"),
+    ):
+        if key in one.sweep and key in other.sweep and one.sweep[key] != other.sweep[key]:
+            yield f"its {words} {one.sweep[key]}, not {other.sweep[key]}"
+    for label in sorted(one.networks.keys() & other.networks.keys()):
+        stored, asked = one.networks[label], other.networks[label]
+        for key, difference in _MUST_AGREE_IF_KNOWN.items():
+            if stored.get(key) and asked.get(key) and stored[key] != asked[key]:
+                yield f"its {label} {difference}"
+        yield from (
+            f"its {label} has {text}" for key, text in _MUST_AGREE.items() if stored[key] != asked[key]
+        )
+    if one.design and other.design and (FRESH in one.design[0]) != (FRESH in other.design[0]):
+        yield f"its design was run {'with' if FRESH in one.design[0] else 'without'} {FRESH}"
+    if any(old != new for old, new in zip(one.design, other.design, strict=False)):
         yield "its design has other points, and a design can grow only at its end"
-    roles = {name.lower(): tuple(row[:2]) for name, row in store.facts("column").items()}
-    for column in own_columns(plan):
-        if roles.get(column.name.lower(), column[:2]) != column[:2]:
-            yield f"it has another column called {column.name}"
-    planned = [(cell.network.label, cell.setting) for cell in plan.cells]
-    yield from _stopping_conflicts([(cell.network, cell.setting) for cell in store.cells()], planned)
-    yield from _edits(store, plan, planned)
+    columns = {column[0].lower(): column for column in one.columns}
+    for column in other.columns:
+        if columns.get(column[0].lower(), column) != column:
+            yield f"it has another column called {column[0]}"
+    yield from _stopping_conflicts(one.cells, other.cells)
+    yield from _edits(one, other)
+
+
+def _edited_records(one: _Meaning, other: _Meaning) -> Iterator[str]:
+    """Code whose name in the tables does not show an edit: a measure, or what an earlier version named."""
+    for key in sorted(one.records.keys() & other.records.keys()):
+        first, second = one.records[key], other.records[key]
+        if any(first[fact] != second[fact] for fact in first.keys() & second.keys() & {"identity", "covers"}):
+            yield f"the code of its {first['argument']} {first.get('column', first['name'])} was different"
 
 
 def _stopping_conflicts(*sides: list[tuple[str, Setting]]) -> Iterator[str]:
@@ -133,11 +198,9 @@ def _stopping_conflicts(*sides: list[tuple[str, Setting]]) -> Iterator[str]:
             yield f"its {name} on {label} is {was}, not {asked}"
 
 
-def _edits(store: Store, plan: Plan, planned: list[tuple[str, Setting]]) -> Iterator[str]:
-    """Code or a file has been edited if the plan has its name with another digest, and not with the old."""
-    records = store.facts(INPUT) | plan.inputs.records
-    old = _identities([(cell.network, cell.setting) for cell in store.cells_with_runs()], records)
-    new = _identities(planned, records)
+def _edits(one: _Meaning, other: _Meaning) -> Iterator[str]:
+    """Code or a file has been edited if the other has its name with another digest, and not with the old."""
+    old, new = (_identities(side.settled, one.records | other.records) for side in (one, other))
     for key in sorted(old.keys() & new.keys()):
         argument, name, label = key
         # Sequences have no name to be the same by, and the tables tell them apart.

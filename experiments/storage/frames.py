@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +31,8 @@ def load_results(folder: Folder, *, timing: bool = False) -> pd.DataFrame:
         pieces = [_typed(pd.DataFrame(rows, columns=columns), layout, flags=False) for rows in batches]
         cells = [(cell.id, *values) for cell, values in layout.entries()]
     runs = pd.concat(pieces) if pieces else pd.DataFrame([], columns=columns)
-    table = _typed(pd.DataFrame(cells, columns=["cell", *layout.cell_columns]), layout).merge(runs, on="cell")
+    heads = _typed(pd.DataFrame(cells, columns=["cell", *layout.cell_columns]), layout)
+    table = heads.merge(runs, on="cell")
     table.insert(0, "run_id", table.pop("cell").astype(str) + "-" + table["repeat"].astype(str))
     return _labelled(_typed(table, layout), layout)
 
@@ -75,7 +76,11 @@ def load_history(folder: Folder, runs: Any = None) -> pd.DataFrame:
 
     def read(_: Store, kept: dict[str, bytes]) -> dict[str, Any]:
         history = decode(kept["history"])
-        own = {part.partition("+")[2]: decode(content) for part, content in kept.items() if "+" in part}
+        own = {
+            part.partition("+")[2]: decode(content)
+            for part, content in kept.items()
+            if part.startswith("history+")
+        }
         return {name: history[name] for name in history.dtype.names} | own
 
     return _tidy(folder, runs, "history", read)
@@ -103,6 +108,8 @@ def _typed(table: pd.DataFrame, layout: Layout, flags: bool = True) -> pd.DataFr
     """Give columns the types that reading the CSV file gives: SQLite has no NaN and no truth values."""
     for name in table.columns:
         column, values = layout.columns.get(name), table[name]
+        if values.empty:
+            continue
         if values.dtype == object and not (column and column.kind == "text") and values.isna().all():
             table[name] = values.astype(float)
         elif flags and column and column.kind == "flag" and column.role == "measure" and values.notna().any():
@@ -148,14 +155,18 @@ def _tidy(
     return _labelled(table.reset_index(drop=True).assign(**columns), layout)
 
 
-def run_ids_of(runs: Any) -> Iterable[str]:
-    return (
-        runs["run_id"].unique()
-        if isinstance(runs, pd.DataFrame)
-        else [runs]
-        if isinstance(runs, str)
-        else runs
-    )
+def run_ids_of(runs: Any) -> list[str]:
+    """From one id, several, or rows of a table."""
+    if isinstance(runs, pd.DataFrame | pd.Series | Mapping) and "run_id" in runs:
+        runs = runs["run_id"]
+    is_several = isinstance(runs, Iterable) and not isinstance(runs, str | pd.DataFrame)
+    ids = list(runs) if is_several else [runs]
+    if not all(isinstance(one, str) for one in ids):
+        raise InputError(
+            "runs takes run ids, or rows that have the column run_id. With a mask, give the rows that it "
+            "picks, as in results[results['status'] == 'bailed_out']."
+        )
+    return list(dict.fromkeys(ids))
 
 
 def _how_to_keep(folder: Folder, part: str) -> str:

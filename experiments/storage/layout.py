@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from experiments.planning.extras import AVERAGE, BURN_IN
-from experiments.planning.setting import ALWAYS_NAMED, OPINIONS, VARIATIONS
+from experiments.planning.setting import ALWAYS_NAMED, FRESH, OPINIONS, VARIATIONS
 from experiments.storage.columns import RUN_KEYS, SIZES, Column, describe, fields_of, our_columns
 from experiments.storage.store import Store, StoredCell
 from model.catalogue import catalogue
@@ -26,7 +26,7 @@ class Layout:
             *(name for one in settings for name in one),
         }
         self._parameters = [*ALWAYS_NAMED, *self._of_role("parameter", used - set(ALWAYS_NAMED))]
-        self.cell_columns = ["point"] * bool(self._points)
+        self.cell_columns = ["point"] * bool(self._points) + [FRESH] * any(FRESH in one for one in settings)
         for name in ("network", *self._parameters):
             texts = (
                 {cell.network for cell in self.cells}
@@ -80,5 +80,5 @@ class Layout:
         for name, value in list(row.items()):
             if isinstance(value, str) and ":" in value and name != VARIATIONS:
                 row |= fields_of(name, value)
-        row |= {"point": point, "baseline": cell.baseline == cell.id}
+        row |= {"point": point, FRESH: FRESH in cell.setting, "baseline": cell.baseline == cell.id}
         return [row.get(name) for name in self.cell_columns]

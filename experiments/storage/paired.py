@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from experiments.planning.setting import ALWAYS_NAMED, DURATION, Setting
+from experiments.planning.setting import ALWAYS_NAMED, DURATION, FRESH, Setting
 from experiments.storage.columns import LOG_TIME, columns_of, our_columns, setting_columns
 from experiments.storage.summary import counted_statuses
 from model.catalogue import catalogue
@@ -16,6 +16,7 @@ __all__ = [
     "SETTING_COLUMNS",
     "baseline_keys",
     "counted",
+    "independent_units",
     "measure_of",
     "pair_with_baseline",
     "paired_differences",
@@ -54,6 +55,8 @@ def baseline_keys(results: pd.DataFrame) -> pd.DataFrame:
         row if at in matched else _without_idle(row) for at, row in enumerate(distinct.to_dict("records"))
     ]
     keys = pd.DataFrame(rows, columns=names).iloc[groups].set_axis(results.index)
+    if FRESH in results and "point" in results:  # each point then has a baseline of its own
+        keys["point"] = results["point"].where(results[FRESH].astype(bool))
     return pd.concat([results[["network"]], keys], axis=1)
 
 
@@ -62,6 +65,12 @@ def _without_idle(row: dict[str, Any]) -> dict[str, Any]:
     baseline = Setting(**given | catalogue().baseline)
     neutral = baseline.canonical()
     return row | {name: getattr(neutral, name) for name in baseline.idle() if name in given}
+
+
+def independent_units(results: pd.DataFrame) -> list[str]:
+    """The columns in which two runs must differ to have different initial opinions."""
+    is_fresh = FRESH in results and "point" in results and results[FRESH].all()
+    return ["network", "repeat", *["point"] * bool(is_fresh)]
 
 
 def pair_with_baseline(results: pd.DataFrame, measure: str) -> pd.DataFrame:
@@ -95,7 +104,7 @@ def paired_differences(
     by = setting_columns(results) if by is None else by
     pairs = pair_with_baseline(results, measure)
     pairs["dropped"] = pairs["difference"].isna()
-    unit = list(dict.fromkeys([*by, "network", "repeat"]))
+    unit = list(dict.fromkeys([*by, *independent_units(results)]))
     repeats = pairs.groupby(unit, as_index=False, dropna=False, observed=True).agg(
         difference=("difference", "mean"), dropped=("dropped", "sum")
     )

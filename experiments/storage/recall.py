@@ -1,29 +1,21 @@
-"""Plan again what a folder holds, from its own copies. Code in a folder is a record, and is never run."""
+"""Load again the inputs of stored runs. Code in a folder is a record, and is never run."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from experiments.planning.extras import KEYS, NEEDS_DURATION, Extras, read_extras
 from experiments.planning.inputs import MEASURE, Inputs, NetworkInput, input_key
 from experiments.planning.networks import guess_effort, send_network
-from experiments.planning.plan import Cell, Plan, check_extras, draw_sample
-from experiments.planning.setting import DIRECTED, DURATION, OPINIONS, VARIATIONS, parameters_of
+from experiments.planning.plan import Cell
+from experiments.planning.setting import DIRECTED, OPINIONS, VARIATIONS, parameters_of
 from experiments.planning.source import Source, unpack
-from experiments.planning.sweep import MAX_REPEATS
-from experiments.planning.values import whole_number
-from experiments.storage.conflicts import edited_parts
 from experiments.storage.folder import inputs_for
-from experiments.storage.runs import parts_mask
 from experiments.storage.store import INPUT, Store, StoredCell
 from model.catalogue import catalogue
 from model.errors import InputError
 from model.networks import load_network, parse_network_name
 from model.user_code.loading import UserCode, load_code
-
-ADJUSTMENTS = ("repeats", "seed", *KEYS)
-"""What a command may change about all that a folder was asked to do."""
+from model.version import STREAM_VERSION
 
 
 class Recall:
@@ -131,86 +123,17 @@ class Recall:
         return entry
 
 
+def check_stream(store: Store) -> None:
+    """Refuse to run again what another random stream gave."""
+    if (used := store.facts("sweep")["stream_version"]) != STREAM_VERSION:
+        raise InputError(
+            f"This sweep used random stream {used}, and this program has {STREAM_VERSION}. Run it with the "
+            "version of adaptive-dw that its provenance.json names."
+        )
+
+
 def _remedy(record: dict[str, Any]) -> str:
     argument = record["argument"]
     flag = f"--{argument.replace('_', '-')} (to replay) or --code" if argument.endswith("_rule") else "--code"
     call = "" if record["file"] else " To resume a sweep that was begun in Python, repeat that call."
     return f"Give the original with {flag} FILE.py:{record['name']}; provenance.json has its source.{call}"
-
-
-class _Wanted(NamedTuple):
-    cell: StoredCell
-    repeats: Sequence[int]
-
-
-def recall_plans(
-    store: Store, changes: Mapping[str, Any], sample: int | None = None, moved: Sequence[str] = ()
-) -> tuple[list[Plan], int]:
-    """What is left of all that a folder was asked to do, and the number of its other runs.
-
-    There is a plan for each choice of extras. ``changes`` holds some of ``ADJUSTMENTS``. Only the inputs of
-    unfinished runs are loaded.
-    """
-    seed = whole_number("seed", changes.get("seed", store.facts("sweep")["seed"]))
-    added, measures = read_extras(changes)
-    repeats = whole_number("repeats", changes["repeats"], 1, MAX_REPEATS) if "repeats" in changes else None
-    sample = None if sample is None else whole_number("sample", sample, 1)
-    edited = edited_parts(store, added, measures)
-    plans, done = [], 0
-    for extras, table in _asked(store, added, repeats):
-        recall, parts, cells = Recall(store, {"code": moved}), parts_mask(store, extras, edited), []
-        for cell, wanted in table if sample is None else draw_sample(table, sample, seed):
-            if _count(store.finished(cell.id, parts), wanted) < len(wanted):
-                cells.append(recall.cell(cell, wanted))
-            else:
-                done += len(wanted)
-        if cells:
-            codes = {name: measures.get(name) or recall.measure(name) for name in extras.measures}
-            for name, code in codes.items():
-                recall.inputs.add_measure(name, code)
-            definition = {"seed": seed, "sample": sample, "resumed": True, "repeats": repeats}
-            plans.append(Plan(seed, cells, recall.inputs, definition | extras._asdict(), extras, codes))
-            check_extras(plans[-1])
-    return plans or [Plan(seed, [], inputs_for(store), {"seed": seed, "resumed": True})], done
-
-
-def _asked(store: Store, added: Extras, repeats: int | None) -> Iterator[tuple[Extras, list[_Wanted]]]:
-    """The cells that are wanted with each choice of extras, but for those that a fuller choice covers."""
-    cells = {cell.id: cell for cell in store.cells()}
-    if added.burn_in is not None and not any(DURATION in cell.setting for cell in cells.values()):
-        raise InputError(NEEDS_DURATION)
-    groups = defaultdict[Extras, dict[str, Sequence[int]]](dict)
-    for name, wanted, extras in store.asked():
-        group = groups[
-            extras.joined(added if DURATION in cells[name].setting else added._replace(burn_in=None))
-        ]
-        group[name] = range(repeats) if repeats else _union(group.get(name, range(0)), wanted)
-    for extras in sorted(groups, key=lambda extras: (-len(extras.parts), extras.parts)):
-        fuller = [group for other, group in groups.items() if set(other.parts) > set(extras.parts)]
-        table = [
-            _Wanted(cell, groups[extras][name]) for name, cell in cells.items() if name in groups[extras]
-        ]
-        yield (
-            extras,
-            [
-                one
-                for one in table
-                if not any(_covers(group.get(one.cell.id, ()), one.repeats) for group in fuller)
-            ],
-        )
-
-
-def _covers(one: Sequence[int], other: Sequence[int]) -> bool:
-    return len(_union(one, other)) == len(one)
-
-
-def _count(finished: Iterable[int], wanted: Sequence[int]) -> int:
-    among = wanted if isinstance(wanted, range) else set(wanted)
-    return sum(repeat in among for repeat in finished)
-
-
-def _union(one: Sequence[int], other: Sequence[int]) -> Sequence[int]:
-    for first, second in ((one, other), (other, one)):
-        if not second or (isinstance(first, range) and second[-1] < len(first)):
-            return first
-    return sorted({*one, *other})

@@ -1,51 +1,60 @@
-"""Take runs out of a folder, so that it is no longer asked for them either."""
+"""Take runs out of a folder, so that it is no longer asked for them either, and undo that.
 
-import math
-from collections.abc import Collection, Mapping, Sequence
+What goes is first copied into a store of its own, so undoing is merging that store back.
+"""
+
+import shutil
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from experiments.planning.extras import BURN_IN, Extras
+from experiments.planning.extras import BURN_IN
 from experiments.planning.inputs import MEASURE, input_key
-from experiments.planning.notation import expand_fields, read_numbers, split_words
-from experiments.planning.seeds import split_run_id
-from experiments.planning.setting import VARIATIONS, parameters_of
+from experiments.planning.repeats import without
+from experiments.planning.setting import VARIATIONS
 from experiments.planning.sweep import spelt_out
-from experiments.planning.values import NUMERIC, several, swept_values
+from experiments.storage.choosing import choose, count_runs, describe_choice
+from experiments.storage.conflicts import disagreement
+from experiments.storage.copying import Chosen, copy_description, copy_runs
 from experiments.storage.folder import locked
-from experiments.storage.layout import Layout
-from experiments.storage.runs import forget_part
-from experiments.storage.store import INPUT, Store
+from experiments.storage.runs import forget_part, kept_for
+from experiments.storage.store import INPUT, STORE_NAME, Store
 from experiments.storage.tables import write_tables
-from model.catalogue import catalogue
-from model.errors import InputError, did_you_mean
-from model.networks import parse_network_name
+from model.errors import InputError
+
+LAST_REMOVAL = "last-removal"
+
+
+class Removal(NamedTuple):
+    """How many finished runs go, and what to tell the user: first which runs those are."""
+
+    runs: int
+    notices: list[str]
 
 
 def remove_runs(
     folder: Path, run_ids: Collection[str], where: Mapping[str, Any], dry_run: bool = False
-) -> tuple[int, list[str]]:
-    """Remove the runs that have one of the ids, if any are given, and match in every column of ``where``.
-
-    Returns how many finished runs that is, and what else to tell the user.
-    """
-    if not (run_ids or where):
+) -> Removal:
+    """Remove the runs that have one of the ids, if any are given, and match in every column of ``where``."""
+    columns = spelt_out(where)
+    if len(columns) < len(where):  # leaving a condition out would remove more than was meant
+        blank = next(name for name, value in where.items() if not spelt_out({name: value}))
+        raise InputError(f"{blank} is None. Give the value of the runs to remove, or leave {blank} out.")
+    if not (run_ids or columns):
         raise InputError(
             "Say which runs to remove: give run ids, or values such as --network karate or --c 0.2."
         )
     notices: list[str] = []
     with Store(folder) as store:
-        chosen = _choose(store, run_ids, spelt_out(where), notices)
-        number = sum(store.effort(cell)[1] if some is None else len(some) for cell, some in chosen.items())
-    if not chosen:
-        raise InputError(f"No run in {folder} matches. Take the values from its results.csv.")
-    if dry_run:
-        return number, notices
-    with locked(folder), Store(folder, create=True) as store:
-        _delete(store, chosen)
-        notices += _rewrite(store)
-    return number, notices
+        chosen = choose(store, run_ids, columns, notices)
+        removal = Removal(count_runs(store, chosen), describe_choice(store, chosen) + notices)
+    if not dry_run:
+        with locked(folder), Store(folder, create=True) as store:
+            _set_aside(store, chosen)
+            _delete(store, chosen)
+            removal.notices.extend(_rewrite(store))
+    return removal
 
 
 def remove_extras(folder: Path, names: Collection[str], dry_run: bool = False) -> list[str]:
@@ -59,11 +68,10 @@ def remove_extras(folder: Path, names: Collection[str], dry_run: bool = False) -
     if dry_run:
         return []
     with locked(folder), Store(folder, create=True) as store:
-        asked = list(store.asked())
-        store.db.execute("DELETE FROM asked")
-        for cell, repeats, (measures, keep, burn_in) in asked:
-            measures, keep = (tuple(name for name in some if name not in names) for some in (measures, keep))
-            store.ask([(cell, repeats)], Extras(measures, keep, None if BURN_IN in names else burn_in))
+        _set_aside(store, kept={part for name in names for part in kept_for(store, name)})
+        for cell, repeats, extras in list(store.asked()):
+            store.unask(cell, extras)
+            store.ask([(cell, repeats)], extras.without(names))
         for name in names:
             forget_part(store, name)
             for kind, fact in ((INPUT, input_key(MEASURE, name)), ("column", name), ("sweep", name)):
@@ -75,99 +83,77 @@ def remove_extras(folder: Path, names: Collection[str], dry_run: bool = False) -
         return _rewrite(store)
 
 
+def undo_removal(folder: Path, dry_run: bool = False) -> Removal:
+    """Put back what the last removal took. Runs that were added since then stay."""
+    aside = folder / LAST_REMOVAL
+    with Store(folder) as store:
+        if not (aside / STORE_NAME).is_file():
+            raise InputError(f"{folder} has no removal to undo. Only the last one can be undone, and once.")
+        with Store(aside) as removed:
+            if conflict := disagreement(removed, store):
+                raise InputError(
+                    f"What was removed no longer fits into {folder}: {conflict}. Nothing was changed. "
+                    f"{aside} opens as a result folder of its own."
+                )
+            if dry_run:
+                absent = {
+                    cell.id: set(removed.finished(cell.id)) - set(store.finished(cell.id))
+                    for cell in removed.cells()
+                }
+                return Removal(count_runs(removed, absent), [])
+    with locked(folder), Store(folder, create=True) as store:
+        with Store(aside) as removed:
+            store.begin()
+            copy_description(removed, store)
+            number = copy_runs(removed, store)
+        store.commit()
+        (aside / STORE_NAME).unlink()
+        with suppress(OSError):  # the user has put something there
+            aside.rmdir()
+        notices = write_tables(store)
+        store.commit()
+    return Removal(number, notices)
+
+
+def _set_aside(store: Store, chosen: Chosen | None = None, kept: Collection[str] | None = None) -> None:
+    draft, aside = store.folder / f".{LAST_REMOVAL}.part", store.folder / LAST_REMOVAL
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir()
+    try:
+        with Store(draft, create=True) as copy:
+            copy.begin()
+            copy_description(store, copy)
+            copy_runs(store, copy, chosen, kept)
+            copy.commit()
+        aside.mkdir(exist_ok=True)
+        (draft / STORE_NAME).replace(aside / STORE_NAME)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
 def _rewrite(store: Store) -> list[str]:
     store.commit()
-    store.db.execute("VACUUM")  # gives the space back
     notices = write_tables(store)
     store.commit()
+    store.db.execute("VACUUM")  # gives the space back
     return notices
 
 
-def _choose(
-    store: Store, run_ids: Collection[str], where: dict[str, Any], notices: list[str]
-) -> dict[str, set[int] | None]:
-    """The repeats to remove of each cell; None for all."""
-    layout, named = Layout(store), dict[str, set[int]]()
-    for text in run_ids:
-        name, repeat = split_run_id(text)
-        if store.run(name, repeat) is None:
-            raise InputError(
-                f"{store.folder} has no finished run {text!r}. Copy a run_id from its results.csv."
-            )
-        named.setdefault(name, set()).add(repeat)
-    wanted = {name: _wanted(layout, name, given, notices) for name, given in where.items()}
-    of_runs = [name for name in wanted if name in layout.run_columns]
-    query = f"SELECT {store.fields(['repeat', *of_runs])} FROM runs WHERE cell = ?"
-    chosen: dict[str, set[int] | None] = {}
-    for cell, values in layout.entries():
-        row = dict(zip(layout.cell_columns, values, strict=True))
-        if not all(_matches(name, row[name], wanted[name]) for name in wanted.keys() & row.keys()):
-            continue
-        if not (run_ids or of_runs):
-            chosen[cell.id] = None
-        elif repeats := {
-            repeat
-            for runs in store.batches(query, cell.id)
-            for repeat, *found in runs
-            if (not run_ids or repeat in named.get(cell.id, ()))
-            and all(_matches(name, value, wanted[name]) for name, value in zip(of_runs, found, strict=True))
-        }:
-            chosen[cell.id] = repeats
-    return chosen
-
-
-def _wanted(layout: Layout, name: str, given: Any, notices: list[str]) -> list[Any]:
-    if name not in layout.columns:
-        raise InputError(f"The results have no column {name!r}.{did_you_mean(name, layout.columns)}")
-    parameter = parameters_of(catalogue()).get(name)
-    if parameter and parameter.kind in NUMERIC:
-        return swept_values(parameter, given, notices)
-    wanted: list[Any] = []
-    if parameter:
-        with suppress(InputError):  # a name such as mine@0123abcd is no value that a sweep takes
-            wanted += [
-                value for value in swept_values(parameter, given, notices) if isinstance(value, str | bool)
-            ]
-    for item in several(name, given):
-        if not isinstance(item, str):
-            wanted.append(item)
-        elif name == "network":
-            texts = expand_fields(name, item, notices)
-            wanted += [found.canonical if (found := parse_network_name(text)) else text for text in texts]
-            wanted.append(Path(item).name)
-        else:
-            words = read_numbers(name, item, notices) if item[:1].isdigit() else split_words(item)
-            wanted += [{"true": True, "false": False}.get(str(word).lower(), word) for word in words]
-    return wanted
-
-
-def _matches(name: str, value: Any, wanted: Sequence[Any]) -> bool:
-    """Code and files match by their identity, or by their name alone."""
-    if isinstance(value, str):
-        identities = value.split() if name == VARIATIONS else [value]
-        names = {*identities, *(identity.rpartition("@")[0] for identity in identities if "@" in identity)}
-        return any(str(one).rpartition(".py:")[2] in names for one in wanted)
-    if isinstance(value, float):
-        return any(isinstance(one, int | float) and math.isclose(one, value, rel_tol=1e-11) for one in wanted)
-    return value in wanted
-
-
-def _delete(store: Store, chosen: Mapping[str, set[int] | None]) -> None:
-    db, asked = store.db, [entry for entry in store.asked() if chosen.get(entry[0])]
+def _delete(store: Store, chosen: Chosen) -> None:
+    """A cell that has nothing left goes whole. Of any other, the removed repeats are remembered."""
+    db = store.db
     for cell, repeats in chosen.items():
-        db.execute("DELETE FROM asked WHERE cell = ?", (cell,))
+        runs = [(cell, repeat) for repeat in repeats or ()]
         for table in ("runs", "kept", "failures"):
-            if repeats is None:
+            db.executemany(f"DELETE FROM {table} WHERE cell = ? AND repeat = ?", runs)
+        store.mark_removed(runs)
+    removed = store.removed()
+    wanted = {cell for cell, asked, _ in store.asked() if without(asked, removed.get(cell, ()))}
+    for cell, repeats in chosen.items():
+        if repeats is None or not (cell in wanted or store.effort(cell)[1]):
+            for table in ("runs", "kept", "failures", "asked", "removed", "points", "cells"):
                 db.execute(f"DELETE FROM {table} WHERE cell = ?", (cell,))
-            else:
-                db.executemany(
-                    f"DELETE FROM {table} WHERE cell = ? AND repeat = ?", ((cell, k) for k in repeats)
-                )
-    for cell, wanted, extras in asked:
-        if rest := [repeat for repeat in wanted if repeat not in (chosen[cell] or ())]:
-            store.ask([(cell, rest)], extras)
-    db.execute("DELETE FROM cells WHERE cell NOT IN (SELECT cell FROM asked UNION SELECT cell FROM runs)")
-    db.execute("DELETE FROM points WHERE cell NOT IN (SELECT cell FROM cells)")
+            store.set_fact("idle", cell, None)
     if not store.points():
         db.execute("DELETE FROM attachments WHERE kind = 'design'")
     _forget_unused(store)
@@ -189,4 +175,6 @@ def _forget_unused(store: Store) -> None:
             store.set_fact(INPUT, key, None)
             store.db.execute("DELETE FROM attachments WHERE kind = 'values' AND name = ?", (key,))
     if not cells:
-        store.set_fact("sweep", "seed", None)
+        store.db.execute("DELETE FROM deals")
+        for name in ("seed", "shard"):
+            store.set_fact("sweep", name, None)

@@ -49,10 +49,10 @@ def parts_mask(store: Store, extras: Extras, stale: Iterable[str] = ()) -> int:
     return sum({1 << bits.get(name, _MOST_PARTS) for name in extras.parts})
 
 
-def number_parts(store: Store, extras: Extras) -> None:
-    """Give each new part a bit."""
+def number_parts(store: Store, names: Iterable[str]) -> dict[str, int]:
+    """Give each new part a bit, and return the bits of all."""
     bits = store.facts("part")
-    for name in extras.parts:
+    for name in names:
         if name not in bits:
             bits[name] = min(set(range(len(bits) + 1)) - set(bits.values()))
             if bits[name] >= _MOST_PARTS:
@@ -61,6 +61,13 @@ def number_parts(store: Store, extras: Extras) -> None:
                     "histories and averages. Use another folder."
                 )
             store.set_fact("part", name, bits[name])
+    return bits
+
+
+def kept_for(store: Store, name: str) -> list[str]:
+    """The names in the table ``kept`` of all that rests on one part."""
+    parts = [part for part in store.facts("part") if name in part.split("+")]
+    return parts + [_KEPT_WITH[part] for part in parts if part in _KEPT_WITH]
 
 
 def forget_part(store: Store, name: str) -> None:
@@ -68,7 +75,7 @@ def forget_part(store: Store, name: str) -> None:
     for part, bit in store.facts("part").items():
         if name in part.split("+"):
             store.db.execute("UPDATE runs SET parts = parts & ?", (~(1 << bit),))
-            store.db.execute("DELETE FROM kept WHERE part IN (?, ?)", (part, _KEPT_WITH.get(part)))
+    store.db.executemany("DELETE FROM kept WHERE part = ?", ((part,) for part in kept_for(store, name)))
     own = store.facts("column")
     for column in store.run_columns():
         is_average = column.endswith(AVERAGE) and column not in own
@@ -82,15 +89,20 @@ def differences(now: Mapping[str, Any], stored: Mapping[str, Any]) -> list[str]:
     return [
         f"{name} is {value}, not {stored[name]}"
         for name, value in now.items()
-        if stored.get(name) is not None and not _same(value, stored[name])
+        if stored.get(name) is not None and not is_same(value, stored[name])
     ]
 
 
-def _same(now: Any, stored: Any) -> bool:
+def is_same(now: Any, stored: Any) -> bool:
     if isinstance(now, float) and not isinstance(stored, str):
         # Sums and logarithms may differ in the last bit between machines.
         return math.isclose(now, stored, rel_tol=1e-12, abs_tol=1e-15)
     return bool(now == stored)
+
+
+def wider_kind(*kinds: str) -> str:
+    """The kind of a column that holds values of all these kinds."""
+    return max(kinds, key=_KINDS.index)
 
 
 class RunWriter:
@@ -144,7 +156,7 @@ class RunWriter:
         kinds = {
             {bool: "flag", str: "text"}.get(type(value), "number") for value in values if value is not None
         }
-        kind = max(kinds | {self._kinds.get(name, "flag")}, key=_KINDS.index)
+        kind = wider_kind(*kinds, self._kinds.get(name, "flag"))
         if kinds and kind != self._kinds.get(name):
             self._kinds[name] = kind
             self._store.set_fact("kind", name, kind)

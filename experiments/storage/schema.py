@@ -5,14 +5,16 @@ that clusters use.
 """
 
 import sqlite3
+from itertools import chain
 from pathlib import Path
 
 from model.errors import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _SINCE_VERSION_1 = (
-    # What the folder's runs have in common, as JSON: kind is sweep, network, rule, column, part or file.
+    # What the folder's runs have in common, as JSON: kind is sweep, network, rule, column, kind, part,
+    # idle or file.
     "facts (kind TEXT, name TEXT, value TEXT NOT NULL, PRIMARY KEY (kind, name))",
     # Copies of a user's networks and per-agent values, so that a run can be replayed anywhere.
     "attachments (kind TEXT, name TEXT, content BLOB NOT NULL, PRIMARY KEY (kind, name))",
@@ -36,6 +38,13 @@ _SINCE_VERSION_2 = (
     # Final opinions and histories, as compressed NumPy arrays.
     "kept (cell TEXT, repeat INTEGER, part TEXT, content BLOB NOT NULL, PRIMARY KEY (cell, repeat, part))",
 )
+_SINCE_VERSION_3 = (
+    # Runs that were asked for and then taken out, so that asking for more repeats does not bring them back.
+    "removed (cell TEXT, repeat INTEGER, PRIMARY KEY (cell, repeat)) WITHOUT ROWID",
+    # How a cell's repeats are dealt to shards.
+    "deals (cell TEXT PRIMARY KEY, shards INTEGER, first INTEGER, stride INTEGER) WITHOUT ROWID",
+)
+_TABLES = (_SINCE_VERSION_1, _SINCE_VERSION_2, _SINCE_VERSION_3)
 
 
 class Empty(InputError):
@@ -62,17 +71,18 @@ def format_of(db: sqlite3.Connection, path: Path) -> int:
 
 
 def create_tables(db: sqlite3.Connection, since: int) -> None:
-    """Bring a file of version 0 or 1 to this layout, in the transaction that the caller has begun."""
+    """Bring an older file, or an empty one, to this layout, in the transaction that the caller has begun."""
     if since == 1:
         db.execute("DROP TABLE cells")
         db.execute("ALTER TABLE runs ADD COLUMN parts INTEGER NOT NULL DEFAULT 0")
-    for table in (*(() if since else _SINCE_VERSION_1), *_SINCE_VERSION_2):
+    for table in chain(*_TABLES[since:]):
         db.execute(f"CREATE TABLE {table}")
     db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
-def create_stand_ins(db: sqlite3.Connection) -> None:
-    """Give a version 1 file this layout in memory alone: temporary names hide the file's own."""
-    db.execute("CREATE TEMP VIEW runs AS SELECT *, 0 AS parts FROM main.runs")
-    for table in _SINCE_VERSION_2:
+def create_stand_ins(db: sqlite3.Connection, since: int) -> None:
+    """Give an older file this layout in memory alone: temporary names hide the file's own."""
+    if since == 1:
+        db.execute("CREATE TEMP VIEW runs AS SELECT *, 0 AS parts FROM main.runs")
+    for table in chain(*_TABLES[since:]):
         db.execute(f"CREATE TEMP TABLE {table}")

@@ -1,14 +1,23 @@
 """The SQLite file that holds a sweep's finished runs, what was asked of it, and where its runs came from."""
 
 import json
+import os
+import re
+import shutil
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing
+from functools import cached_property
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, Self
+from urllib.parse import quote
 
 from experiments.planning.extras import Extras
+from experiments.planning.repeats import split_at_first_gap, union
 from experiments.planning.setting import Setting
-from experiments.storage import schema, version_1
+from experiments.planning.shards import Deal, Shard, read_shard
+from experiments.storage import schema, version_1, version_2
 from experiments.storage.schema import FORMAT_VERSION
 from model.errors import InputError
 
@@ -34,46 +43,72 @@ def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def no_locks(folder: Path) -> InputError:
+    return InputError(
+        f"The file system of {folder} has no file locks, which keep a sweep's store whole. Work in a folder "
+        "on a local disk, such as $TMPDIR, and copy it; or ask for the file system to be mounted with locks."
+    )
+
+
 class Store:
-    """An open store. Writes become durable together, at ``commit``. Only ``create`` allows them."""
+    """An open store. Writes become durable together, at ``commit``. Only ``create`` allows them.
+
+    Opening a store whose writer was killed mends the file. With ``untouched``, a copy is mended instead.
+    """
 
     Empty = schema.Empty
 
-    def __init__(self, folder: Path, *, create: bool = False) -> None:
+    def __init__(self, folder: Path, *, create: bool = False, untouched: bool = False) -> None:
         self.folder = folder
         path = folder / STORE_NAME
         if not create and not path.is_file():
             raise InputError(f"{folder} holds no sweep. Give the folder that 'run --out' wrote to.")
-        self.db = sqlite3.connect(path, timeout=120)
-        try:
-            self.version = schema.format_of(self.db, path)
+        with ExitStack() as held:
+            try:
+                self.db = _untouched(path, held) if untouched else _connect(path, held)
+                self.version = schema.format_of(self.db, path)
+            except sqlite3.OperationalError as error:
+                if re.fullmatch("SQLITE_IOERR_.*LOCK", getattr(error, "sqlite_errorname", "")):
+                    raise no_locks(folder) from None
+                raise
             if self.version == 0 and not create:
                 raise Store.Empty(f"{folder} holds no runs yet. Run the sweep again.")
             if self.version < FORMAT_VERSION:
                 self._upgrade(for_good=create)
-        except BaseException:
-            self.db.close()
-            raise
+            self._held = held.pop_all()
 
     def _upgrade(self, for_good: bool) -> None:
         """One transaction, so a kill at any point leaves either the old file or the new."""
         if not for_good:
             self.db.execute("PRAGMA temp_store = MEMORY")
         self.db.execute("BEGIN IMMEDIATE" if for_good else "BEGIN")
-        cells = version_1.read_cells(self.db) if self.version else []
+        cells = version_1.read_cells(self.db) if self.version == 1 else []
+        (schema.create_tables if for_good else schema.create_stand_ins)(self.db, since=self.version)
+        if self.version == 1:
+            self.add_cells(cells)
+            self.ask(version_1.read_asked(self.db), Extras())
+        if self.version == 2:
+            self.mark_removed(list(version_2.read_removed(self.db)))
         if for_good:
-            schema.create_tables(self.db, since=self.version)
-        else:
-            schema.create_stand_ins(self.db)
-        self.add_cells(cells)
-        self.ask(version_1.read_asked(self.db), Extras())
+            torn = ((cell, repeat) for cell, repeats in self.torn.items() for repeat in repeats)
+            self.db.executemany("UPDATE runs SET parts = 0 WHERE cell = ? AND repeat = ?", torn)
+            self.torn = {}
         self.db.commit()
+
+    @cached_property
+    def torn(self) -> dict[str, set[int]]:
+        """The repeats, by cell, that claim parts which they lack. Upgrading the file corrects them."""
+        return version_2.read_torn(self.db) if self.version == 2 else {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.db.close()
+        self._held.close()
+
+    def begin(self) -> None:
+        """Start a transaction now. Otherwise one starts with the first change to a row."""
+        self.db.execute("BEGIN")
 
     def commit(self) -> None:
         """Make everything written so far durable."""
@@ -146,22 +181,46 @@ class Store:
 
     def ask(self, wanted: Iterable[tuple[str, Sequence[int]]], extras: Extras) -> None:
         """Add to what the folder is to hold: some repeats of each cell, with these extras."""
-        text = json.dumps([extras.measures, extras.keep, extras.burn_in is not None])
+        text = _extras_text(extras)
         query = "SELECT below, also FROM asked WHERE cell = ? AND extras = ?"
         for cell, repeats in wanted:
-            below, listed = self.db.execute(query, (cell, text)).fetchone() or (0, "[]")
-            is_all = isinstance(repeats, range) and repeats.start == 0
-            below = max(below, len(repeats) if is_all else 0)
-            also = sorted({k for k in (*json.loads(listed), *(() if is_all else repeats)) if k >= below})
+            below, also = self.db.execute(query, (cell, text)).fetchone() or (0, "[]")
+            below, also = split_at_first_gap(union(union(range(below), json.loads(also)), repeats))
             self.db.execute("REPLACE INTO asked VALUES (?, ?, ?, ?)", (cell, text, below, json.dumps(also)))
 
+    def unask(self, cell: str, extras: Extras) -> None:
+        self.db.execute("DELETE FROM asked WHERE cell = ? AND extras = ?", (cell, _extras_text(extras)))
+
     def asked(self) -> Iterator[tuple[str, Sequence[int], Extras]]:
-        """All that the folder was asked for, as (cell id, repeats, extras)."""
+        """All that the sweep asks for, as (cell id, repeats, extras). ``Share`` picks this folder's."""
         burn_in = self.facts("sweep").get("burn_in")
-        for cell, text, below, listed in self.db.execute("SELECT * FROM asked").fetchall():
-            (measures, keep, averages), also = json.loads(text), json.loads(listed)
+        for cell, text, below, also in self.db.execute("SELECT * FROM asked").fetchall():
+            measures, keep, averages = json.loads(text)
             extras = Extras(tuple(measures), tuple(keep), burn_in if averages else None)
-            yield cell, [*range(below), *also] if also else range(below), extras
+            yield cell, union(range(below), json.loads(also)), extras
+
+    def mark_removed(self, runs: Iterable[tuple[str, int]]) -> None:
+        self.db.executemany("INSERT OR IGNORE INTO removed VALUES (?, ?)", runs)
+
+    def removed(self) -> dict[str, set[int]]:
+        """The repeats that were taken out of each cell."""
+        found: dict[str, set[int]] = {}
+        for cell, repeat in self.db.execute("SELECT * FROM removed"):
+            found.setdefault(cell, set()).add(repeat)
+        return found
+
+    @property
+    def shard(self) -> Shard | None:
+        return read_shard(self.facts("sweep").get("shard"))
+
+    def add_deals(self, deals: Mapping[str, Deal]) -> None:
+        self.db.executemany(
+            "REPLACE INTO deals VALUES (?, ?, ?, ?)", ((cell, *one) for cell, one in deals.items())
+        )
+
+    def deals(self) -> dict[str, Deal]:
+        """How each cell's repeats were dealt to shards, if they were."""
+        return {cell: Deal(*fields) for cell, *fields in self.db.execute("SELECT * FROM deals")}
 
     def add_points(self, points: Iterable[tuple[int, str]]) -> None:
         """Record which cells answer each point of the design."""
@@ -193,7 +252,8 @@ class Store:
     def finished(self, cell: str, parts: int = 0) -> Iterator[int]:
         """A cell's finished repeats that have all of these parts, in order."""
         query = "SELECT repeat FROM runs WHERE cell = ? AND parts & ? = ? ORDER BY repeat"
-        return (repeat for (repeat,) in self.db.execute(query, (cell, parts, parts)))
+        torn = self.torn.get(cell, ()) if parts else ()
+        return (repeat for (repeat,) in self.db.execute(query, (cell, parts, parts)) if repeat not in torn)
 
     def effort(self, cell: str) -> tuple[float, int]:
         """The CPU seconds and the number of a cell's finished runs."""
@@ -216,3 +276,25 @@ class Store:
     def failures(self) -> Iterator[tuple[str, int, str]]:
         """The runs that failed in the latest command."""
         return self.db.execute("SELECT cell, repeat, message FROM failures ORDER BY cell, repeat")
+
+
+def _extras_text(extras: Extras) -> str:
+    return json.dumps([extras.measures, extras.keep, extras.burn_in is not None])
+
+
+def _connect(address: Path | str, held: ExitStack) -> sqlite3.Connection:
+    return held.enter_context(closing(sqlite3.connect(address, timeout=120, uri=isinstance(address, str))))
+
+
+def _untouched(path: Path, held: ExitStack) -> sqlite3.Connection:
+    place = path.absolute().as_posix()
+    db = _connect(f"file://{'/' * (place[0] != '/')}{quote(os.fsencode(place))}?mode=ro", held)
+    try:
+        db.execute("PRAGMA user_version")
+    except sqlite3.DatabaseError as error:
+        if error.sqlite_errorname == "SQLITE_READONLY_ROLLBACK":
+            folder = Path(held.enter_context(TemporaryDirectory(prefix="adaptive-dw-")))
+            for name in (path.name, f"{path.name}-journal"):
+                shutil.copyfile(path.with_name(name), folder / name)
+            return _connect(folder / path.name, held)
+    return db

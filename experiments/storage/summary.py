@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from statistics import NormalDist
 from typing import Any
 
 from experiments.planning.setting import DURATION
@@ -61,6 +62,9 @@ class _Moments:
         deviation = math.sqrt(self.squares / (self.count - 1)) if self.count > 1 else None
         return (self.mean if self.count else None), deviation
 
+    def interval_of_share(self) -> tuple[float | None, float | None]:
+        return wilson_interval(min(max(self.mean, 0), 1), self.count) if self.count else (None, None)
+
 
 def _log_time(interactions: int) -> float:
     return math.log10(max(interactions, 1))
@@ -75,13 +79,31 @@ def _quantile(ordered: Sequence[float], share: float) -> float:
 
 def summary_columns(layout: Layout) -> list[str]:
     averaged = (*layout.numeric, LOG_TIME, *SIZES)
-    statistics = (f"{name}_{statistic}" for name in averaged for statistic in ("mean", "sd"))
-    return [*layout.cell_columns, "runs", "n", "bailouts", "stalled", "finished", *statistics, *_QUARTILES]
+    return [
+        *(*layout.cell_columns, "runs", "n", "bailouts", "stalled", "finished"),
+        *(f"{name}_{statistic}" for name in averaged for statistic in ("mean", "sd")),
+        *_QUARTILES,
+        *(f"{name}_{end}" for name in _shares(layout) for end in ("low", "high")),
+        *(f"{name}_n" for name in averaged),
+    ]
+
+
+def _shares(layout: Layout) -> list[str]:
+    """The measures that are true or false, so that their mean is a share of the runs."""
+    return [name for name in layout.numeric if layout.columns[name].kind == "flag"]
+
+
+def wilson_interval(share: Any, n: Any) -> tuple[Any, Any]:
+    """The 95% Wilson score interval of a share of n, for numbers or for arrays."""
+    weight = NormalDist().inv_cdf((1 + _CONFIDENCE) / 2) ** 2 / n
+    root = (weight * share * (1 - share) + weight**2 / 4) ** 0.5
+    # In this form, the ends at a share of 0 or 1 are exact.
+    return share**2 / (share + weight / 2 + root), 1 - (1 - share) ** 2 / (1 - share + weight / 2 + root)
 
 
 def summary_rows(store: Store, layout: Layout) -> Iterator[list[Any]]:
     """A row of ``summary_columns`` for each parameter set that has runs."""
-    names = [*layout.numeric, *SIZES]
+    names, shares = [*layout.numeric, *SIZES], _shares(layout)
     query = f"SELECT status, {store.fields(names)} FROM runs WHERE cell = ? ORDER BY repeat"
     for cell, shared in layout.entries():
         statuses, times = Counter[str](), array("d")
@@ -102,6 +124,8 @@ def summary_rows(store: Store, layout: Layout) -> Iterator[list[Any]]:
                 *(statuses[status] for status in ("bailed_out", "stalled", "finished")),
                 *(value for one in moments.values() for value in one.mean_and_deviation()),
                 *(None if DURATION in cell.setting else _quantile(ordered, q) for q in _QUARTILES.values()),
+                *(end for name in shares for end in moments[name].interval_of_share()),
+                *(one.count for one in moments.values()),
             ]
 
 

@@ -88,7 +88,7 @@ def _results(store: Store, layout: Layout) -> Iterator[list[Any]]:
             for run in runs:
                 row = [run_id(cell.id, run[0]), *shared, *run]
                 for at, is_flag in worded:
-                    row[at] = _text(bool(row[at]) if is_flag and row[at] is not None else row[at])
+                    row[at] = cell_text(bool(row[at]) if is_flag and row[at] is not None else row[at])
                 yield row
 
 
@@ -183,11 +183,12 @@ def _shareable(value: Any, key: str = "") -> Any:
 
 
 def _as_text(values: Iterable) -> list[str]:
-    return [_text(value) for value in values]
+    return [cell_text(value) for value in values]
 
 
 @lru_cache(maxsize=1024, typed=True)
-def _text(value: object) -> str:
+def cell_text(value: object) -> str:
+    """A value as the tables write it."""
     if isinstance(value, bool):
         return "true" if value else "false"
     return spreadsheet_text(value) if isinstance(value, str) else "" if value is None else str(value)

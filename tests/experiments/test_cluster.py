@@ -64,6 +64,11 @@ def test_a_cluster_gives_the_same_rows_as_it_loses_a_worker_and_then_its_schedul
             pd.testing.assert_frame_equal(there, here)
             pd.testing.assert_frame_equal(load_opinions(tmp_path / "there"), load_opinions(tmp_path / "here"))
             assert client.status == "running"
+            newer = client.get_versions()
+            next(iter(newer["workers"].values()))["host"]["python"] = "3.99.0.final.0"
+            with pytest.MonkeyPatch.context() as patch, pytest.raises(InputError, match=r"runs Python 3\.99"):
+                patch.setattr(client, "get_versions", lambda: newer)
+                run_sweep(SMALL, scheduler=client)
             with pytest.MonkeyPatch.context() as patch, pytest.raises(SweepError, match="on every worker"):
                 patch.setattr("experiments.running.cluster.__version__", "0.1")
                 run_sweep(SMALL, scheduler=client)
@@ -85,7 +90,7 @@ def test_a_cluster_gives_the_same_rows_as_it_loses_a_worker_and_then_its_schedul
         assert "has gone" in errors and "cannot compile" in errors
         pd.testing.assert_frame_equal(load_results(tmp_path / "out"), expected)
 
-        endless = ["--c", 0.3, "--repeats", 10**7, "--scheduler", cluster.address, "--out", tmp_path / "cut"]
+        endless = ["--c", 0.3, "--repeats", 10**5, "--scheduler", cluster.address, "--out", tmp_path / "cut"]
         with batch("run", *endless) as process:
             wait_until(lambda: stored_runs(tmp_path / "cut"))
             cluster.scheduler.kill()

@@ -7,7 +7,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments import load_results, remove_runs, run_sweep
+from experiments import load_opinions, load_results, remove_runs, run_sweep
+from experiments.storage.runs import RunWriter
+from experiments.storage.store import Store
 from tests.conftest import ROOT
 from tests.experiments.support import contents, read_table, started
 
@@ -123,3 +125,58 @@ def test_edited_equations_are_not_mixed_with_the_papers(folder, tmp_path):
         with started(copy / "batch.py", "run", *flags, "--out", folder) as process:
             assert message in process.communicate(timeout=120)[1]
         assert process.returncode == 2
+
+
+def test_a_sweep_too_large_for_the_disk_is_refused_and_fewer_repeats_take_its_place(
+    tmp_path, command, monkeypatch
+):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    out, usage = tmp_path / "out", shutil.disk_usage(tmp_path)
+    flags = "run", "--c", "0.4,0.5", "--out", out, "--repeats"
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage._replace(free=10**9))
+    status, _, errors = command(*flags, "1e9")
+    assert (status, "1.8 TB" in errors, out.exists()) == (2, True, False)
+
+    command(*flags, 2)
+    with monkeypatch.context() as patch:  # as on a larger disk
+        patch.setattr(shutil, "disk_usage", lambda _: usage._replace(free=10**15))
+        patch.setattr("tests.experiments.support.InlinePool.wait", interrupt)
+        assert command(*flags, "1e9")[0] == 130
+    assert remove_runs(out, c=0.4, repeat=0) == 2
+    assert "fewer --repeats" in command("run", "--out", out)[2]
+    assert "no longer asks for 1,999,999,996 unfinished" in command("run", "--c", 0.5, *flags[3:], 1)[2]
+    assert command("run", "--out", out, "--repeats", 3)[0] == 0
+    assert len(run_sweep(out=out)) == 10
+
+
+@pytest.mark.parametrize(("owner", "step"), [(RunWriter, "_insert"), (Store, "add_failures")])
+def test_ctrl_c_between_a_row_and_its_kept_data_stores_neither(tmp_path, command, monkeypatch, owner, step):
+    def then_interrupt(*arguments, original=getattr(owner, step)):  # noqa: B008
+        original(*arguments)
+        raise KeyboardInterrupt
+
+    flags = "run", "--network", "florentine", "--repeats", 2, "--keep", "opinions", "--out", tmp_path
+    with monkeypatch.context() as patch:
+        patch.setattr(owner, step, then_interrupt)
+        assert command(*flags)[0] == 130
+    assert load_results(tmp_path).empty
+    assert command(*flags)[0] == 0
+    assert load_opinions(tmp_path)["run_id"].nunique() == 4
+
+
+@pytest.mark.parametrize("call", ["lockf", "flock"])
+def test_a_file_system_without_locks_is_named(tmp_path, command, monkeypatch, call):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), call, refuse)
+    status, _, errors = command("run", "--out", tmp_path)
+    assert status == 2 and "no file locks" in errors and "disk space" not in errors
+
+
+def test_the_mesa_whose_batch_run_is_wrong_is_refused(tmp_path, command, monkeypatch):
+    monkeypatch.setattr("importlib.metadata.version", lambda _: "3.4.2")
+    status, _, errors = command("run", "--out", tmp_path)
+    assert status == 2 and "Mesa 3.4.2" in errors

@@ -1,4 +1,4 @@
-"""A folder that the first release wrote, with a user's network, opinions and rule."""
+"""Folders that the releases wrote, with a user's network, opinions and code."""
 
 import shutil
 import sqlite3
@@ -9,8 +9,17 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments import load_paired, load_results, load_summary, run_sweep
-from experiments.storage.store import Store
+from experiments import (
+    load_density,
+    load_history,
+    load_opinions,
+    load_paired,
+    load_results,
+    load_summary,
+    merge_results,
+    run_sweep,
+)
+from experiments.storage.store import FORMAT_VERSION, Store
 from model import InputError
 from tests.conftest import run_python
 from tests.experiments.support import contents, read_table
@@ -97,7 +106,7 @@ def test_a_column_added_to_its_table_is_kept(old, command):
 def test_a_migration_survives_kill_9_at_every_statement(old, tmp_path):
     script = """
         import itertools, os, pathlib, shutil, signal, sqlite3
-        from experiments.storage.store import Store
+        from experiments.storage.store import FORMAT_VERSION, Store
 
         connect = sqlite3.connect
 
@@ -129,15 +138,15 @@ def test_a_migration_survives_kill_9_at_every_statement(old, tmp_path):
     _, *expected = dump(old, create=False)
     for last in range(statements + 1):
         folder = tmp_path / f"killed-{last}"
-        assert dump(folder, create=False) == (1 + (last == statements), *expected)
+        assert dump(folder, create=False) == (FORMAT_VERSION if last == statements else 1, *expected)
         dump(folder, create=True)
-        assert dump(folder, create=False) == (2, *expected)
+        assert dump(folder, create=False) == (FORMAT_VERSION, *expected)
 
 
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("PRAGMA user_version = 3", "Upgrade"),
+        (f"PRAGMA user_version = {FORMAT_VERSION + 1}", "Upgrade"),
         ("UPDATE facts SET value = '2' WHERE name = 'stream_version'", "random stream"),
     ],
 )
@@ -145,3 +154,54 @@ def test_a_folder_from_a_newer_version_is_refused(old, statement, message):
     execute(old, statement)
     with pytest.raises(InputError, match=message):
         run_sweep(out=old, c=0.3)
+
+
+def test_it_can_be_done_afresh_and_merged(old, command, tmp_path):
+    before = contents(old)
+    status, output, _ = command("run", old, "--out", tmp_path / "new", "--code", "sticky.py", "--sample", 8)
+    assert status == 0 and "none differs" in output
+    merged = merge_results([old, tmp_path / "new"], tmp_path / "both")
+    assert_holds(merged, "results.csv")
+    assert merged["mean_opinion"].count() == load_summary(tmp_path / "both")["mean_opinion_n"].sum() == 8
+    assert contents(old) == before
+
+
+@pytest.fixture
+def second(tmp_path, monkeypatch):
+    """The folder of version 1.1."""
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(RELEASED / "1.1"))
+    (folder := tmp_path / "out").mkdir()
+    execute(folder, (RELEASED / "1.1/sweep.sql").read_text(encoding="utf-8"))
+    return folder
+
+
+def test_the_second_release_opens_whole_and_its_removed_runs_stay_away(second, command, tmp_path):
+    before, opinions, history = contents(second), load_opinions(second), load_history(second)
+    assert_holds(load_results(second), "1.1/results.csv")
+    assert_holds(load_summary(second), "1.1/summary.csv")
+    assert opinions["run_id"].nunique() == history["run_id"].nunique() == 5
+    assert "Compared 10 runs" in command("run", second, "--out", tmp_path / "new")[1]
+    assert not (tmp_path / "new/differences.csv").exists()
+    assert contents(second) == before
+
+    grown = run_sweep(out=second, repeats=4)
+    assert_holds(grown.query("repeat < 3").reset_index(drop=True), "1.1/results.csv")
+    assert grown.query("repeat == 3")["run_id"].nunique() == 4
+    pd.testing.assert_frame_equal(load_opinions(second, opinions), opinions)
+
+
+@pytest.mark.parametrize(
+    "tear",
+    [
+        "DELETE FROM kept WHERE repeat = 2",
+        "DELETE FROM kept WHERE repeat = 2 AND part IN ('density', 'opinions', 'labels')",
+        "DELETE FROM attachments WHERE kind = 'labels'",
+    ],
+)
+def test_resuming_mends_the_half_runs_of_the_second_release(second, command, tear):
+    whole = [load(second) for load in (load_opinions, load_history, load_density)]
+    execute(second, tear)
+    assert command("run", "--out", second)[0] == 0
+    for load, table in zip((load_opinions, load_history, load_density), whole, strict=True):
+        pd.testing.assert_frame_equal(load(second), table, check_like=True)

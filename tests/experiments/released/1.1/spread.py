@@ -1,0 +1,2 @@
+def spread(model):
+    return model.opinions.max() - model.opinions.min()
