@@ -29,7 +29,7 @@ MOVES: dict[str, str | list[str]] = {
     "model.urn": "model.scheduling.urn",
     # The readers of users' files.
     "model.networks.choices": "network_files.basics.choices",
-    "model.networks.exported": ["model.networks.loading", "network_files.exported"],
+    "model.networks.exported": "model.networks.loading",
     "model.networks.formats": ["network_files.graph_files"],
     "model.networks.formats.arrays": "network_files.formats.arrays",
     "model.networks.formats.column_names": "network_files.tables.column_names",

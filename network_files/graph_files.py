@@ -58,6 +58,10 @@ def read_bytes(
         # A sweep gives its options to all its files, so this is no reason to refuse one.
         if options.member and not source.parts and format not in ("mat", "numpy", *READERS_OF_SEVERAL):
             raw.notes.append("It has no parts, so the option member has no effect.")
+        if options.groups not in (None, "none") and not format.endswith(("edgelist", "adjlist")):
+            raw.notes.append("It is no table of people, so the option groups has no effect.")
+        if options.nobody is not None and not format.endswith("adjlist"):
+            raw.notes.append("It is no survey, so the option nobody has no effect.")
         return join_part(simplify(raw, filename, format, directed), source, raw.part)
     except InputError as problem:
         raise within(f"Cannot read {filename}: ", problem) from None

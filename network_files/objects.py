@@ -58,6 +58,7 @@ def _from_igraph(graph: Any) -> RawGraph:
     raw = RawGraph(
         range(graph.vcount()), graph.get_edgelist(), weights, directed, attributes, [], not directed
     )
+    raw.edge_attributes = attribute_columns([edge.attributes() | {"weight": None} for edge in graph.es])
     if names := attributes.pop("name", None) or attributes.pop("_nx_name", None):
         names = tuple(node if name is None else name for node, name in enumerate(names))
         is_distinct = len(set(names)) == len(names)

@@ -38,7 +38,7 @@ class NetworkCache:
 
 def _size(network: Network) -> int:
     columns = len(network.attributes) + (not isinstance(network.labels, range))
-    arrays = (network.edges, network.edge_weights, network.follows)
+    arrays = (network.edges, network.edge_weights, network.follows, *network.edge_attributes.values())
     return (
         sum(array.nbytes for array in arrays if array is not None)
         + columns * network.node_count * BYTES_PER_OBJECT

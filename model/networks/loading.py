@@ -3,6 +3,7 @@
 import difflib
 import os
 import stat
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,8 +18,11 @@ from model.networks.generators import generate
 from model.networks.names import BUILT_IN, NETWORK_NAMES, NetworkName, parse_network_name
 from model.networks.network import Network
 from model.parameters import check_count
+from network_files.basics.graph import DIRECTIONS_IGNORED, RELATIONS_FUSED
 from network_files.basics.options import ReadOptions
-from network_files.basics.simplify import from_networkx, no_directions, simplify
+from network_files.basics.simplify import as_weight, from_networkx, no_directions, simplify
+from network_files.basics.state_version import check_state_version
+from network_files.basics.text import decode
 
 __all__ = ["load_network", "read_export", "read_network_bytes"]
 
@@ -58,6 +62,9 @@ def load_network(
         network = _named(name, seed, download)
     elif isinstance(source, str | os.PathLike):
         network = _from_file(source, reading, largest_component and nodes is None, directed)
+        for note in network.notes:
+            if note.startswith(RELATIONS_FUSED):
+                warnings.warn(f"{network.name}: {note}", stacklevel=2)
         if nodes is None:
             return network
     elif isinstance(source, Network):
@@ -100,10 +107,19 @@ def read_network_bytes(
 
 def read_export(path: Path) -> tuple[Network, dict[str, NDArray[np.float64]]]:
     """An exported state's network, and the values on its ties."""
-    from network_files.exported import read_state
+    from network_files.basics.unpacking import read_file
 
-    graph, values = read_state(path)
-    return Network.of(graph), values
+    data = read_file(path)
+    network = read_network_bytes(data, path.name)
+    is_text = network.format in ("edgelist", "graphml", "gexf") and data[:2] != b"\x1f\x8b"
+    if not (is_text and check_state_version(decode(data, None)[0])):
+        raise InputError(
+            f"{path.name} is not a state as export_state writes it. Give it as a model's network."
+        )
+    if DIRECTIONS_IGNORED in network.notes:
+        network = read_network_bytes(data, path.name, directed=True)
+    columns = network.edge_attributes.items()
+    return network, {key: np.array(list(map(as_weight, column))) for key, column in columns}
 
 
 def _node_table(options: dict[str, Any]) -> tuple[bytes, str] | None:

@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from network_files.basics.graph import WEIGHTS_FILLED, WEIGHTS_IGNORED, SimpleGraph, counted
+from network_files.basics.scales import is_missing
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -29,12 +31,16 @@ class Network(SimpleGraph):
 
     def __post_init__(self) -> None:
         # One cached network serves many models, so none of them may change it.
-        for array in (self.edges, self.edge_weights, self.follows):
+        for array in (self.edges, self.edge_weights, self.follows, *self.edge_attributes.values()):
             if array is not None:
                 array.setflags(write=False)
 
+    def __getstate__(self) -> dict[str, Any]:
+        # The digest of a user's code covers the networks that it holds, and must stay as it was in 1.1.
+        return {key: value for key, value in vars(self).items() if key != "edge_attributes" or value}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        self.__dict__.update({"edge_attributes": {}} | state)
         self.__post_init__()
 
     def __eq__(self, other: object) -> bool:
@@ -74,25 +80,29 @@ class Network(SimpleGraph):
         """The largest connected component (the first, in a tie), with its nodes in the same order."""
         components = self.components()
         kept = components == np.bincount(components).argmax()
+        return self.keeping(kept, f"Kept the largest component: {kept.sum():,} of {self.node_count:,} nodes.")
+
+    def keeping(self, kept: NDArray[np.bool_], *notes: str) -> "Network":
+        """The nodes that ``kept`` marks, in the same order, and the edges among them."""
         if kept.all():
             return self
         nodes = np.flatnonzero(kept).tolist()
-        kept_edges = kept[self.edges[:, 0]]
-        note = f"Kept the largest component: {len(nodes):,} of {self.node_count:,} nodes."
+        kept_edges = kept[self.edges].all(axis=1)
         return replace(
             self,
             labels=tuple(self.labels[node] for node in nodes),
             edges=(np.cumsum(kept, dtype=np.int32) - 1)[self.edges[kept_edges]],
             edge_weights=None if self.edge_weights is None else self.edge_weights[kept_edges],
             follows=None if self.follows is None else self.follows[kept_edges],
-            notes=(*self.notes, note),
+            notes=(*self.notes, *notes),
+            edge_attributes={key: values[kept_edges] for key, values in self.edge_attributes.items()},
             attributes={
                 key: tuple(values[node] for node in nodes) for key, values in self.attributes.items()
             },
         )
 
     def to_networkx(self) -> "nx.Graph":
-        """A new networkx graph with the same labels, node attributes, weights and directions.
+        """A new networkx graph with the same labels, attributes, weights and directions.
 
         The two arcs of a directed network's mutual tie share its weight, since loading adds them up.
         """
@@ -104,10 +114,12 @@ class Network(SimpleGraph):
             for label, value in zip(self.labels, values, strict=True):
                 if value is not None:
                     graph.nodes[label][key] = value
+        others = {key: values.tolist() for key, values in self.edge_attributes.items()}
         ways = [1] * self.edge_count if self.follows is None else self.follows.tolist()
         for edge, ((i, j), way) in enumerate(zip(self.edges.tolist(), ways, strict=True)):
             arcs = {1: [(i, j)], -1: [(j, i)], 0: [(i, j), (j, i)]}[way]
             data = {} if self.edge_weights is None else {"weight": float(self.edge_weights[edge]) / len(arcs)}
+            data |= {key: values[edge] for key, values in others.items() if not is_missing(values[edge])}
             graph.add_edges_from((self.labels[a], self.labels[b], data) for a, b in arcs)
         return graph
 
@@ -132,6 +144,7 @@ def describe_network(network: Network) -> dict[str, Any]:
         "one_way_edges": None if network.follows is None else int(np.count_nonzero(network.follows)),
         "first_labels": [str(label) for label in network.labels[:5]],
         "node_attributes": list(network.attributes),
+        "edge_attributes": list(network.edge_attributes),
         "fingerprint": network.fingerprint,
         "notes": list(network.notes),
     }

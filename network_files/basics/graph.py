@@ -12,6 +12,8 @@ from network_files.basics.choices import Preview
 __all__ = ["SimpleGraph", "counted"]
 
 WEIGHTS_IGNORED = "Edge weights are ignored, unless weight_distribution is 'network'."
+DIRECTIONS_IGNORED = "Edge directions are ignored."
+RELATIONS_FUSED = "It has several relations"
 WEIGHTS_FILLED = "Gave weight 1 to"
 
 
@@ -34,6 +36,8 @@ class SimpleGraph:
     """For each edge: 1 if i follows j, -1 if j follows i, 0 if both. None unless loaded as ``directed``."""
     preview: Preview | None = None
     """The first rows of the table that it was read from, and what each column was taken for."""
+    edge_attributes: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    """The ties' other values in edge order: numbers with NaN, or text with None, where a tie has none."""
 
     @property
     def node_count(self) -> int:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from agents.errors import InputError
@@ -18,6 +18,7 @@ INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 GUARDED = re.compile(r"'+(?:[=+\-@\t\r]|\s+[=+\-@])")
 SERIAL = re.compile(r"n?[0-9]+(?:::n[0-9]+)*")
 WEIGHT_KEYS = ("weight", "Weight", "value", "Edge Weight")
+EDGE_FORM = frozenset(("source", "target", "from", "to", "id", "key", "directed", "undirected", "dir"))
 
 
 def typed_labels(names: Sequence[str]) -> Sequence[Hashable]:
@@ -64,6 +65,8 @@ class DeclaredGraph:
     directed: bool = False
     mutual: list[bool | None] = field(default_factory=list)
     """For each edge: whether it runs both ways, or None if it does as the graph says."""
+    others: list[dict[str, Any]] = field(default_factory=list)
+    """For each edge, its attributes apart from its ends, its direction and its weight."""
 
     def add_node(self, id: Any, attributes: dict[str, Any], where: str) -> None:
         if id is None:
@@ -79,7 +82,9 @@ class DeclaredGraph:
             raise InputError(f"{where} has an edge without a source or a target. Give it both.")
         self.ends += str(source), str(target)
         self.mutual.append(mutual)
-        self.weights.append(as_weight(next((attributes[k] for k in WEIGHT_KEYS if k in attributes), None)))
+        weight = next((key for key in WEIGHT_KEYS if key in attributes), "")
+        self.weights.append(as_weight(attributes.get(weight)))
+        self.others.append({k: v for k, v in attributes.items() if k != weight and k not in EDGE_FORM})
 
     def _match_padded_ids(self) -> None:
         """An undeclared end that differs from a declared id only by spaces around it means that node."""
@@ -114,4 +119,5 @@ class DeclaredGraph:
         pairs = [position[id] for id in self.ends]
         mutual = [not self.directed if way is None else way for way in self.mutual] or not self.directed
         directed = self.directed or False in self.mutual
-        return RawGraph(typed_labels(names), pairs, self.weights, directed, attributes, notes, mutual)
+        raw = RawGraph(typed_labels(names), pairs, self.weights, directed, attributes, notes, mutual)
+        return replace(raw, edge_attributes=attribute_columns(self.others))

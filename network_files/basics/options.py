@@ -38,9 +38,13 @@ class ReadOptions:
     )
     comments: bool | str | None = _option("whether # and % begin comments in a table", ("yes", "no"))
     encoding: str | None = _option("the text encoding, such as utf-8, cp1250 or shift_jis")
-    member: str | None = _option("the file in a zip, sheet in a workbook or variable in a .mat file")
+    member: str | None = _option("which file of a zip, sheet of a workbook, variable or relation")
     ties: str | None = _option("which values stand for a tie: all, nonzero, or codes such as 1,11")
     nodes: str | None = _option("a table of nodes to join: a file, a part of the zip or workbook, or none")
+    groups: str | None = _option(
+        "the column within which people are numbered, such as class; class:4b for one of them; or none"
+    )
+    nobody: str | None = _option("the numbers that name nobody in a survey, such as 0,99; or none")
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -68,9 +72,9 @@ def _standard(name: str, value: Any) -> Any:
         if str(value).lower() not in ANSWERS:
             raise InputError(f"{name} must be yes or no, not {value!r}.")
         return ANSWERS[str(value).lower()]
-    if name in ("columns", "ties") and isinstance(value, list | tuple):
+    if name in ("columns", "ties", "groups", "nobody") and isinstance(value, list | tuple):
         value = ",".join(map(str, value))
-    elif (name == "ties" and isinstance(value, int | float)) or (
+    elif (name in ("ties", "groups", "nobody") and isinstance(value, int | float)) or (
         name == "nodes" and isinstance(value, os.PathLike)
     ):
         value = str(value)

@@ -2,11 +2,11 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from agents.errors import InputError
 
-__all__ = ["NUMBER", "decode", "line_at", "numbered_lines", "shown", "whole_number"]
+__all__ = ["NUMBER", "decode", "line_at", "listed", "numbered_lines", "shown", "whole_number"]
 
 NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
@@ -109,6 +109,11 @@ def shown(value: object) -> str:
     """A piece of a file, quoted and short enough for a message."""
     text = str(value).strip()
     return repr(text if len(text) <= 60 else text[:60] + "…")
+
+
+def listed(values: Sequence[object], most: int = 12) -> str:
+    """The first few, each as ``shown``."""
+    return ", ".join(map(shown, values[:most])) + f" and {len(values) - most:,} more" * (len(values) > most)
 
 
 def whole_number(text: str, line: int, meaning: str) -> int:

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 
 from agents.errors import InputError
 from network_files.basics import limits
-from network_files.basics.choices import ChoiceNeeded, within
+from network_files.basics.choices import Candidate, ChoiceNeeded, within
 from network_files.basics.options import ReadOptions
 
 __all__ = ["Source", "check_zip", "is_numpy", "is_workbook", "read_file", "read_one_of", "read_unpacked"]
@@ -37,6 +37,13 @@ EDGES = re.compile(r"edge|link|^out\.|\bties\b|\.(gml|graphml|gexf|net|paj|mtx|m
 NODES = re.compile(
     r"node|vert(ex|ices)|attrib|actors|people|persons|members|students|pupils|roster|metadata|opinion", re.I
 )
+OFFICE_FILES = {
+    "word/document.xml": "a Word document",
+    "ppt/presentation.xml": "a PowerPoint presentation",
+    "content.xml": "an OpenDocument file",
+    "xl/workbook.bin": "a binary Excel file",
+    "Index/Document.iwa": "a Numbers, Pages or Keynote file",
+}
 MAX_PARTS_TRIED = 8
 BLOCK = 2**22
 
@@ -176,7 +183,10 @@ def read_one_of(
     if not readable and (len(likely) == 1 or len(questions) == 1):
         raise (questions or problems)[0]
     if len(likely) > 1 and (len(readable) != 1 or any(sought.search(short[name]) for name in likely)):
-        raise InputError(f"it holds several {noun}s: {listed}. Choose one with the option member.")
+        offered = [
+            Candidate(f"the {noun} {name!r}", {"member": name}) for name in list(readable or likely)[:12]
+        ]
+        raise ChoiceNeeded(f"it holds several {noun}s: {listed}. Choose one with the option member:", offered)
     ((name, result),) = readable.items()
     if len(names) > 1:
         notes.append(f"Read the {noun} {name!r}, of {listed}. The option member chooses another.")
@@ -189,8 +199,10 @@ def is_workbook(data: bytes) -> bool:
         return False
     with _intact():
         names = zipfile.ZipFile(io.BytesIO(data)).namelist()
-    if "content.xml" in names or "xl/workbook.bin" in names:
-        raise InputError("this kind of spreadsheet is not read. Save it as xlsx or CSV.")
+    for kind in filter(None, map(OFFICE_FILES.get, names)):
+        raise InputError(
+            f"it is {kind}, and is not read. Put the table in a spreadsheet, and save it as xlsx or CSV."
+        )
     return "xl/workbook.xml" in names
 
 

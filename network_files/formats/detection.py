@@ -28,10 +28,12 @@ FOREIGN_TEXT = {
     "a Git LFS pointer to the real file": r"version https://git-lfs",
 }
 FOREIGN_BINARY = {
-    "an old Excel file (.xls) or a locked one": rb"\xd0\xcf\x11\xe0",
+    "an old Excel file (.xls), an old Word file or a locked one": rb"\xd0\xcf\x11\xe0",
     "a Python pickle, which could run code": rb"\x80[\x02-\x05]",
     "an R data file": rb"RD[XA]\d\n|X\n\x00",
     "a PDF file": rb"%PDF-",
+    "a text document (.rtf)": rb"\{\\rtf",
+    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a",
     "a 7z or RAR archive": rb"7z\xbc\xaf|Rar!\x1a",
 }
 

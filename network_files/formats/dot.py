@@ -5,7 +5,9 @@ braces: a file of forty bytes keeps it busy for minutes.
 """
 
 import re
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
 from itertools import pairwise, product
 
 from agents.errors import InputError
@@ -54,11 +56,29 @@ def _tokens(text: str) -> Iterator[tuple[str, str, int]]:
             yield match["mark"] or END, match["mark"], position
 
 
+@dataclass
+class _Scope:
+    """A graph or a subgraph, which keeps its members and its defaults when it is opened again."""
+
+    depth: int = 0
+    defaults: dict[str, ChainMap[str, str]] = field(
+        default_factory=lambda: {owner: ChainMap() for owner in ("graph", "node", "edge")}
+    )
+    members: dict[str, None] = field(default_factory=dict)
+    inner: dict[str, "_Scope"] = field(default_factory=dict)
+
+    def subgraph(self, name: str | None) -> "_Scope":
+        new = _Scope(self.depth + 1, {owner: values.new_child() for owner, values in self.defaults.items()})
+        return new if name is None else self.inner.setdefault(name, new)
+
+
 class _Parser:
     def __init__(self, text: str) -> None:
         self.text, self.tokens = text, _tokens(text)
         self.kind, self.value, self.position = next(self.tokens)
         self.found = DeclaredGraph()
+        self.is_strict = False
+        self.edges: dict[object, tuple[tuple[str, str], Attributes]] = {}
 
     def accept(self, *kinds: str) -> bool:
         if self.kind not in kinds:
@@ -83,59 +103,65 @@ class _Parser:
         return value
 
     def graph(self) -> RawGraph:
-        self.accept("strict")
+        self.is_strict = self.accept("strict")
         self.found.directed = self.expect("graph", "digraph").lower() == "digraph"
         self.accept(NAME)
-        self.block({"node": {}, "edge": {}}, 0)
+        self.block(_Scope())
         self.accept(";")
         self.expect(END)
+        for (tail, head), record in self.edges.values():
+            way = record.get("dir") if self.found.directed else None
+            ends = (head, tail) if way == "back" else (tail, head)
+            self.found.add_edge(*ends, record, "it", True if way in ("both", "none") else None)
         for record in self.found.nodes.values():
             if record.get("label") == "\\N":  # Graphviz's own default: the node's id
                 del record["label"]
         return self.found.finish(prefer_labels=False)
 
-    def block(self, outer: dict[str, Attributes], depth: int) -> list[str]:
-        """Read statements in braces, and return the nodes that they mention."""
-        if depth == MAX_NESTING:
+    def block(self, scope: _Scope) -> None:
+        """Read statements in braces."""
+        if scope.depth == MAX_NESTING:
             line = line_at(self.text, self.position)
             raise InputError(f"line {line} is nested more than {MAX_NESTING} deep, which no network needs.")
-        defaults = {"graph": {}, "node": dict(outer["node"]), "edge": dict(outer["edge"])}
-        mentioned: dict[str, None] = {}
         self.expect("{")
         while not self.accept("}"):
-            if (owner := self.kind) in defaults:
+            if (owner := self.kind) in scope.defaults:
                 self.accept(owner)
-                defaults[owner] |= self.attributes()
-                if len(defaults[owner]) > MAX_DEFAULTS:  # every node gets a copy
+                scope.defaults[owner].update(self.attributes())
+                if len(scope.defaults[owner]) > MAX_DEFAULTS:  # every node gets a copy
                     line = line_at(self.text, self.position)
                     raise InputError(f"by line {line} it has more than {MAX_DEFAULTS} default attributes.")
             elif not self.accept(";"):
-                mentioned |= dict.fromkeys(self.statement(defaults, depth))
-        return list(mentioned)
+                self.statement(scope)
 
-    def statement(self, defaults: dict[str, Attributes], depth: int) -> list[str]:
-        chain = [self.nodes(defaults, depth)]
+    def statement(self, scope: _Scope) -> None:
+        is_subgraph = self.kind in ("subgraph", "{")
+        chain = [self.nodes(scope)]
         while self.accept("--", "->"):
-            chain.append(self.nodes(defaults, depth))
+            chain.append(self.nodes(scope))
         given = self.attributes()
-        for node in chain[0] if len(chain) == 1 else ():
+        for nodes in chain:
+            scope.members |= dict.fromkeys(nodes)
+        for node in chain[0] if len(chain) == 1 and not is_subgraph else ():
             self.found.nodes[node] |= given
-        record = defaults["edge"] | given
-        way = record.get("dir") if self.found.directed else None
         for tails, heads in pairwise(chain):
-            check_size("it", 0, len(self.found.weights) + len(tails) * len(heads))
-            if len(self.found.weights) + len(tails) * len(heads) > 100_000 + len(self.text):
+            check_size("it", 0, len(self.edges) + len(tails) * len(heads))
+            if len(self.edges) + len(tails) * len(heads) > 100_000 + len(self.text):
                 raise InputError("its groups of nodes stand for too many edges. Save it as an edge list.")
-            for ends in product(heads, tails) if way == "back" else product(tails, heads):
-                self.found.add_edge(*ends, record, "it", True if way in ("both", "none") else None)
-        return [node for nodes in chain for node in nodes]
+            for ends in product(tails, heads):
+                # In a strict graph, or with the same key, a second statement changes the first edge.
+                pair = ends if self.found.directed else frozenset(ends)
+                key = pair if self.is_strict else (pair, given["key"]) if "key" in given else len(self.edges)
+                self.edges.setdefault(key, (ends, dict(scope.defaults["edge"])))[1].update(given)
 
-    def nodes(self, defaults: dict[str, Attributes], depth: int) -> list[str]:
+    def nodes(self, scope: _Scope) -> Collection[str]:
         """One end of an edge: a subgraph, or nodes with commas between them."""
-        if self.accept("subgraph"):
-            self.accept(NAME)
-        if self.kind == "{":
-            return self.block(defaults, depth + 1)
+        name = self.name() if self.accept("subgraph") and self.kind == NAME else None
+        if self.kind == "{" or name is not None:
+            inner = scope.subgraph(name)
+            if self.kind == "{":
+                self.block(inner)
+            return inner.members
         names = [self.name()]
         if self.accept("="):  # a setting of the graph
             self.name()
@@ -145,7 +171,7 @@ class _Parser:
             names += [self.name()][: kind == ","]  # after a colon comes a port
         for name in names:
             if name not in self.found.nodes:
-                self.found.nodes[name] = dict(defaults["node"])
+                self.found.nodes[name] = dict(scope.defaults["node"])
         return names
 
     def attributes(self) -> Attributes:

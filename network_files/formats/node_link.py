@@ -66,7 +66,8 @@ def read_node_link(text: str) -> RawGraph:
             attributes.setdefault("name", _text(node["id"]))
         graph.add_node(id, attributes, f"entry {number} of its nodes")
     for number, ((source, target), link) in enumerate(zip(ends, links, strict=True), 1):
-        graph.add_edge(source, target, link, f"entry {number} of its edges")
+        others = link if "source" in link else link | dict.fromkeys(_end_keys(tuple(link)))
+        graph.add_edge(source, target, others, f"entry {number} of its edges")
     raw = graph.finish(prefer_labels=False)
     settings = document.get("options")  # graphology's place for it
     is_undirected = isinstance(settings, dict) and settings.get("type") == "undirected"

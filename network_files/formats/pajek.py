@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from agents.errors import InputError
+from network_files.basics.choices import Candidate, Preview
+from network_files.basics.graph import RELATIONS_FUSED
 from network_files.basics.labels import distinct_labels, typed_labels
 from network_files.basics.limits import MAX_UNLISTED, check_size
 from network_files.basics.matrices import from_entries
 from network_files.basics.simplify import RawGraph, as_weight, attribute_columns
-from network_files.basics.text import numbered_lines, shown, whole_number
+from network_files.basics.text import listed, numbered_lines, shown, whole_number
 from network_files.basics.unpacking import read_one_of
 from network_files.tables.rows import split_words
 from network_files.tables.table import is_number
@@ -31,7 +33,7 @@ SHAPES = ("ellipse", "box", "diamond", "triangle", "cross", "empty")
 
 
 def read_pajek(text: str, member: str | None) -> RawGraph:
-    """Read a .net file, or one network of a .paj project."""
+    """``member`` names a relation or, in a .paj project, ``network`` or ``network/relation``."""
     networks: dict[str, list[Section]] = {}
     sections: list[Section] = []
     for number, line in numbered_lines(text):
@@ -45,16 +47,22 @@ def read_pajek(text: str, member: str | None) -> RawGraph:
         elif line and line[0] not in "%#" and sections:
             sections[-1][2].append((number, line))
     notes: list[str] = []
-    raw = (
-        read_one_of(list(networks), member, "Pajek network", lambda name: _network(networks[name]), notes)
-        if len(networks) != 1
-        else _network(sections)
-    )
+    if len(networks) == 1:
+        raw = _network(sections, None if member in networks and not str(member).isdecimal() else member)
+    else:
+        network, _, relation = (member, "", "") if member in networks else (member or "").partition("/")
+        raw = read_one_of(
+            list(networks),
+            network or None,
+            "Pajek network",
+            lambda name: _network(networks[name], relation or None, f"{name}/"),
+            notes,
+        )
     raw.notes += notes
     return raw
 
 
-def _network(sections: list[Section]) -> RawGraph:
+def _network(sections: list[Section], wanted: str | None, prefix: str = "") -> RawGraph:
     reader = _Reader()
     node_data = None
     has_links = any(words[0] in LINKS for _, words, _ in sections)
@@ -67,10 +75,10 @@ def _network(sections: list[Section]) -> RawGraph:
         elif keyword == "*vertices":
             reader.read_vertices(number, words, lines, has_links)
         elif keyword == "*matrix":
-            reader.read_matrix(number, lines)
+            reader.read_matrix(number, lines, reader.relation_of(words))
         elif keyword in LINKS:
             reader.directed |= keyword.startswith("*arcs") and bool(lines)
-            reader.read_links(lines, is_list=keyword.endswith("list"))
+            reader.read_links(lines, reader.relation_of(words), is_list=keyword.endswith("list"))
             reader.mark_new_links(mutual=keyword.startswith("*edges"))
         elif keyword not in ("*network", "*description"):
             raise InputError(f"line {number} begins {shown(keyword)}, which is no Pajek section. Correct it.")
@@ -79,7 +87,33 @@ def _network(sections: list[Section]) -> RawGraph:
         raise InputError(
             f"it ends on line {last}, among the vertices, so it is cut short. Get the whole file."
         )
-    return reader.finish()
+    return _one_relation(reader.finish(), reader.relations, reader.relation_names, wanted, prefix)
+
+
+def _one_relation(
+    raw: RawGraph, numbers: list[str], names: dict[str, str], wanted: str | None, prefix: str
+) -> RawGraph:
+    """Keep the relation that is wanted. Without one, all count, as they did in 1.0."""
+    links = [names.get(number, number) for number in numbers]
+    known = list(dict.fromkeys(links))
+    if wanted is not None and any(known):
+        name = names.get(wanted, wanted).casefold()
+        if name not in map(str.casefold, [*known, *names.values()]):
+            raise InputError(
+                f"it has no relation {wanted!r}. Set the option member to one of {listed(known)}."
+            )
+        raw = raw.with_edges(np.array([link.casefold() == name for link in links]))
+        raw.notes.append(f"Read the relation {shown(names.get(wanted, wanted))}, of {listed(known)}.")
+    elif wanted is not None:
+        raw.notes.append("It has no relations, so the option member has no effect.")
+    elif len(known) > 1:
+        choices = (Candidate(f"only {shown(name)}", {"member": prefix + name}) for name in known[:12] if name)
+        raw.preview, raw.edge_attributes = Preview((), (), False, tuple(choices)), {"relation": links}
+        raw.notes.append(
+            f"{RELATIONS_FUSED}, {listed(known)}, which all count as ties alike. "
+            f"To read one, give member={prefix}{max(known, key=bool)}."
+        )
+    return raw
 
 
 class _Reader:
@@ -95,6 +129,15 @@ class _Reader:
         self.pairs, self.weights = array("i"), array("d")
         self.directed = False
         self.mutual: list[bool] = []
+        self.relations: list[str] = []
+        self.relation_names: dict[str, str] = {}
+
+    def relation_of(self, words: list[str]) -> str:
+        """The number in a heading such as ``*Arcs :2 "dislikes"``, whose name is remembered."""
+        number, name = re.findall(r"^(?::\s*(\d*))?\s*([^%]*)", " ".join(words))[0]
+        if number and name:
+            self.relation_names[number] = name.strip()
+        return str(number or name.strip())
 
     def mark_new_links(self, mutual: bool) -> None:
         self.mutual += [mutual] * (len(self.weights) - len(self.mutual))
@@ -133,11 +176,10 @@ class _Reader:
                 self.records[node] = dict(zip(extras[::2], extras[1::2], strict=False))
         self.by_name = {name: node for node, name in self.names.items()}
 
-    def read_links(self, lines: list[Line], is_list: bool) -> None:
+    def read_links(self, lines: list[Line], relation: str, is_list: bool) -> None:
         for line, text in lines:
             words = split_words(text)
-            if words[0].endswith(":"):  # the number of a relation
-                del words[0]
+            own = words.pop(0)[:-1] if words[0].endswith(":") else relation
             if len(words) < 2 - is_list:
                 raise InputError(
                     f"line {line} has {shown(text)}, but an edge needs two vertices. Correct it."
@@ -147,8 +189,9 @@ class _Reader:
             for other in words[1:] if is_list else words[1:2]:
                 self.pairs.extend((node, self._node(other.removeprefix("-") if is_list else other, line)))
                 self.weights.append(as_weight(words[2]) if weighted else math.nan)
+                self.relations.append(own)
 
-    def read_matrix(self, number: int, lines: list[Line]) -> None:
+    def read_matrix(self, number: int, lines: list[Line], relation: str) -> None:
         if not self.is_declared:
             self.count = len(lines)
         height, width = self.first_mode or self.count, self.count - self.first_mode
@@ -167,6 +210,7 @@ class _Reader:
         raw = from_entries(range(self.count), i, j + self.first_mode, matrix[i, j])
         self.pairs.extend(np.ravel(raw.pairs).tolist())
         self.weights.extend(np.ravel(raw.weights if raw.weights is not None else []).tolist())
+        self.relations += [relation] * (len(self.weights) - len(self.relations))
         self.directed |= raw.directed
         self.mark_new_links(bool(raw.mutual))
 

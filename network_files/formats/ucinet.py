@@ -84,14 +84,15 @@ def read_ucinet(text: str, member: str | None) -> RawGraph:
         raise InputError("its heading gives no possible size, such as N=12. Correct it.")
     form = next(iter(re.findall(r"\bformat (\w+)", settings)), "fullmatrix")
     form = re.sub(r"^el", "edgelist", re.sub(r"^nl", "nodelist", SHORT_FORMS.get(form, form)))
-    rows = _Side(height, lists.get("row") or lists.get("", []), bool(embedded & {"", "row"}))
-    columns = _Side(width, lists.get("col", []), bool(embedded & {"", "col"}))
-    if (
-        height == width
-        and not form.endswith("2")
-        and ("nc" not in sizes or rows.names == columns.names != [])
-    ):
-        columns = rows
+    is_one_mode = form.endswith(("1", "half")) or (
+        height == width and not form.endswith("2") and "nc" not in sizes
+    )
+    row_names, column_names = lists.get("row") or lists.get("", []), lists.get("col", [])
+    if is_one_mode:
+        rows = columns = _Side(max(height, width), row_names or column_names, bool(embedded))
+    else:
+        rows = _Side(height, row_names, bool(embedded & {"", "row"}))
+        columns = _Side(width, column_names, bool(embedded & {"", "col"}))
     above = line_at(text, data.end()) - 1
     lines = [(above + n, words) for n, line in numbered_lines(text[data.end() :]) if (words := _words(line))]
 
@@ -104,6 +105,15 @@ def read_ucinet(text: str, member: str | None) -> RawGraph:
         else:
             raise InputError(f"its format {shown(form)} is not read. In UCINET, save it as a full matrix.")
         labels = rows.labels(1) + (columns.labels(height + 1) if columns is not rows else [])
+        if (
+            columns is not rows
+            and not form.endswith("2")
+            and rows.names == columns.names != []
+            and height == width
+        ):
+            i, j = np.reshape(raw.pairs, (-1, 2)).T  # the two sides have the same labels, so they are one
+            raw = from_entries(range(height), i, j - height, np.nan_to_num(np.asarray(raw.weights), nan=1))
+            labels = labels[:height]
         raw.labels = typed_labels(distinct_labels(labels, range(1, len(labels) + 1), raw.notes))
         return raw
 

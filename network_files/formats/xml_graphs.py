@@ -105,9 +105,9 @@ class _Reader(ContentHandler):
         tag, given, record = self.open.pop()
         text, self.text = "".join(self.text), []
         if tag == "edge":
-            self.graph.add_edge(
-                given.get("source"), given.get("target"), record, self.where, _is_mutual(given)
-            )
+            graphs = (given for tag, given, _ in reversed(self.open) if tag == "graph")  # the nearest first
+            mutual = next((way for way in map(_is_mutual, (given, *graphs)) if way is not None), None)
+            self.graph.add_edge(given.get("source"), given.get("target"), record, self.where, mutual)
         elif tag == "default":
             self.open[-1][1]["default"] = text
         elif tag == "key":
@@ -132,7 +132,7 @@ class _Reader(ContentHandler):
         for tag, _, record in reversed(self.open):
             if tag in self.defaults:
                 record.update([self._entry(tag, key, text)])
-            if tag in ("node", "edge", "graph"):
+            if tag in ("node", "edge", "graph", "port"):
                 return
 
     def _entry(self, owner: str, id: str, text: str) -> tuple[str, Any]:

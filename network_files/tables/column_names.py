@@ -28,6 +28,13 @@ ATTRIBUTE_WORDS = """
     label name pos age gender sex group class community cluster party type category department grade colour
     color size degree opinion leaning ideology score lat lon latitude longitude
 """
+OCCASION_WORDS = """
+    type kind relation relationship layer tie interaction sign rank choice order variable question
+    season episode scene chapter book term semester phase step frame snapshot t
+"""
+CLASS = re.compile(
+    r"(?:class(?:room|e)?|school|klas(?:se)?|village|homeroom)(?:id|n[or]|num(?:ber)?|name|code)?"
+)
 NOMINATION = re.compile(r"friend|nomin|choice|alter|neighbo|pick|freund|ami[eg]?[oa]?s?$|vriend")
 ORDINAL = re.compile(
     r"\d+(?:st|nd|rd|th)?|best|first|second|third|fourth|fifth|other|another|one|two|three|[a-e]"
@@ -142,7 +149,12 @@ def name_parts(cells: list[str]) -> tuple[int, int] | None:
 
 def names_class(cell: str) -> bool:
     """Whether a heading speaks of a group within which people may be numbered."""
-    return _core(cell) in ("class", "classroom", "school", "klasse", "classe", "village")
+    return CLASS.fullmatch(plain_name(cell)) is not None
+
+
+def names_occasion(cell: str) -> bool:
+    """Whether a heading speaks of a time or a kind of tie, of which the same people may have several."""
+    return _is_about(stem(cell).removesuffix(" id"), OCCASION_WORDS)
 
 
 def names_partner(cell: str) -> bool:

@@ -8,6 +8,8 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain, count, cycle, islice
 from operator import itemgetter
+from sys import intern
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +24,7 @@ from network_files.basics.text import shown
 from network_files.tables.column_names import is_total
 from network_files.tables.edge_labels import first_row_notes, with_final_labels
 from network_files.tables.layout import Layout, repeatable
-from network_files.tables.rows import BATCH, SPACES, Row
+from network_files.tables.rows import BATCH, SPACES, Row, cell_at
 from network_files.tables.table import SAMPLE_ROWS, Table, is_number
 from network_files.tables.ties import check_codes, select_ties, tie_column
 
@@ -32,14 +34,15 @@ NEIGHBOURS = Candidate("a node and its neighbours on each line", {"format": "adj
 EXTRA_IGNORED = Candidate("edges, with the extra columns ignored", {"format": "edgelist"})
 DIRECTIONS = (["Directed"], ["Undirected"])
 MUTUAL = ("undirected", "mutual", "both", "false")
+OTHER_DATA = re.compile(r"""['"](?!weight['"])([\w -]+)['"]: (?:np\.\w+\()?(?:'([^']*)'|([-+.\w]+))""")
 DECLARED_EDGES = re.compile(r"Nodes: \d+,? Edges: (\d{1,12})|(\d{1,12}) \d+ \d+")
 
 
-def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGraph:
+def read_edge_list(layout: Layout, options: ReadOptions) -> RawGraph:
     """Read a row as an edge or, if it has one end only, as a node and its attributes."""
     if len(layout.chosen) > 3:
         raise InputError("the option columns takes two ends and a weight. For more, add format=adjlist.")
-    table = _filled_down(table, layout)
+    table = _with_full_names(_filled_down(layout.table, layout), layout)
     found = _Collector(table, layout, options)
     if not found.add_numbers(table) and not found.add_plain(table):
         found = _Collector(table, layout, options)
@@ -54,10 +57,14 @@ def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGra
     weights = None if layout.weight is None else found.weights
     mutual = np.frombuffer(found.mutual, bool) if found.mutual else _says_undirected(table)
     raw = RawGraph(names, ends, weights, _says_directed(table), mutual=mutual)
+    headings = [*(layout.names or []), *[""] * len(layout.profiles)]
+    raw.edge_attributes = {headings[i] or f"column {i + 1}": values for i, values in found.others.items()}
+    if table.has_edge_data and OTHER_DATA.search(table.text) and not lone:
+        raw.edge_attributes = attribute_columns(list(_edge_data(table)))
     roles = dict(zip(layout.chosen, ("source", "target", "weight"), strict=False))
     if options.ties is None and (column := tie_column(raw, layout)) is not None:
         layout = replace(layout, chosen=(*layout.chosen[:2], column))
-        raw = read_edge_list(table, layout, replace(options, ties="nonzero"))
+        raw = read_edge_list(layout, replace(options, ties="nonzero"))
         check_codes(raw, None, columns=layout.option())
         raw.notes.append(
             f"It lists all pairs, so a 0 in the column {layout.title(column)} is no tie. "
@@ -72,16 +79,13 @@ def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGra
         roles.setdefault(found.kind, "direction")
     if lone:
         roles = dict.fromkeys(_add_lone_nodes(raw, names, lone, layout), "attribute") | roles
-    raw.preview = layout.preview(roles)
+    raw.preview = layout.preview(dict.fromkeys(found.others, "attribute") | roles)
     raw.notes[:0] = [*table.notes, *_layout_notes(layout, raw.preview), *_count_notes(table, len(ends) // 2)]
     if layout.header is None and options.header is None and not lone:
         if _opens_with_sizes(names, ends):
-            table = replace(
-                table, notes=[*table.notes, "The first line gives the numbers of nodes and edges."]
-            )
-            return read_edge_list(
-                table, replace(layout, header=layout.body[0], body=layout.body[1:]), options
-            )
+            notes = [*layout.table.notes, "The first line gives the numbers of nodes and edges."]
+            below = replace(layout, header=layout.body[0], body=layout.body[1:])
+            return read_edge_list(replace(below, table=replace(layout.table, notes=notes)), options)
         raw.notes += first_row_notes(layout.line, raw)
     if len(ends) == len(names) > 10 and options.columns is None:
         raw.notes.append("No node has more than one tie. Check that it is not a table of nodes and values.")
@@ -90,6 +94,22 @@ def read_edge_list(table: Table, layout: Layout, options: ReadOptions) -> RawGra
     if found.two_mode:
         raw.notes.append("The file is two-mode, so its two columns number different nodes: left and right.")
     return select_ties(with_final_labels(raw, keep_order=len(lone) == len(names)), options.ties)
+
+
+def _edge_data(table: Table) -> Iterator[dict[str, str]]:
+    """The plain values in the dictionaries that networkx writes, apart from the weight."""
+    lines = table.text.split("\n")
+    for line, _ in table.rows():
+        yield {key: text or number for key, text, number in OTHER_DATA.findall(lines[line - 1])}
+
+
+def _with_full_names(table: Table, layout: Layout) -> Table:
+    def rows() -> Iterator[Row]:
+        for line, cells in table.rows():
+            ends = () if cells == layout.header else layout.chosen[:2]
+            yield line, [layout.full_name(cell, cells) if i in ends else cell for i, cell in enumerate(cells)]
+
+    return replace(table, rows=rows, text="") if layout.groups else table
 
 
 def _may_be_groups(layout: Layout) -> bool:
@@ -138,6 +158,12 @@ class _Collector:
         self.kind = next(
             (names.index(name) for name in ("type", "directed", "direction") if name in names), None
         )
+        others = (
+            c for c in layout.profiles if c.values and c.index not in layout.chosen and not c.is_row_number
+        )
+        self.others: dict[int, Any] = {
+            c.index: [] for c in others if not c.values <= {"Directed", "Undirected"}
+        }
 
     def add_numbers(self, table: Table) -> bool:
         """Take a long table of plain numbers all at once. Return False if it is anything else."""
@@ -147,7 +173,7 @@ class _Collector:
         self.widths.check(line, cells)
         numbers = table.numbers_from(line)
         (source, target), weight = self.layout.chosen[:2], self.layout.weight
-        if numbers is None or max(source, target, weight or 0) >= numbers.shape[1]:
+        if numbers is None or max(source, target, weight or 0, *self.others) >= numbers.shape[1]:
             return False
         ends = numbers[:, [source, target]].ravel()
         if ends.max() >= 2**53 or (ends != np.floor(ends)).any():
@@ -158,6 +184,7 @@ class _Collector:
         self.pairs.frombytes(np.argsort(order).astype(np.int32)[places].tobytes())
         if weight is not None:
             self.weights.frombytes(numbers[:, weight].tobytes())
+        self.others = {column: numbers[:, column] for column in self.others}
         return True
 
     def add_plain(self, table: Table) -> bool:
@@ -166,7 +193,9 @@ class _Collector:
             return False
         line, cells = table.sample[self.layout.first_row]
         source, target = self.layout.chosen[:2]
-        if not self.widths.check(line, cells) or max(*self.layout.chosen, self.kind or 0) >= len(cells):
+        if not self.widths.check(line, cells) or max(
+            *self.layout.chosen, self.kind or 0, *self.others
+        ) >= len(cells):
             return False
         for columns in table.columns_from(line, len(cells)):
             if columns is None or (self.repeated and self.repeated[source] in columns[source]):
@@ -200,6 +229,8 @@ class _Collector:
         if self.two_mode:
             names = [f"{side} {name}" for side, name in zip(cycle(("left", "right")), names)]
         self.pairs.extend(map(self.position.__getitem__, names))
+        for index, kept in self.others.items():
+            kept += map(intern, texts_in(index))
         if self.kind is not None:
             kinds = texts_in(self.kind)
             self.mutual.extend(map({kind: kind.lower() in MUTUAL for kind in set(kinds)}.__getitem__, kinds))
@@ -221,7 +252,7 @@ class _Collector:
 def _texts(rows: list[list[str]], column: int) -> list[str]:
     if column < min(map(len, rows)):
         return list(map(itemgetter(column), rows))
-    return [cells[column] if column < len(cells) else "" for cells in rows]
+    return [cell_at(cells, column) for cells in rows]
 
 
 class _Widths:

@@ -21,7 +21,7 @@ from network_files.tables.column_names import (
     stem,
 )
 from network_files.tables.profiles import Profile
-from network_files.tables.rows import SPACES
+from network_files.tables.rows import SPACES, cell_at
 from network_files.tables.table import Table, is_number
 
 __all__ = ["Layout", "below_title", "chosen_columns", "find_column", "find_layout", "repeatable"]
@@ -46,6 +46,9 @@ class Layout:
     """A sample of the rows below the header."""
     chosen: tuple[int, ...] = ()
     """An edge's ends and perhaps its weight; or a node and its neighbours."""
+    groups: tuple[int, ...] = ()
+    """The columns within whose values the nodes are numbered."""
+    is_one_group: bool = False
 
     @property
     def names(self) -> list[str] | None:
@@ -73,10 +76,7 @@ class Layout:
         headings = [*names, *[""] * width]
         for i in range(1, width):
             headings[i] = headings[i] or headings[i - 1]  # as under a merged cell
-        return [
-            Profile(i, headings[i], [row[i] if i < len(row) else "" for row in self.body])
-            for i in range(width)
-        ]
+        return [Profile(i, headings[i], [cell_at(row, i) for row in self.body]) for i in range(width)]
 
     def with_ends(self, ends: tuple[int, ...]) -> "Layout":
         """With these two columns as the ends, and the weight where a heading or custom puts it."""
@@ -90,14 +90,22 @@ class Layout:
         )
         return replace(self, chosen=ends if weight is None or weight in ends else (*ends, weight))
 
+    def group_of(self, cells: list[str]) -> str:
+        return "-".join(cell_at(cells, index) for index in self.groups)
+
+    def full_name(self, name: str, cells: list[str]) -> str:
+        """A name in a row, with the row's group before it if there are several: ``4b-12``."""
+        if not name or not self.groups or self.is_one_group:
+            return name
+        return f"{self.group_of(cells)}-{name.removesuffix('.0')}"
+
     def option(self) -> str:
         """The value of the option ``columns`` that makes this choice."""
         return ",".join(str(index + 1) for index in self.chosen)
 
     def title(self, index: int) -> str:
         """A column's heading in quotes, or else its number."""
-        names = self.names or []
-        return shown(names[index]) if index < len(names) and names[index] else str(index + 1)
+        return shown(name) if (name := cell_at(self.names or [], index)) else str(index + 1)
 
     def preview(self, roles: Mapping[int, str] | None = None) -> Preview:
         rows = [self.names or [], *self.body[:PREVIEW_ROWS]]

@@ -136,9 +136,14 @@ def read_metis(text: str, is_trial: bool = False) -> RawGraph:
     return RawGraph(range(1, count + 1), pairs, values, mutual=True, why_mutual="METIS has none")
 
 
+def _lgl_words(line: str) -> list[str]:
+    """The mark # needs no space after it."""
+    return re.sub(r"^\s*#", "# ", line).split()
+
+
 def is_lgl(text: str, extension: str) -> bool:
     """Whether lines such as ``# Ann`` head lists of neighbours, and are not comments in an edge list."""
-    lines = [line.split() for line in text[:100_000].split("\n")[:2000] if line.strip()]
+    lines = [_lgl_words(line) for line in text[:100_000].split("\n")[:2000] if line.strip()]
     lines = lines[:-1] if len(text) > 100_000 else lines
     heads = {words[-1] for words in lines if words[0] == "#"}
     below = [words for words in lines if words[0] != "#"]
@@ -161,7 +166,7 @@ def read_lgl(text: str) -> RawGraph:
     lists: list[Neighbours] = []
     weights = []
     for number, line in numbered_lines(text):
-        if not (words := line.split()):
+        if not (words := _lgl_words(line)):
             continue
         if len(words) == 2 and words[0] == "#":
             lists.append((words[1], []))

@@ -19,10 +19,15 @@ FLAGS = dict.fromkeys(YES.split(), 1.0) | dict.fromkeys(NO.split(), 0.0)
 DENIAL = re.compile(r"(?:not?|non)[ _-]", re.I)
 MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:[a-z]{0,4}(?:ary|ber)|ch|il|e|y|ust|t)?\.?"
 DATE = re.compile(
-    r"(?:\d{4}-\d\d(?:-\d\d)?|\d{1,4}([-/.])\w{1,3}\1(?:\d\d|\d{4})|\d\d?:\d\d|\d\d?/(?:19|20)\d\d"
-    rf"|\d{{4}}[ -]?Q[1-4]|(?:[a-z]{{3}},? )?(?:\d\d? )?{MONTH}[ -]\d{{1,4}},?)(?:[ T:].*)?",
+    r"(?:\d{4}-\d\d(?:-\d\d)?|\d{1,4}([-/._])\w{1,3}\1(?:\d\d|\d{4})|\d\d?:\d\d|\d\d?/(?:19|20)\d\d"
+    rf"|\d{{4}}[ -]?Q[1-4]|(?:[a-z]{{3}},? )?(?:\d\d? )?{MONTH}[ -]\d{{1,4}},?)(?:[ T:].*)?"
+    rf"|{MONTH}|(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
+    r"|\d{4}-?W\d\d|(?:day|week) ?\d+",
     re.I,
 )
+YEAR, MM, DD = r"(?:19|20)\d\d", "(?:0[1-9]|1[0-2])", r"(?:0?[1-9]|[12]\d|3[01])"
+PACKED_DATE = re.compile(rf"{YEAR}{MM}(?:[0-3]\d(?:\d\d){{0,3}})?|[012]\d{MM}[0-3]\d|{DD}[0-3]\d{YEAR}")
+"""A date written as one number: 20240301, 202403, 240301 or 01032024."""
 BLANKS = MISSING | {"present", "ongoing", "current", "now", "inf", "-inf"}
 """With the words for a spell that has not ended."""
 LIST_MARKS = (r"[;|\n]", r",(?: and )?| and | & ", "[/+]", r"\s+")
@@ -92,13 +97,20 @@ class Profile:
 
     @cached_property
     def may_be_time(self) -> bool:
-        """Whole numbers that look like years, Unix times or a clock's ticks, as some ids do too."""
+        """Whole numbers that look like years, dates, Unix times or a clock's ticks, as some ids do too."""
+        if self.values and all(map(PACKED_DATE.fullmatch, self.values)):
+            return True
         if len(self.values) < 2 or not self.numbers or self.has_fractions:
             return False
         low, high = min(self.numbers), max(self.numbers)
         steps = [int(b - a) for a, b in pairwise(self.numbers)]
         ticks = min(steps, default=-1) >= 0 and math.gcd(*steps) >= 5 and len(self.values) > 2
-        return ticks or any(a <= low and high <= b for a, b in ((1900, 2100), (5e8, 2.2e9), (5e11, 2.2e12)))
+        are_sheet_days = min(steps, default=-1) >= 0 and 36_000 <= low <= high <= 55_000
+        return (
+            ticks
+            or are_sheet_days
+            or any(a <= low and high <= b for a, b in ((1900, 2100), (5e8, 2.2e9), (5e11, 2.2e12)))
+        )
 
 
 def rises(first: Profile, second: Profile) -> bool:

@@ -10,16 +10,25 @@ from network_files.basics.options import ReadOptions
 from network_files.basics.simplify import RawGraph, simplify
 from network_files.tables.column_names import named_ends
 from network_files.tables.edge_lists import NEIGHBOURS, read_edge_list
+from network_files.tables.groups import check_groups, propose_within_groups, with_groups
 from network_files.tables.layout import MAX_COLUMNS_TRIED, Layout, below_title, find_layout
 from network_files.tables.list_forms import read_list_form
 from network_files.tables.long_form import widened
 from network_files.tables.matrix_tables import read_matrix
 from network_files.tables.neighbour_lists import read_neighbour_table
-from network_files.tables.rows import Row
+from network_files.tables.rows import SPACES, Row
 from network_files.tables.surveys import read_survey
 from network_files.tables.table import Table, is_number
 from network_files.tables.ties import check_codes, select_ties
-from network_files.tables.weighing import MARGIN, SURE_LISTS, Proposal, describes_nodes, propose
+from network_files.tables.weighing import (
+    MARGIN,
+    SURE_LISTS,
+    Proposal,
+    describes_nodes,
+    is_in_networkx_order,
+    propose,
+    why_no_ties,
+)
 
 __all__ = ["Reading", "read_table"]
 
@@ -27,6 +36,7 @@ Reading = tuple[RawGraph, str]
 """A graph, and the name of the format that it was found in."""
 BOTH_ENDS = re.compile(r"(.+?) (?:\([^()]+\)|->|--|→) (.+)")
 MAX_CANDIDATES = 5
+SENTENCE = re.compile(r"(?:\b[a-zß-ÿ']+ ){2}[a-zß-ÿ]+\b.*[.!?:,]$|\w \w+ (?:the|is|are|you|will) \w")
 
 
 def read_table(table: Table, options: ReadOptions) -> Reading:
@@ -78,6 +88,14 @@ def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candi
         return select_ties(raw, options.ties), "adjlist", []
     if options.format in ("adjlist", "sif") and options.columns is None:
         return select_ties(read_neighbour_table(whole, options), options.ties), options.format, []
+    is_open = options.format is None and options.columns is None
+    if is_open and whole.has_edge_data:  # networkx wrote it, so there is nothing to weigh
+        options = replace(options, columns="1,2,3", header=False, ties=options.ties or "all")
+    elif is_open and _is_prose(whole):
+        raise InputError(
+            "it holds sentences, not a table of ties. Check that it is the right file or, if it is one, "
+            "give the option format."
+        )
     table = below_title(whole, options)
     may_be_matrix = options.format == "matrix" or (options.format is None and options.columns is None)
     if may_be_matrix and not _lists_neighbours(table, options) and (raw := read_matrix(table, options)):
@@ -86,13 +104,13 @@ def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candi
     table = _with_ends_apart(table)
     wide = widened(table, options)
     layout = find_layout(wide, options)
+    if options.groups not in (None, "none"):
+        layout = with_groups(layout, str(options.groups))
     others: list[Candidate] = []
+    is_survey = options.format == "adjlist"
     if options.columns is None:
         best, others = _weighed(layout, options)
-        if best.format != "edgelist" and best.columns:
-            raw = read_survey(wide, replace(layout, chosen=best.columns), options)
-            return select_ties(raw, options.ties), "adjlist", others
-        if best.format != "edgelist":
+        if not best.columns:
             top = [cell for cell in whole.sample[0][1] if cell]
             is_lone_node = len(top) == 1 and " " not in top[0]  # which only looked like a title
             raw, format, _ = _read(
@@ -100,10 +118,22 @@ def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candi
                 replace(options, **_candidate(best, layout).options),
             )
             return raw, format, others
-        layout = layout.with_ends(best.columns)
-    if options.format == "adjlist":
-        return select_ties(read_survey(wide, layout, options), options.ties), "adjlist", []
-    return read_edge_list(wide, layout, options), "edgelist", others
+        is_survey = best.format == "adjlist"
+        layout = replace(layout, chosen=best.columns) if is_survey else layout.with_ends(best.columns)
+    if options.groups is None:
+        check_groups(layout, is_survey)
+    if is_survey:
+        return select_ties(read_survey(layout, options), options.ties), "adjlist", others
+    return read_edge_list(layout, options), "edgelist", others
+
+
+def _is_prose(table: Table) -> bool:
+    """Whether many lines are sentences, and do not just end with a remark in a table's last column."""
+    rows = [cells for _, cells in table.sample]
+    is_even = len(rows) > 1 and len({len(cells) for cells in rows[len(rows) // 2 - 1 :]}) == 1
+    joint = " " if table.delimiter == SPACES else ", "
+    lines = [joint.join(cells[:2] if is_even else cells)[:300].strip() for cells in rows]
+    return 3 * sum(bool(SENTENCE.search(line)) for line in lines if not line[:1].isdigit()) > len(rows)
 
 
 def _lists_neighbours(table: Table, options: ReadOptions) -> bool:
@@ -125,7 +155,7 @@ def _lists_neighbours(table: Table, options: ReadOptions) -> bool:
 
 def _weighed(layout: Layout, options: ReadOptions) -> tuple[Proposal, list[Candidate]]:
     is_free = options.format is None
-    proposals = propose(layout.profiles, layout.names, layout.body, lists=is_free)
+    proposals = propose_within_groups(layout, lists=is_free)
     best, *rivals = proposals or [Proposal("edgelist", (0, 1), 0)]
     if proposals and is_free and describes_nodes(best, layout.profiles):
         is_binary = len(layout.profiles) > 2 and all(column.is_flag for column in layout.profiles[1:])
@@ -136,7 +166,17 @@ def _weighed(layout: Layout, options: ReadOptions) -> tuple[Proposal, list[Candi
             [Candidate("its rows and columns as different nodes", {"format": "matrix"})] * is_binary,
             layout.preview(),
         )
-    if close := [rival for rival in rivals if best.points - rival.points < MARGIN]:
+    if proposals and is_free and (reason := why_no_ties(best, layout.profiles)):
+        raise ChoiceNeeded(
+            f"it may hold no ties at all: {reason}. Check that it is the right file.",
+            [_candidate(proposal, layout) for proposal in proposals[:3]],
+            layout.preview(),
+        )
+    close = [rival for rival in rivals if best.points - rival.points < MARGIN]
+    is_front_in_all = all(min(each.columns, default=0) < 2 for each in (best, *close))
+    if close and is_front_in_all and not layout.names and is_in_networkx_order(*layout.profiles[:2]):
+        return Proposal("edgelist", (0, 1), 0), []
+    if close:
         raise ChoiceNeeded(
             f"from line {layout.line} on, it is not clear which columns hold the ties.",
             [_candidate(proposal, layout) for proposal in (best, *close)],
@@ -162,7 +202,7 @@ def _candidate(proposal: Proposal, layout: Layout) -> Candidate:
         options = {"format": "adjlist", "columns": ",".join(str(index + 1) for index in proposal.columns)}
         return Candidate(f"ties from column {first} to all named in {', '.join(others)}", options)
     return Candidate(
-        f"edges between the columns {first} and {others[0]}",
+        f"ties between the columns {first} and {others[0]}",
         {"columns": layout.with_ends(proposal.columns).option()},
     )
 

@@ -66,6 +66,13 @@ class Table:
     def is_short(self) -> bool:
         return len(self._top) <= SPREAD_ROWS
 
+    @property
+    def has_edge_data(self) -> bool:
+        """Whether its first rows end with the dictionaries that networkx writes."""
+        lines = self.text[:BLOCK].split("\n")
+        top = [lines[line - 1] for line, _ in self.sample[:20] if line <= len(lines)]
+        return bool(top) and all(map(find_edge_data, top))
+
     def spread(self) -> list[list[str]]:
         """The first rows and some from all over the rest, since the top of a sorted table is not typical."""
         rest: list[Row] = []

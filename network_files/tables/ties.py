@@ -33,13 +33,8 @@ def select_ties(raw: RawGraph, ties: str | None) -> RawGraph:
     kept = np.nan_to_num(values) != 0 if codes is None else np.isin(values, codes)
     reason = "0 or missing" if codes is None else f"not one of {ties}"
     note = f"Left out {counted(int((~kept).sum()), 'listed pair')} whose value is {reason}."
-    return replace(
-        raw,
-        pairs=np.asarray(raw.pairs).reshape(-1, 2)[kept],
-        weights=values[kept] if codes is None else None,  # a code is no strength
-        mutual=np.asarray(raw.mutual)[kept] if np.ndim(raw.mutual) else raw.mutual,
-        notes=raw.notes if kept.all() else [*raw.notes, note],
-    )
+    raw = replace(raw.with_edges(kept), notes=raw.notes if kept.all() else [*raw.notes, note])
+    return raw if codes is None else replace(raw, weights=None)  # a code is no strength
 
 
 def check_codes(

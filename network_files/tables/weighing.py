@@ -5,6 +5,7 @@ standing first, as ends mostly do. It loses points for columns that look like ti
 giving loops or loose ends. A reading that leads by ``MARGIN`` is taken; otherwise the user is asked.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -27,7 +28,15 @@ from network_files.tables.node_names import is_no_one
 from network_files.tables.profiles import Profile, listed_names, rises, sharing
 from network_files.tables.table import is_number
 
-__all__ = ["MARGIN", "SURE_LISTS", "Proposal", "describes_nodes", "propose"]
+__all__ = [
+    "MARGIN",
+    "SURE_LISTS",
+    "Proposal",
+    "describes_nodes",
+    "is_in_networkx_order",
+    "propose",
+    "why_no_ties",
+]
 
 MARGIN = 1.5
 SHARED, FIRST, NAMED, NUMBERED, SERIES = 5.5, 3.5, 8.0, 3.0, 4.0
@@ -103,8 +112,8 @@ def _priors(columns: list[Profile], named: dict[Ends, float], has_names: bool) -
         )
         if behind in points and (named.get(front) == SPELL or (not has_names and _are_spells(usable[:4]))):
             points[behind] = FIRST
-        elif leading[0].may_be_time and behind and sharing(*leading) < 0.1:
-            points[front[1], behind[0]] = 1.5
+        elif behind and sharing(*leading) < 0.1 and (leading[0].may_be_time or leading[1].may_be_time):
+            points[front[leading[0].may_be_time], behind[0]] = 1.5
     for ends, bonus in named.items():
         points[ends] = bonus + points.pop(tuple(sorted(ends)), 0)
     return points
@@ -301,6 +310,41 @@ def _are_groups(rows: Profile, column: Profile) -> bool:
             has_no_root or 0 in steps or not column.values & rows.values
         )
     return are_codes and (is_label or is_no_tree) and count <= size / 2.5
+
+
+def is_in_networkx_order(first: Profile, second: Profile) -> bool:
+    """Whether two columns list each edge once, from its lower end, among nodes numbered without a gap."""
+    pairs, nodes = list(zip(first.numbers, second.numbers, strict=False)), {*first.numbers, *second.numbers}
+    is_ordered = first.numbers == sorted(first.numbers) and all(a < b for a, b in pairs)
+    return is_ordered and len(set(pairs)) == len(first.cells) and min(nodes) <= 1 and max(nodes) <= len(nodes)
+
+
+def why_no_ties(best: Proposal, columns: list[Profile]) -> str:
+    """Why the best reading is too poor to be taken unasked; empty if it is good enough."""
+    if best.format != "edgelist":
+        return ""
+    first, second = ends = [columns[index] for index in best.columns]
+    if named_ends([first.name, second.name]) or (is_heading(stem(first.name)) and sharing(*ends) > 0):
+        return ""
+    pairs = [pair for pair in zip(first.cells, second.cells, strict=True) if all(pair)]
+    values, is_apart = first.values | second.values, not first.values & second.values
+    if any(end.is_no_node for end in ends) and (is_apart or first.name) and len(pairs) > 2:
+        return "one of the two likeliest columns holds dates or amounts"
+    if is_apart and first.numbers and not second.numbers and second.is_key and len(pairs) > 2:
+        return "it looks like a list of things, each with a number"
+    if not (first.numbers and second.numbers) or len(pairs) < 8 or names_partner(second.name):
+        return ""
+    loops = sum(a == b for a, b in pairs)
+    meets_by_chance = loops > 1 and loops > len(pairs) / len(values) / 3
+    if first.name:
+        are_round = math.gcd(*map(int, first.numbers + second.numbers)) >= 5
+        is_repeated = meets_by_chance and len(set(map(frozenset, pairs))) < 0.8 * len(pairs)
+        is_repeated &= len(set(pairs)) < len(pairs)
+        are_scores = are_round or is_repeated or (len(values) > 1.15 * len(pairs) and not is_apart)
+    else:
+        is_one_scale = all(len(column.values - values) < 2 < len(column.values) for column in columns)
+        are_scores = meets_by_chance and len(columns) > 2 and len(values) < 12 and is_one_scale
+    return "its numbers look like answers or amounts" * are_scores
 
 
 def describes_nodes(best: Proposal, columns: list[Profile]) -> bool:

@@ -97,7 +97,7 @@ def test_a_table_is_previewed_and_other_columns_can_be_chosen():
     session = opened()
     table = b"source,target,mentor,note\nAda,Bo,Cy,x\nBo,Cy,Ada,y\nCy,Di,Ada,z\nDi,Ada,Bo,w\n"
     preview = ask(session, "upload_network", table, filename="t.csv").content["reading"]["preview"]
-    assert [column["role"] for column in preview["columns"]] == ["source", "target", "ignored", "ignored"]
+    assert [column["role"] for column in preview["columns"]] == ["source", "target", "attribute", "attribute"]
     assert list(preview["rows"][0]) == ["Ada", "Bo", "Cy", "x"]
     ask(session, "upload_network", table, filename="t.csv", options={"columns": "1,3"})
     network = session.runs[0].model.network

@@ -142,7 +142,7 @@ def test_rounded_ids_are_refused(id):
 def test_a_table_that_could_be_lists_keeps_its_reading_and_names_the_other():
     network = load_network(FILES / "gephi-adjacency-three.csv")
     assert network.edge_count == 3
-    assert "format=adjlist for a node and its neighbours on each line (7 nodes, 5 edges)" in network.notes[-1]
+    assert "format=adjlist for a node and its neighbours on each line (7 nodes, 5 edges)" in network.notes[-2]
 
 
 def test_advice_that_would_not_work_is_not_given():
@@ -153,10 +153,11 @@ def test_advice_that_would_not_work_is_not_given():
 
 def test_the_preview_marks_the_columns():
     preview = load_network(FILES / "spells-start-end.csv").preview
-    assert [column.role for column in preview.columns] == ["ignored", "ignored", "source", "target"]
+    assert [column.role for column in preview.columns] == ["attribute", "attribute", "source", "target"]
     assert json.loads(json.dumps(preview.as_dict()))["rows"][0] == ["0.5", "0.5", "1", "2"]
-    marks, names, *_, ignored = str(preview).splitlines()
-    assert (marks.index("[source]"), ignored) == (names.index("3 send_col"), "Ignored: start_time, end_time.")
+    marks, names, *_ = str(preview).splitlines()
+    assert marks.index("[source]") == names.index("3 send_col")
+    assert str(read("id,from,to\n1,a,b\n2,b,c\n").preview).endswith("Ignored: id.")
     assert "\x1b" not in str(read("from,to,note\na,b,x\u202e\x7f\n").preview).replace("\u202e", "\x1b")
 
 

@@ -1,0 +1,134 @@
+"""Tables that number the people within each class, so that one number stands for several people."""
+
+import re
+from dataclasses import replace
+from itertools import combinations, groupby
+
+from agents.errors import InputError
+from network_files.basics.choices import Candidate, ChoiceNeeded
+from network_files.basics.text import shown
+from network_files.tables.column_names import names_class, names_nomination, names_occasion
+from network_files.tables.layout import Layout, find_column
+from network_files.tables.profiles import Profile
+from network_files.tables.weighing import MAX_PROPOSALS, Proposal, propose
+
+__all__ = ["check_groups", "propose_within_groups", "with_groups"]
+
+Columns = tuple[Profile, ...]
+OCCASION = re.compile(r"(?i)(?:q|t|w|wave|time) ?\d+|pre|post|before|after|spring|autumn|fall")
+
+
+def with_groups(layout: Layout, option: str) -> Layout:
+    """Apply the option ``groups``: its columns and, after a colon, the one group to keep."""
+    names, _, wanted = option.partition(":")
+    groups = tuple(
+        find_column(name, layout.names, len(layout.profiles), "groups") for name in names.split(",")
+    )
+    layout, table = replace(layout, groups=groups), layout.table
+    if not wanted:
+        return layout
+    rows = list(table.rows())
+    top, body = rows[: layout.first_row], rows[layout.first_row :]
+    kept = [row for row in body if layout.group_of(row[1]).casefold() == wanted.strip().casefold()]
+    if not kept:
+        known = list(dict.fromkeys(shown(layout.group_of(cells)) for _, cells in body))
+        raise InputError(f"it has no group {wanted!r}. Its groups are {', '.join(known[:20])}.")
+
+    notes = [*table.notes, f"Kept the group {shown(wanted)}: {len(kept):,} of {len(body):,} rows."]
+    return replace(
+        layout, table=replace(table, rows=lambda: iter(top + kept), text="", notes=notes), is_one_group=True
+    )
+
+
+def propose_within_groups(layout: Layout, lists: bool) -> list[Proposal]:
+    """As ``propose``, but a survey's ids may repeat if they do so in different groups."""
+
+    def weighed(groups: Columns, own: Profile | None = None) -> list[Proposal]:
+        columns = replace(layout).profiles if groups else layout.profiles  # a copy, to be told what is known
+        for group in groups:
+            columns[group.index].is_no_node = True
+        if own:
+            columns[own.index].is_key = True
+        return propose(columns, layout.names, layout.body, lists)
+
+    given = tuple(layout.profiles[index] for index in layout.groups)
+    for own in layout.profiles[:MAX_PROPOSALS] if lists and layout.names else ():
+        groups = given if given and _is_key(given, own) else _survey_groups(layout, own)
+        found = weighed(groups, own) if groups else []
+        if (
+            found
+            and found[0].format == "adjlist"
+            and min(found[0].columns) == found[0].columns[0] == own.index
+        ):
+            return found
+    return weighed(given)
+
+
+def check_groups(layout: Layout, is_survey: bool) -> None:
+    """Ask, if the ids in the chosen columns seem to start again in each group."""
+    if not layout.names or max(layout.chosen) >= len(layout.profiles):
+        return
+    own = layout.profiles[layout.chosen[0]]
+    if groups := (_survey_groups if is_survey else _tie_groups)(layout, own):
+        option = ",".join(str(group.index + 1) for group in groups)
+        titles = " and ".join(layout.title(group.index) for group in groups)
+        values = dict.fromkeys(map("-".join, zip(*(group.cells for group in groups), strict=True)))
+        alone = [Candidate(f"only {shown(value)}", {"groups": f"{option}:{value}"}) for value in values]
+        raise ChoiceNeeded(
+            f"the same numbers come in more than one {titles}, so different people may share one. "
+            "If they are the same people, give groups=none.",
+            [Candidate(f"each {titles} as separate people", {"groups": option}), *alone],
+            layout.preview(),
+        )
+
+
+def _distinct(*columns: Profile) -> int:
+    return len(set(zip(*(column.cells for column in columns), strict=True)))
+
+
+def _is_key(groups: Columns, own: Profile) -> bool:
+    return _distinct(*groups, own) >= max(0.9 * len(own.cells), 1.2 * len(own.values))
+
+
+def _possible_groups(layout: Layout, own: Profile) -> list[Profile]:
+    """Names are taken to be unique. A time or a kind of tie divides rows, but not people."""
+    are_numbered = not own.is_no_node and all(any(map(str.isdigit, cell)) for cell in own.values)
+    return [
+        column
+        for column in (layout.profiles if are_numbered and len(own.values) > 2 else ())
+        if column is not own and column.index not in layout.chosen and column.name
+        if 1 < len(column.values) <= len(own.cells) / 3 and len(column.present) > 0.9 * len(own.cells)
+        if not column.is_no_node and not names_occasion(column.name)
+        if not all(names_nomination(cell) or OCCASION.fullmatch(cell) for cell in column.values)
+    ]
+
+
+def _survey_groups(layout: Layout, own: Profile) -> Columns:
+    """The one or two columns within whose values each id has one row, unless a fact stays with each id."""
+    columns = [] if own.is_key else _possible_groups(layout, own)
+    columns.sort(key=lambda column: (not names_class(column.name), len(column.values)))
+    tried: list[Columns] = [*combinations(columns, 1), *combinations(columns[:6], 2)]
+    groups = next((some for some in tried if _is_key(some, own)), ())
+    facts = (
+        c for c in layout.profiles if c is not own and c.index not in layout.chosen and len(c.values) > 1
+    )
+    if groups and names_class(groups[0].name):
+        return groups
+    return () if any(_distinct(own, fact) == len(own.values) > 5 for fact in facts) else groups
+
+
+def _tie_groups(layout: Layout, own: Profile) -> Columns:
+    """Columns before the ends, or headed as classes, that divide the rows into blocks with like numbers."""
+    starts_low = min(own.numbers, default=2) <= 1
+    columns = [
+        column
+        for column in _possible_groups(layout, own)
+        if names_class(column.name) or (starts_low and column.index < own.index)
+    ]
+    for groups in (tuple(columns[:2]), *combinations(columns, 1)) if columns else ():
+        blocks = [key for key, _ in groupby(zip(*(column.cells for column in groups), strict=True))]
+        if len(blocks) == len(set(blocks)) <= len(own.cells) / 4 and _distinct(*groups, own) > 1.2 * len(
+            own.values
+        ):
+            return groups
+    return ()
