@@ -37,7 +37,7 @@ def test_axe_finds_no_violation(tab):
     page.get_by_label("Network", exact=True).select_option(label="Upload your own…")
     file = {"name": "t.csv", "mimeType": "text/csv", "buffer": b"source,target,note\na,b,x\nb,c,y\n"}
     page.set_input_files("[data-part=networkFile]", file)
-    expect(part(page, "networkReading")).to_contain_text("Ignored: note")
+    expect(part(page, "networkReading")).to_contain_text("Kept 'note'")
     assert violations(page) == []
     press(page, "Close")
     page.get_by_label("Starting opinions", exact=True).select_option("sketch")

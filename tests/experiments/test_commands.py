@@ -99,7 +99,7 @@ def test_inspect_shows_how_a_file_was_understood(command, tmp_path):
     assert json.loads(command("inspect", path, "--json", "--header", "no")[1])["nodes"] == 7
     text = command("inspect", path)[1]
     assert "mean degree" in text and "loop" in text and "mood" in text
-    assert [column["role"] for column in facts["preview"]["columns"]] == ["source", "target", "ignored"]
+    assert [column["role"] for column in facts["preview"]["columns"]] == ["source", "target", "attribute"]
     (people := tmp_path / "people.csv").write_text("id,view\nAda,-1\n=1+1,0\nCy,0\nDee,0\nEve,0\nFay,0.5\n")
     flags = "--nodes", people, "--initial-opinions", "attribute:view", "--opinion-scale", "-1:1"
     facts = json.loads(command("inspect", path, "--json", *flags)[1])
