@@ -264,7 +264,7 @@ def test_an_uploads_columns_and_scale_are_chosen_by_clicking(tab):
     reading = part(page, "networkReading")
     expect(reading).to_contain_text("Kept 'mentor'")
     expect(reading.locator("th.dw-chosen")).to_have_text(["fromsource", "totarget"])
-    reading.get_by_role("button", name="attribute mentor").click()
+    reading.get_by_role("button", name="kept mentor").click()
     press(page, "To")
     expect(reading).to_contain_text("Kept 'target'")
     expect(part(page, "size")).to_have_text("4 agents, 3 ties")

@@ -2,7 +2,8 @@
 
 import { counted, h } from "../dom.js";
 
-const ROLES = { source: "from", target: "to", tie: "tie or not" };
+const ROLES = { source: "from", target: "to", tie: "tie or not", attribute: "kept" };
+const makesTies = (column) => !["ignored", "attribute"].includes(column?.role);
 
 export class Reading {
   /** `choose(options)` reads the file again with those options added. */
@@ -29,7 +30,7 @@ export class Reading {
       );
     });
     this.details.replaceChildren(
-      ...(preview ? this.table(preview) : []),
+      ...(preview?.columns.length ? this.table(preview) : []),
       h("div", { class: "dw-choices" }, buttons),
     );
     if (hadFocus) this.details.querySelector("button")?.focus();
@@ -37,7 +38,7 @@ export class Reading {
 
   table({ columns, rows }) {
     const nameOf = ({ name, number }) => name || `column ${number}`;
-    const mark = (i) => (columns[i]?.role === "ignored" ? undefined : "dw-chosen");
+    const mark = (i) => (makesTies(columns[i]) ? "dw-chosen" : undefined);
     const hint = h("small", { role: "status" });
     const ignored = columns.filter(({ role }) => role === "ignored").map(nameOf);
     hint.textContent = `${ignored.length ? `Ignored: ${ignored.join(", ")}. ` : ""}Click a heading to change what is used.`;
@@ -98,7 +99,7 @@ export class Reading {
         { class: "dw-row" },
         `Use ${name} as:`,
         buttons,
-        role === "ignored" ? null : button("Nothing", null),
+        makesTies({ role }) ? button("Nothing", null) : null,
       ),
     );
     hint.querySelector("button").focus();
