@@ -98,6 +98,7 @@ class ServerLine {
 
   adopt(app) {
     this.app = app;
+    app.store.on("prediction", (prediction) => (this.prediction = prediction));
     if (this.classView) this.show(this.classView);
   }
 
@@ -108,7 +109,7 @@ class ServerLine {
     // A browser never asks again for a script that failed to come, and this view shows that the network is back.
     if (this.lacksScript) return location.reload();
     this.student ??= import(`${location.origin}${this.root}/files/classroom/static/student.js`).then(
-      ({ Student }) => new Student(this.app, this.socket),
+      ({ Student }) => new Student(this.app, this.socket, view, this.prediction),
       (error) => {
         this.lacksScript = error instanceof TypeError;
         console.error(error);

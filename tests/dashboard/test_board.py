@@ -110,7 +110,11 @@ def predict(board, hotspot, ann, ben, cy):
     expect(part(cy, "classroom")).to_contain_text("not the class")
     press(cy, "Back to it")
     expect(part(cy, "classroom")).to_contain_text("The class is predicting")
-    press(cy, "Adaptive ties")
+    scripts = []
+    cy.route("**/student.js", lambda route: scripts.append(route), times=1)
+    reload(cy)
+    press(cy, "Adaptive ties")  # before the class's own code has come
+    scripts[0].continue_()
     expect(part(ben, "classroom")).to_contain_text("Your prediction is counted")
     reload(ben)
     expect(button(ben, "The baseline")).to_have_attribute("aria-pressed", "true")

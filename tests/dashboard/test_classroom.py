@@ -241,13 +241,15 @@ def test_all_on_the_menu_can_be_sent_and_has_a_way_back_and_a_bad_link_cannot(in
     run(test)
 
 
-def test_an_order_that_is_given_twice_loses_nothing_and_an_earlier_activity_can_be_had_back():
+def test_what_is_said_twice_counts_once_and_an_earlier_activity_can_be_had_back():
     async def test():
         async with classroom(3) as (server, board, students):
             asked = await begin(board, **QUESTION)
             for student in students:
                 await current(student)
-                await student.tell(opinion=0.5)
+                for message_id, opinion in (("held up", 0.1), ("changed", 0.5), ("held up", 0.1)):
+                    await student.tell(id=message_id, opinion=opinion)
+                assert student.view["activity"]["answer"] == 0.5
             assert "on this already" in (await board.order(**QUESTION))["error"]
             await begin(board, **QUESTION | {"question": "Half a ques"})
             assert "is over" in (await board.order(**PLAY, confidence_bound=0.2, activity=asked))["error"]

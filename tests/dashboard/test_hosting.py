@@ -116,22 +116,14 @@ def test_the_page_and_the_board_work_through_nginx(hosted, context):
     )
     assert context.cookies() == []
 
+    # The cookies of a university's sign-on come with each request of the board, and with its socket.
+    context.add_cookies([{"name": f"sign-on-{i}", "value": "x" * 4000, "url": hosted.url} for i in range(10)])
+    assert len(context.cookies(f"{hosted.url}/board/live")) == 10
     board = context.new_page()
     board.goto(f"{hosted.url}/board/#{board_key(hosted.server)}")
     expect(board.locator("[data-part=address]")).to_have_text(hosted.url)
     expect(board.locator("[data-part=joined]")).to_have_text("1 joined")
     assert problems == []
-
-
-def test_the_cookies_of_a_sign_on_keep_nobody_out(hosted, context):
-    context.add_cookies(
-        [{"name": f"sign-on-{i}", "value": "x" * 4000, "url": hosted.server.url} for i in range(10)]
-    )
-    page, sent = context.new_page(), []
-    page.on("request", lambda request: request.is_navigation_request() and sent.append(request))
-    page.goto(f"{hosted.url}/?network=karate&seed=1")
-    step(page)
-    assert len(sent[0].header_value("cookie")) > 40_000
 
 
 def test_a_course_site_can_frame_the_page_but_not_the_board_and_gets_no_socket(hosted, context):

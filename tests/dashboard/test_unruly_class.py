@@ -351,7 +351,7 @@ def test_every_phone_ends_on_the_activity_and_each_vote_and_run_counts_once(seed
         async with (
             running(lifetime=0.1, visits_a_minute=10**6, tabs=1000, tabs_each=1000) as server,
             AsyncExitStack() as connections,
-            asyncio.timeout(2 * PATIENCE),
+            asyncio.timeout(PATIENCE),
         ):
             day = Day(server, connections, seed)
             async with asyncio.TaskGroup() as everyone:

@@ -5,20 +5,23 @@ import { Outbox } from "./outbox.js";
 import { Question } from "./question.js";
 
 export class Student {
-  view = { activity: null };
   task = null; // the last one that this page opened, or was found on: it does not open one twice by itself
 
-  constructor(app, socket) {
-    this.app = app;
+  /** `view` is the first one, and `prediction` any that was made while this script was on its way. */
+  constructor(app, socket, view, prediction) {
+    Object.assign(this, { app, view });
     this.outbox = new Outbox(socket, "outbox", (message) => ({ class: message }));
     document.head.append(h("link", { rel: "stylesheet", href: new URL("student.css", import.meta.url) }));
     this.question = new Question(app, (opinion) => this.tell({ opinion }));
     this.words = h("p", { role: "status" });
     this.button = h("button");
     app.parts.classroom.append(h("div", { class: "dw-class-line" }, this.words, this.button));
-    app.store.on("prediction", ({ lesson, choice }) => {
-      if (lesson === this.view.activity?.poll?.lesson) this.tell({ choice });
-    });
+    app.store.on("prediction", (each) => this.predict(each));
+    if (prediction) this.predict(prediction);
+  }
+
+  predict({ lesson, choice }) {
+    if (lesson === this.view.activity?.poll?.lesson) this.tell({ choice });
   }
 
   tell(message) {
@@ -38,8 +41,10 @@ export class Student {
     this.outbox.acknowledge(view.heard);
     if (standing === "unopened" && task !== this.task) this.open();
     else if (standing !== "loading") {
+      // Any reply brings a lesson's answer unless it is withheld, and any request lets an ended run be counted.
+      const isBackOnTask = standing === "on" && task !== this.task;
+      if (isBackOnTask || this.isAnswerOutOfStep) this.app.store.send({ type: "play", count: 0 }, { quiet: true });
       this.task = task;
-      this.refreshAnswer();
     }
     this.draw();
   }
@@ -50,11 +55,9 @@ export class Student {
     for (let lost = true; lost && this.task === task; ) ({ lost } = await this.app.follow(link));
   }
 
-  /** A lesson's answer comes with any reply from which the server does not withhold it. */
-  refreshAnswer() {
-    const { store } = this.app;
-    const isDue = store.card?.key !== this.view.withheld;
-    if (store.card && Boolean(store.solution) !== isDue) store.send({ type: "play", count: 0 }, { quiet: true });
+  get isAnswerOutOfStep() {
+    const { card, solution } = this.app.store;
+    return Boolean(card) && Boolean(solution) === (card.key === this.view.withheld);
   }
 
   draw() {
