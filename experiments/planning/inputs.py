@@ -87,20 +87,25 @@ class Inputs:
         self.notices += code.unknown
 
     def _add(self, argument: str, code: UserCode, value: Any, **facts: Any) -> str:
-        identity = code.identity
-        # Version 1 digested one file. Its name for the code stays, tied from now on to all that it reaches.
-        earlier = self._stored.get(input_key(argument, code.released_identity))
-        if earlier and identity != code.released_identity and earlier.get("covers", identity) == identity:
-            identity = code.released_identity
-            if "covers" not in earlier:
-                self.notices.append(
-                    f"This folder's record of {code.name} does not cover the other files and values that it "
-                    "reads. They are taken to be unchanged, and are checked from now on."
-                )
+        identity = self._earlier_name(argument, code) or code.identity
         key = self.send(input_key(argument, identity), value)
         self.records[key] = _record(argument, code) | facts | {"identity": identity, "covers": code.identity}
         self.notices += code.unknown
         return identity
+
+    def _earlier_name(self, argument: str, code: UserCode) -> str | None:
+        """A name from an earlier version, which covered less. It stays, now tied to all of the code."""
+        for name in (code.released_identity, code.untyped_identity):
+            if not (name and (record := self._stored.get(input_key(argument, name)))):
+                continue
+            if "covers" not in record and name != code.identity:  # version 1.0 digested one file
+                self.notices.append(
+                    f"This folder's record of {code.name} does not cover the other files and values that it "
+                    "reads. They are taken to be unchanged, and are checked from now on."
+                )
+            if record.get("covers", code.identity) == code.identity or is_untyped_record(record, code):
+                return name
+        return None
 
     def add_values(self, parameter: Parameter, spec: Any, network: NetworkInput, reading: Mapping) -> str:
         """Read a value for each agent, and return what the tables call them."""
@@ -121,6 +126,16 @@ def input_key(argument: str, identity: str) -> str:
     return f"{argument} {identity}"
 
 
+def is_untyped_record(record: Mapping[str, Any], code: UserCode) -> bool:
+    """Whether version 1.1 wrote this of the code, whose text shows that its types for Numba are the same."""
+    if record.get("covers", record["identity"]) != code.untyped_identity:
+        return False
+    own, *others = code.sources.values() or [""]
+    # A rule's record has only the rule's own lines of its file.
+    has_own = bool(code.file) or (own != "" and own == record["source"])
+    return has_own and set(others) == set(record["other_sources"].values())
+
+
 def digest_of(values: np.ndarray) -> str:
     return sha256(values.astype("<f8").tobytes()).hexdigest()[:16]
 
@@ -135,7 +150,7 @@ def _record(argument: str, code: UserCode) -> dict[str, Any]:
         "source": source[1],
         "other_sources": dict(others),
         "not_covered": list(code.unknown),
-    }
+    } | ({"untyped": code.untyped_identity} if code.untyped_identity else {})
 
 
 def without_home(text: str) -> str:

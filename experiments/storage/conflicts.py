@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from experiments.planning.extras import AVERAGE, BURN_IN, KEEPABLE, Extras
-from experiments.planning.inputs import MEASURE, input_key
+from experiments.planning.inputs import MEASURE, input_key, is_untyped_record
 from experiments.planning.networks import READ_OTHERWISE
 from experiments.planning.plan import Plan
 from experiments.planning.setting import DIRECTED, DURATION, FRESH, OPINIONS, VARIATIONS, Setting
@@ -134,7 +134,8 @@ def edited_parts(store: Store, extras: Extras, measures: Mapping[str, Any]) -> d
     """The measures and averages that the folder holds in another form, each with what to say of it."""
     records, edited = store.facts(INPUT), {}
     for name, code in measures.items():
-        if records.get(input_key(MEASURE, name), {}).get("identity", code.identity) != code.identity:
+        record = records.get(input_key(MEASURE, name))
+        if record and record["identity"] != code.identity and not is_untyped_record(record, code):
             edited[name] = (
                 f"The code of {name} has changed, so its stored values are dropped and measured again."
             )
@@ -179,8 +180,16 @@ def _edited_records(one: _Meaning, other: _Meaning) -> Iterator[str]:
     """Code whose name in the tables does not show an edit: a measure, or what an earlier version named."""
     for key in sorted(one.records.keys() & other.records.keys()):
         first, second = one.records[key], other.records[key]
-        if any(first[fact] != second[fact] for fact in first.keys() & second.keys() & {"identity", "covers"}):
+        if not (_is_same_code(first, second) or _is_same_code(second, first)):
             yield f"the code of its {first['argument']} {first.get('column', first['name'])} was different"
+
+
+def _is_same_code(older: dict, newer: dict) -> bool:
+    """A record of version 1.0 does not say what its name covers, and one of 1.1 left out Numba's types."""
+    name = older.get("covers", older["identity"])
+    if name == newer.get("untyped") and older.get("other_sources") == newer["other_sources"]:
+        return True
+    return older["identity"] == newer["identity"] and ("covers" not in older or name == newer.get("covers"))
 
 
 def _stopping_conflicts(*sides: list[tuple[str, Setting]]) -> Iterator[str]:

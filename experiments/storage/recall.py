@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from experiments.planning.inputs import MEASURE, Inputs, NetworkInput, input_key
+from experiments.planning.inputs import MEASURE, Inputs, NetworkInput, input_key, is_untyped_record
 from experiments.planning.networks import guess_effort, send_network
 from experiments.planning.plan import Cell
 from experiments.planning.setting import DIRECTED, OPINIONS, VARIATIONS, parameters_of
@@ -44,7 +44,7 @@ class Recall:
     def measure(self, name: str) -> UserCode:
         record = self._records[input_key(MEASURE, name)]
         code = load_code(self._find(record), MEASURE)
-        if code.identity != record["identity"]:
+        if code.identity != record["identity"] and not is_untyped_record(record, code):
             raise InputError(
                 f"The measure {name} has changed since the sweep ran. To measure every run again, give "
                 f"--measure FILE.py:{record['name']}."

@@ -3,6 +3,7 @@
 import os
 import pickle
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -40,6 +41,8 @@ class UserCode:
     """What the identity cannot cover, as sentences."""
     file: str | None = field(repr=False, compare=False)
     """The full path, if it was named as a file."""
+    untyped_identity: str | None = field(default=None, repr=False, compare=False)
+    """What version 1.1 called it, if it gives Numba types: that name left them out."""
 
     def __str__(self) -> str:
         return self.identity
@@ -81,8 +84,11 @@ def load_code(spec: Any, what: str) -> UserCode:
     name = getattr(_declared(root), "__name__", type(root).__name__).strip("<>")
     reach = Reach(root)
     released = digest(describe(root)) if not isinstance(root, type) else reach.digest
-    is_covered = reach.is_plain and isinstance(root, FunctionType)
-    return _made(name, root, reach, released if is_covered else reach.digest, released)
+
+    def whole(reach: Reach) -> str:
+        return released if reach.is_plain and isinstance(root, FunctionType) else reach.digest
+
+    return _made(name, root, reach, whole, released)
 
 
 def _from_file(path: Path, name: str | None, what: str) -> UserCode:
@@ -92,7 +98,12 @@ def _from_file(path: Path, name: str | None, what: str) -> UserCode:
     reach = Reach(root)
     reach.sources = module.__sources__ | reach.sources
     is_covered = len(reach.sources) == 1 and (is_sealed(source) or not reach.reads_values)
-    whole = digest(source if is_covered else source + reach.digest)
+    text_has_types = is_sealed(source) and all(one.__globals__ is vars(module) for one in reach.typed)
+    untyped = Reach(root, with_types=False) if reach.typed and text_has_types else None
+
+    def whole(reach: Reach) -> str:
+        return digest(source if is_covered else source + (untyped or reach).digest)
+
     return _made(name, root, reach, whole, digest(source), str(path.resolve()))
 
 
@@ -114,18 +125,21 @@ def _choose(module: ModuleType, filename: str, name: str | None, what: str) -> s
     return name
 
 
-def _made(name: str, root: Any, reach: Reach, whole: str, released: str, file: str | None = None) -> UserCode:
+def _made(
+    name: str, root: Any, reach: Reach, whole: Callable[[Reach], str], released: str, file: str | None = None
+) -> UserCode:
     package = package_of(root) if isinstance(root, FunctionType) and not is_users(root) else ""
     is_library = is_known(package) and package not in PROJECT
     return UserCode(
         name=name,
-        identity=f"{name}@{whole}",
+        identity=f"{name}@{whole(reach)}",
         fingerprint=reach.digest,
         object=root if is_library else detached(root),
         released_identity=f"{name}@{released}",
         sources=reach.sources,
         unknown=tuple(f"{name} {reason}: its identity cannot cover that." for reason in reach.unknown),
         file=file,
+        untyped_identity=f"{name}@{whole(Reach(root, with_types=False))}" if reach.typed else None,
     )
 
 

@@ -99,9 +99,14 @@ def attributes_of(cls: type) -> dict[str, Any]:
 
 
 class Reach:
-    """All that ``root`` reaches. Its ``digest`` depends on no path, process or module name."""
+    """All that ``root`` reaches. Its ``digest`` depends on no path, process or module name.
 
-    def __init__(self, root: Any) -> None:
+    Without ``with_types`` it is the digest of version 1.1, which missed the types given to Numba.
+    """
+
+    def __init__(self, root: Any, with_types: bool = True) -> None:
+        self.typed: list[FunctionType] = []  # the functions whose author gave Numba their types
+        self._with_types = with_types
         self.sources: dict[str, str] = {}
         self.modules: set[str] = set()  # the names of the user's modules
         self.unknown: dict[str, None] = {}  # what the digest cannot cover, in order
@@ -118,7 +123,7 @@ class Reach:
             return repr(value)
         if is_dispatcher(value):
             options = {key: each for key, each in value.targetoptions.items() if key != "boundscheck"}
-            return f"numba {self._describe(value.py_func)} {self._describe(options)}"
+            return f"numba {self._describe(value.py_func)} {self._describe(options)}{self._types(value)}"
         if isinstance(value, ModuleType) and not is_followed(value, self._root):
             return self._library(value, value.__name__, reads or {})
         if isinstance(value, FunctionType | type):
@@ -139,6 +144,19 @@ class Reach:
             return type(value).__name__
         finally:
             self._open.pop()
+
+    def _types(self, dispatcher: Any) -> str:
+        """Numba converts arguments, results and locals to the types it is given, which changes values."""
+        signatures = [] if dispatcher._can_compile else dispatcher.nopython_signatures
+        types = [
+            *map(str, signatures),
+            *sorted(f"{name}: {kind}" for name, kind in dispatcher.locals.items()),
+        ]
+        if not (types and self._with_types and is_followed(dispatcher.py_func, self._root)):
+            return ""
+        self.typed.append(dispatcher.py_func)
+        self.is_plain = False
+        return f" {types}"
 
     def _definition(self, value: FunctionType | type) -> str:
         if not is_followed(value, self._root):

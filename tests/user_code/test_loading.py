@@ -276,3 +276,27 @@ def test_a_file_beside_it_with_a_name_of_ours_is_explained(tmp_path):
     spec = write(tmp_path, main="from model import PULL\ndef f(): return PULL", model="PULL = 1")
     with pytest.raises(InputError, match="module called model too, so give yours another name"):
         load_code(spec, "measure")
+
+
+TYPED = "from numba import float32, float64, njit\n@njit({})\ndef half(x):\n    y = x / 2\n    return y\n"
+
+
+@pytest.mark.parametrize("as_file", [True, False])
+def test_types_that_are_given_to_numba_count_and_other_code_keeps_its_name(tmp_path, imported, as_file):
+    def load(types, apart=True):
+        helper, user = TYPED.format(types), "def f(): return half(3.0)\n"
+        files = (
+            {"main": "from helpers import half\n" + user, "helpers": helper}
+            if apart
+            else {"main": helper + user}
+        )
+        spec = write(tmp_path, **files)
+        return load_code(spec if as_file else imported("main").f, "measure")
+
+    for apart in (True, False):
+        choices = ("'float64(float64)'", "'int64(float64)'", "locals={'y': float32}", "locals={'y': float64}")
+        codes = [load(types, apart) for types in choices]
+        assert len({code.identity for code in codes}) == len({code.fingerprint for code in codes}) == 4
+        assert [pickle.loads(pickle.dumps(code)).object() for code in codes[:2]] == [1.5, 1]
+    assert (codes[0].identity == codes[0].untyped_identity) == as_file  # one file's text always covered them
+    assert load("").untyped_identity is None
