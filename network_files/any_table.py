@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import islice, zip_longest
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,7 +14,7 @@ from network_files.basics.options import ReadOptions
 from network_files.basics.unpacking import Source, is_workbook, read_file, read_unpacked
 from network_files.formats.contents import source_text, with_known_header
 from network_files.formats.node_link import parse_json
-from network_files.tables.layout import MAX_COLUMNS_TRIED, below_title, find_column, find_layout, repeatable
+from network_files.tables.layout import MAX_COLUMNS_TRIED, below_title, find_column, find_layout
 from network_files.tables.table import Table, text_table
 from network_files.tables.workbooks import read_workbook
 
@@ -46,9 +46,10 @@ def read_columns(table: Any, *, max_bytes: int | None = None, **options: Any) ->
 
     def read(whole: Table, options: ReadOptions) -> Columns:
         layout = find_layout(below_title(whole, options), ReadOptions(header=options.header))
-        repeated = repeatable(layout.header)
-        rows = [row for row in islice(layout.table.rows(), layout.first_row, None) if row[1] != repeated]
+        rows = layout.data_rows()
         columns = list(zip_longest(layout.names or [], *(cells for _, cells in rows), fillvalue=""))
+        while not any(columns[-1]):
+            columns.pop()
         headings, cells = [column[0] for column in columns], [list(column[1:]) for column in columns]
         return Columns(source.name, headings, cells, [line for line, _ in rows], layout.table.notes)
 

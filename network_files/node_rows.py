@@ -11,7 +11,7 @@ from network_files.basics.scales import Scale, is_missing, parse_opinion
 from network_files.basics.text import shown
 from network_files.node_values import OpinionOptions, recased
 from network_files.tables.column_names import is_heading, plain_name
-from network_files.tables.layout import MAX_TITLE_ROWS, UNIT, chosen_columns, find_column
+from network_files.tables.layout import MAX_TITLE_ROWS, are_units, chosen_columns, find_column
 from network_files.tables.node_names import NodeNames, naming_column
 from network_files.tables.profiles import Profile
 from network_files.tables.rows import SPACES, Row, cell_at
@@ -58,7 +58,8 @@ def node_rows(table: Table, network: SimpleGraph, options: ReadOptions, wanted: 
     if not rows:
         raise InputError("it is empty. Give each node a line with its label and its opinion.")
     names = NodeNames(network.labels)
-    if bare := _bare_column(rows, table.delimiter, names):
+    has_columns = wanted.waves is not None or bool(re.fullmatch(r"[2-9]|\d\d+", wanted.column or ""))
+    if bare := _bare_column(rows, table.delimiter, names, has_columns):
         if found := _in_file_order(bare, network, options, wanted):
             return found
         raise InputError(
@@ -73,7 +74,7 @@ def node_rows(table: Table, network: SimpleGraph, options: ReadOptions, wanted: 
     if has_a_column_a_node:
         rows = [(rows[1][0], [cell_at(cells, i) for _, cells in rows]) for i in range(len(rows[0][1]))]
     start = _first_data_row(rows, names, options)
-    above = [cells for _, cells in rows[:start] if not all(map(UNIT.fullmatch, filter(None, cells)))]
+    above = [cells for _, cells in rows[:start] if not are_units(cells)]
     header, body = list(above[-1]) if above else [], rows[start:]
     if not body:
         raise InputError(f"line {rows[-1][0]} has no opinions below it. Give each node a line.")
@@ -153,7 +154,7 @@ def _in_file_order(
     return NodeRows(header, [[row] for row in body], width, None, 0 if width == 1 else chosen, [note])
 
 
-def _bare_column(rows: list[Row], delimiter: str, names: NodeNames) -> list[Row] | None:
+def _bare_column(rows: list[Row], delimiter: str, names: NodeNames, has_columns: bool) -> list[Row] | None:
     """The cells of a file that has values but no labels: in one column, or in one row."""
     if len(rows) == 1 and len(rows[0][1]) == len(names.exact) > 2:
         return [(rows[0][0], [cell]) for cell in rows[0][1]]
@@ -163,7 +164,7 @@ def _bare_column(rows: list[Row], delimiter: str, names: NodeNames) -> list[Row]
     # 0,25 and 0,5 are numbers with a decimal comma, unless they are the opinions of nodes 0 and 1.
     are_decimals = delimiter == "," and all(re.fullmatch(r"-?\d(,\d+)?", text) for _, (text,) in joined[1:])
     firsts, lasts = ({names.find(cells[end]) for _, cells in rows} - {None} for end in (0, -1))
-    are_decimals &= len(lasts) < len(names.exact)
+    are_decimals &= len(lasts) < len(names.exact) and not has_columns
     return (
         joined
         if are_decimals and len(rows) - len(names.exact) in (0, 1) and 2 * len(firsts) <= len(names.exact)

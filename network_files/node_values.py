@@ -56,6 +56,8 @@ class OpinionReading:
     notes: tuple[str, ...] = ()
     strangers: Sequence[Hashable] = field(default=(), repr=False)
     """The names in the source that the network lacks."""
+    missing: Sequence[int] = field(default=(), repr=False)
+    """The nodes that had no answer, once their gaps are settled."""
     names: Sequence[str] = ()
     """What the waves are called, if ``values`` has a row for each."""
 
@@ -123,7 +125,9 @@ def _scaled(
     if None in opinions:
         node = opinions.index(None)
         value = values[node].item() if isinstance(values[node], np.generic) else values[node]
-        raise off_scale(f"{what} gives node {labels[node]!r} {value!r}.", values, scale)
+        raise off_scale(
+            f"{what} gives node {labels[node]!r} {repr(value).removesuffix('.0')}.", values, scale
+        )
     return np.array(opinions, np.float64)
 
 

@@ -131,7 +131,7 @@ def _waves(found: NodeRows, network: SimpleGraph, wanted: OpinionOptions) -> Opi
         note = f"The waves are the columns {', '.join(map(found.title, columns))}"
     cells = [cell for column in {column for _, column in waves} for cell in answers.get(column, [])]
     values = np.array([_opinions(own, column, network, wanted, cells) for own, column in waves])
-    return OpinionReading(values, (f"{note}{_on(wanted.scale)}.", *found.notes), found.strangers, names)
+    return OpinionReading(values, (f"{note}{_on(wanted.scale)}.", *found.notes), found.strangers, names=names)
 
 
 def _wave_columns(found: NodeRows, answers: dict[int, list[str]]) -> list[int]:
@@ -146,7 +146,10 @@ def _wave_columns(found: NodeRows, answers: dict[int, list[str]]) -> list[int]:
     several = [columns for columns in series.values() if len(columns) > 1]
     if len(several) > 1 or not series or (not several and len(series) > 2):
         raise InputError("it is not clear which columns are the waves. Name them, in order, as columns.")
-    return several[0] if several else sorted(chain(*series.values()))
+    columns = several[0] if several else sorted(chain(*series.values()))
+    return sorted(
+        columns, key=lambda i: list(map(int, re.findall(r"\d+", cell_at(found.header, i) * bool(several))))
+    )
 
 
 def _opinions(

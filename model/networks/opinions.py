@@ -1,5 +1,6 @@
 """Opinions from a sequence, a mapping, a file or a node attribute, and what to do about those missing."""
 
+import math
 import os
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -18,6 +19,8 @@ from network_files.node_values import OpinionOptions, OpinionReading, find_attri
 from network_files.tables.node_names import near_misses
 
 __all__ = [
+    "OpinionReading",
+    "bound_for_steps",
     "explain_opinion_bytes",
     "explain_opinions",
     "opinion_attributes",
@@ -95,7 +98,10 @@ def _with_gaps_settled(
         raise ChoiceNeeded(f"{fault} Fill the {'gap' if len(missing) == 1 else 'gaps'}, or go on with:", ways)
     values = np.where(gaps, reading.values[~gaps].mean(), reading.values) if way == "mean" else reading.values
     return replace(
-        reading, values=values, notes=(*reading.notes, f"{fault} The run uses {MISSING_OPINIONS[way]}.")
+        reading,
+        values=values,
+        missing=np.flatnonzero(gaps).tolist(),
+        notes=(*reading.notes, f"{fault} The run uses {MISSING_OPINIONS[way]}."),
     )
 
 
@@ -161,6 +167,21 @@ def _from_file(
     from network_files.opinion_files import read_opinions
 
     return read_opinions(as_source(file, ReadOptions.from_keywords(options), max_bytes), network, wanted)
+
+
+def bound_for_steps(opinions: NDArray[np.float64], bound: float) -> tuple[str, float | None]:
+    """Why answers on a short scale would never move, and the bound at which neighbouring answers listen.
+
+    The sentence is empty if they do already.
+    """
+    steps = np.unique(opinions.round(9))
+    if not 1 < len(steps) < len(opinions) or (gap := float(np.diff(steps).min().round(9))) < bound:
+        return "", None
+    why = (
+        f"Neighbouring answers are {gap:.3g} apart, and agents listen only to those closer than "
+        f"c = {bound:g}, so nobody listens to anyone who answered differently."
+    )
+    return why, (math.floor(round(100 * gap, 6)) + 1) / 100 if gap < 1 else None
 
 
 def opinion_attributes(network: Network) -> list[str]:

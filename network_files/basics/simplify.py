@@ -168,7 +168,7 @@ def _array(values: Any) -> NDArray[Any]:
 def as_weight(value: Any) -> float:
     """A number, or text that spells one with a decimal point or comma; otherwise NaN."""
     try:
-        return float(value.replace(",", ".") if isinstance(value, str) else value)
+        return float(value.replace(",", ".").replace("−", "-") if isinstance(value, str) else value)
     except (TypeError, ValueError, OverflowError):
         return math.nan
 

@@ -7,7 +7,7 @@ from itertools import combinations, groupby
 from agents.errors import InputError
 from network_files.basics.choices import Candidate, ChoiceNeeded
 from network_files.basics.text import shown
-from network_files.tables.column_names import names_class, names_nomination, names_occasion
+from network_files.tables.column_names import named_ends, names_class, names_nomination, names_occasion
 from network_files.tables.layout import Layout, find_column
 from network_files.tables.profiles import Profile
 from network_files.tables.weighing import MAX_PROPOSALS, Proposal, propose
@@ -55,13 +55,16 @@ def propose_within_groups(layout: Layout, lists: bool) -> list[Proposal]:
     for own in layout.profiles[:MAX_PROPOSALS] if lists and layout.names else ():
         groups = given if given and _is_key(given, own) else _survey_groups(layout, own)
         found = weighed(groups, own) if groups else []
-        if (
-            found
-            and found[0].format == "adjlist"
-            and min(found[0].columns) == found[0].columns[0] == own.index
-        ):
+        if found and found[0].columns[:1] == (own.index,) and _is_survey(layout, found[0], groups):
             return found
     return weighed(given)
+
+
+def _is_survey(layout: Layout, reading: Proposal, groups: Columns) -> bool:
+    """Whether people come before those whom they name: in a series of columns, or in one such as Friend."""
+    own, *named = reading.columns
+    is_nomination = names_nomination(layout.profiles[named[0]].name) and groups[0].index < own
+    return own < min(named) and (reading.format == "adjlist" or is_nomination)
 
 
 def check_groups(layout: Layout, is_survey: bool) -> None:
@@ -69,7 +72,12 @@ def check_groups(layout: Layout, is_survey: bool) -> None:
     if not layout.names or max(layout.chosen) >= len(layout.profiles):
         return
     own = layout.profiles[layout.chosen[0]]
-    if groups := (_survey_groups if is_survey else _tie_groups)(layout, own):
+    groups = _survey_groups(layout, own)
+    if not is_survey and not (
+        groups and _is_survey(layout, Proposal("edgelist", layout.chosen[:2], 0), groups)
+    ):
+        groups = _tie_groups(layout, own)
+    if groups:
         option = ",".join(str(group.index + 1) for group in groups)
         titles = " and ".join(layout.title(group.index) for group in groups)
         values = dict.fromkeys(map("-".join, zip(*(group.cells for group in groups), strict=True)))
@@ -92,11 +100,14 @@ def _is_key(groups: Columns, own: Profile) -> bool:
 
 def _possible_groups(layout: Layout, own: Profile) -> list[Profile]:
     """Names are taken to be unique. A time or a kind of tie divides rows, but not people."""
-    are_numbered = not own.is_no_node and all(any(map(str.isdigit, cell)) for cell in own.values)
+    are_numbered = not own.is_no_node and sum(not re.search(r"\d", id) for id in own.values) < 2
+    if not are_numbered or len(own.values) < 3 or names_nomination(own.name):
+        return []
+    ends = (*layout.chosen, own.index, *(named_ends(layout.names or []) or ()))
     return [
         column
-        for column in (layout.profiles if are_numbered and len(own.values) > 2 else ())
-        if column is not own and column.index not in layout.chosen and column.name
+        for column in layout.profiles
+        if column.index not in ends and column.name and not names_nomination(column.name)
         if 1 < len(column.values) <= len(own.cells) / 3 and len(column.present) > 0.9 * len(own.cells)
         if not column.is_no_node and not names_occasion(column.name)
         if not all(names_nomination(cell) or OCCASION.fullmatch(cell) for cell in column.values)

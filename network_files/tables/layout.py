@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 
 from agents.errors import InputError
 from network_files.basics.choices import Column, Preview
@@ -20,8 +21,9 @@ from network_files.tables.column_names import (
     numbered_ends,
     stem,
 )
+from network_files.tables.edge_labels import node_number
 from network_files.tables.profiles import Profile
-from network_files.tables.rows import SPACES, cell_at
+from network_files.tables.rows import SPACES, Row, cell_at
 from network_files.tables.table import Table, is_number
 
 __all__ = ["Layout", "below_title", "chosen_columns", "find_column", "find_layout", "repeatable"]
@@ -90,6 +92,12 @@ class Layout:
         )
         return replace(self, chosen=ends if weight is None or weight in ends else (*ends, weight))
 
+    def data_rows(self) -> list[Row]:
+        """The rows below the header, without its repeats or a row of units."""
+        repeated = repeatable(self.header)
+        rows = [row for row in islice(self.table.rows(), bool(self.header), None) if row[1] != repeated]
+        return rows[bool(self.header and rows) and are_units(rows[0][1]) :]
+
     def group_of(self, cells: list[str]) -> str:
         return "-".join(cell_at(cells, index) for index in self.groups)
 
@@ -97,7 +105,7 @@ class Layout:
         """A name in a row, with the row's group before it if there are several: ``4b-12``."""
         if not name or not self.groups or self.is_one_group:
             return name
-        return f"{self.group_of(cells)}-{name.removesuffix('.0')}"
+        return f"{self.group_of(cells)}-{name if (number := node_number(name)) is None else number}"
 
     def option(self) -> str:
         """The value of the option ``columns`` that makes this choice."""
@@ -207,6 +215,11 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
 def repeatable(header: list[str] | None) -> list[str] | None:
     """The header, which files joined end to end repeat; unless a row such as ``0,1`` could equal it."""
     return header if header and any(len(name) > 1 for name in header) else None
+
+
+def are_units(cells: list[str]) -> bool:
+    """True for a row such as ``-, (years), (kg)``."""
+    return all(map(UNIT.fullmatch, filter(None, cells)))
 
 
 def _opens_with_units(body: Cells, ends: tuple[int, ...], weight: int | None) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from agents.errors import InputError
@@ -44,6 +45,9 @@ def read_table(table: Table, options: ReadOptions) -> Reading:
     try:
         raw, format, others = _read(table, options)
     except ChoiceNeeded as doubt:
+        for whole in (each for each in doubt.candidates[:1] if "groups" in each.options):
+            with suppress(ChoiceNeeded):  # a fault in one class is named, lest only the others be offered
+                _read(table, replace(options, **whole.options))
         if candidates := _tried(table, options, doubt.candidates):
             raise ChoiceNeeded(f"{doubt.question} It can be read with:", candidates, doubt.preview) from None
         raise InputError(doubt.question) from None
@@ -131,8 +135,10 @@ def _is_prose(table: Table) -> bool:
     """Whether many lines are sentences, and do not just end with a remark in a table's last column."""
     rows = [cells for _, cells in table.sample]
     is_even = len(rows) > 1 and len({len(cells) for cells in rows[len(rows) // 2 - 1 :]}) == 1
+    if is_even and len(rows[-1]) > 2:
+        return False
     joint = " " if table.delimiter == SPACES else ", "
-    lines = [joint.join(cells[:2] if is_even else cells)[:300].strip() for cells in rows]
+    lines = [joint.join(cells)[:300].strip() for cells in rows]
     return 3 * sum(bool(SENTENCE.search(line)) for line in lines if not line[:1].isdigit()) > len(rows)
 
 

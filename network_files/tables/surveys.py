@@ -14,7 +14,7 @@ from network_files.basics.simplify import RawGraph, as_weight, attribute_columns
 from network_files.basics.text import listed, shown
 from network_files.tables.column_names import is_total, name_parts
 from network_files.tables.edge_labels import first_row_notes, node_number, with_final_labels
-from network_files.tables.layout import Layout, repeatable
+from network_files.tables.layout import Layout
 from network_files.tables.neighbour_lists import Neighbours, from_lists
 from network_files.tables.node_names import Roster, is_no_one, near_misses
 from network_files.tables.profiles import listed_names
@@ -28,9 +28,8 @@ def read_survey(layout: Layout, options: ReadOptions) -> RawGraph:
     """The columns that name nobody become attributes, since each row is about one node."""
     table, (own, *named) = layout.table, layout.chosen
     header = layout.header or []
-    repeated = repeatable(header)
-    rows = [row for row in islice(table.rows(), bool(header), None) if row[1] != repeated]
-    if len(rows) > 1 and is_total(_joined(rows[-1][1], (own,))):
+    rows = layout.data_rows()
+    if len(rows) > 1 and any(is_total(cell_at(rows[-1][1], index)) for index in (0, own)):
         del rows[-1]
     parts = name_parts(header) or ()
     whose = parts if own in parts else (own,)

@@ -108,7 +108,9 @@ WIDE = pd.DataFrame(
 LONG = pd.wide_to_long(WIDE, "view", "name", "wave", "_").reset_index().drop(columns="age")[::-1]
 
 
-@pytest.mark.parametrize("frame", [WIDE, WIDE.set_index("name"), LONG], ids=["wide", "indexed", "long"])
+@pytest.mark.parametrize(
+    "frame", [WIDE, WIDE.set_index("name").iloc[:, ::-1], LONG], ids=["wide", "indexed", "long"]
+)
 def test_waves(frame):
     same(read_waves(frame, CLASS).values, [[0, 0.5, NAN, 1], [0.25, NAN, NAN, 0.75]])
 

@@ -49,6 +49,14 @@ def test_ids_that_start_again_are_found_from_the_data(header, form, rooms, seed)
     assert first in map(ties, others)
 
 
+def test_classes_with_one_friend_each_and_untidy_rows():
+    rows = [[room, own, 11 + len(own + friend) % 2, friend] for room, own, friend, _ in classes(2, "xy")[0]]
+    text = csv("set,no,age,friend", rows)
+    assert ties(offered(text)[0]) == {frozenset((f"{r}-{a}", f"{r}-{b}")) for r, a, _, b in rows}
+    rows, expected = classes(2, "xy")
+    assert ties(offered(csv("set,no,friend1,friend2", [["-"] * 4, *rows, ["Total", 9, 9, 9]]))[0]) == expected
+
+
 def test_classes_within_schools():
     rows, expected = classes(0, ["A-1", "A-2", "B-1", "B-2"], "P{}".format)
     text = csv("school,class,id,friend1,friend2", ([*row[0].split("-"), *row[1:]] for row in rows))
