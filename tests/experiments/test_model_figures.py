@@ -65,10 +65,12 @@ def test_an_animation_moves(tmp_path):
 
 
 @pytest.mark.usefixtures("in_process")
-@pytest.mark.parametrize(("page", "count"), [("recipes.md", 10), ("variations.md", 14), ("figures.md", 1)])
+@pytest.mark.parametrize(("page", "count"), [("recipes.md", 11), ("variations.md", 14), ("figures.md", 1)])
 def test_a_pages_examples_draw_its_pictures(page, count, tmp_path, monkeypatch):
     whole = adaptive_dw.run_sweep
-    monkeypatch.setattr(adaptive_dw, "run_sweep", lambda **keys: whole(**keys | {"repeats": 1}))
+    monkeypatch.setattr(
+        adaptive_dw, "run_sweep", lambda **keys: whole(**keys | {"repeats": keys.get("repeats", 0) // 50 + 1})
+    )
     monkeypatch.chdir(tmp_path)
     pictures = runpy.run_path(str(ROOT / "studies" / "manual" / "illustrate.py"))["pictures"]
     drawn = [path.exists() and figure.axes[0].has_data() for path, figure in pictures(ROOT / "docs" / page)]
