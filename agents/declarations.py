@@ -5,7 +5,9 @@ This module imports nothing heavy, so that a command line can print its help at 
 
 import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
+from types import CodeType, FunctionType
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, overload
 
 from agents.parameters import Choice, Count, Distribution, Flag, Numbers, Parameter
@@ -31,6 +33,7 @@ Kind = TypeVar("Kind")
 
 HOOKS = {
     "instead": (),
+    "choose_tie": (),
     "bound": ("agent", "tie", "bound"),
     "weigh": ("meeting", "weight"),
     "move": ("end", "opinion"),
@@ -38,6 +41,9 @@ HOOKS = {
     "at_rest": ("meeting",),
 }
 """The methods that are compiled into the run, with their arguments after ``self``."""
+
+_IN_PYTHON = ("start", "starting_weights", "chances_of_ties", "is_on", "idle", "objection")
+_SINCE_1_2 = ("choose_tie", "starting_weights", "chances_of_ties")
 
 
 class Value:
@@ -96,6 +102,7 @@ class Variation:
 
     ==================================  ==========================================================
     ``instead(self)``                   Before a tie is drawn. Return True if this took its place.
+    ``choose_tie(self)``                The tie over which two agents meet, or None to be asked again.
     ``bound(self, agent, tie, bound)``  The confidence bound at one end of a tie.
     ``weigh(self, meeting, weight)``    The new weight, given the one that the rule proposes.
     ``move(self, end, opinion)``        An agent's new opinion, given the one that the rule proposes.
@@ -103,12 +110,25 @@ class Variation:
     ``at_rest(self, meeting)``          A run has not converged while this is False for any tie.
     ==================================  ==========================================================
 
-    In them ``self`` has every parameter of the model, and ``random()``, ``normal()``, ``anyone()``,
-    ``time()``, ``rewire(end)`` and ``reconnect(end, agent)``. They are compiled; those below run in Python.
+    These *hooks* are compiled. In them ``self`` has every parameter of the model, and services such as
+    ``random()`` and ``neighbours_of(agent)``. The methods below run in Python, and so do two optional ones:
+    ``starting_weights(self, weights, network, rng)`` and ``chances_of_ties(self, edges, opinions, weights)``.
     """
 
     settles: ClassVar[bool | None] = None
     """Whether a run can converge. Unless stated, it cannot if the variation has ``instead`` or ``move``."""
+
+    keeps_reach: ClassVar[bool] = False
+    """A promise that no hook narrows a receptive tie, or changes who listens. Stopping is then cheaper."""
+
+    keeps_clusters: ClassVar[bool] = False
+    """A promise that, with every tie at rest, no hook moves an opinion, or opens or shuts a tie.
+
+    Only then can the measure ``final`` be true.
+    """
+
+    same_in_python: ClassVar[bool] = False
+    """A promise that Python and Numba agree on its hooks to the last bit, if their code does not show it."""
 
     excludes: ClassVar[Mapping[str, str]] = {}
     """The variations that it cannot be combined with, by class name, each with the reason."""
@@ -152,7 +172,22 @@ class Variation:
     @classmethod
     def hooks(cls) -> dict[str, Callable[..., Any]]:
         """Those of ``HOOKS`` that it has."""
-        return {name: getattr(cls, name) for name in HOOKS if inspect.isfunction(getattr(cls, name, None))}
+        return {name: getattr(cls, name) for name in HOOKS if name in cls.model_methods()}
+
+    @classmethod
+    def model_methods(cls) -> frozenset[str]:
+        """The names of its methods that the model calls."""
+        return _model_methods(cls)  # type: ignore[arg-type]
+
+    @classmethod
+    def helper_methods(cls) -> dict[str, FunctionType]:
+        """Its other methods, which only it calls."""
+        found = cls.declared(FunctionType).items()
+        return {
+            name: one
+            for name, one in found
+            if name not in cls.model_methods() and not hasattr(Variation, name)
+        }
 
     @classmethod
     def can_settle(cls) -> bool:
@@ -171,3 +206,23 @@ class Variation:
         def anyone(self) -> Any: ...
         def rewire(self, end: Any) -> bool: ...
         def reconnect(self, end: Any, agent: Any) -> bool: ...
+        def agent_count(self) -> int: ...
+        def agent_at(self, index: int) -> Any: ...
+        def neighbours_of(self, agent: Any) -> Sequence[Any]: ...
+        def ties_of(self, agent: Any) -> Sequence[Any]: ...
+        def weight_of(self, tie: Any) -> float: ...
+        def set_weight_of(self, tie: Any, weight: float) -> None: ...
+
+
+@lru_cache(maxsize=256)
+def _model_methods(variation: Any) -> frozenset[str]:
+    """Version 1.1 allowed only helpers that are called. So one with a later name, if called, is a helper."""
+    functions = variation.declared(FunctionType)
+    called = {name for own, one in functions.items() for name in _names_in(one.__code__) if name != own}
+    return frozenset(functions.keys() & {*HOOKS, *_IN_PYTHON} - called.intersection(_SINCE_1_2))
+
+
+def _names_in(code: CodeType) -> set[str]:
+    return set(code.co_names).union(
+        *(_names_in(part) for part in code.co_consts if isinstance(part, CodeType))
+    )

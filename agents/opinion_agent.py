@@ -51,31 +51,31 @@ class OpinionAgent(mesa.Agent):
     @property
     def confidence_bound(self) -> float:
         """The agent's own c: the model's, unless it was given one. A zealot's is 0."""
-        return 0.0 if self.is_zealot else self.model._value_of(self, "confidence_bound")
+        return 0.0 if self.is_zealot else _value_of(self, "confidence_bound")
 
     @confidence_bound.setter
     def confidence_bound(self, value: float) -> None:
-        self.model._set_value(self, "confidence_bound", value)
+        self.model.run_state.set_value_of("confidence_bound", self.index, value)
 
     @property
     def compromise(self) -> float:
         """The agent's own μ: the model's, unless it was given one."""
-        return self.model._value_of(self, "compromise")
+        return _value_of(self, "compromise")
 
     @compromise.setter
     def compromise(self, value: float) -> None:
-        self.model._set_value(self, "compromise", value)
+        self.model.run_state.set_value_of("compromise", self.index, value)
 
     @property
     def is_zealot(self) -> bool:
         """Whether the agent keeps its opinion, whatever it hears."""
-        return bool(self.model._value_of(self, "is_zealot"))
+        return bool(_value_of(self, "is_zealot"))
 
     @is_zealot.setter
     def is_zealot(self, value: bool) -> None:
         if not isinstance(value, Real | np.bool_) or value not in (0, 1):
             raise InputError(f"is_zealot must be True or False, not {value!r}.")
-        self.model._set_value(self, "is_zealot", float(value))
+        self.model.run_state.set_value_of("is_zealot", self.index, float(value))
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -88,15 +88,15 @@ class OpinionAgent(mesa.Agent):
 
     def __getattr__(self, name: str) -> Any:
         if name == "cell" and "index" in vars(self):
-            return self.model._mirror()[self.index]
+            return self.model.cell_of(self)
         if self._is_declared(name):
-            return self.model._value_of(self, name)
+            return _value_of(self, name)
         return object.__getattribute__(self, name)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if self._is_declared(name):
-            self.model._set_value(self, name, value)
-        elif name == "cell" and self.model._grid and value in self.model._grid.all_cells:
+            self.model.run_state.set_value_of(name, self.index, value)
+        elif name == "cell" and self.model.is_a_cell(value):
             raise InputError("An agent is its node, and cannot move. Use model.add_tie and model.cut_tie.")
         else:
             super().__setattr__(name, value)
@@ -105,4 +105,8 @@ class OpinionAgent(mesa.Agent):
         """Whether a variation gives agents a value of this name."""
         if "index" not in self.__dict__ or hasattr(type(self), name):
             return False
-        return isinstance(self.model._catalogue.values.get(name), AgentValue)
+        return isinstance(self.model.run_state.settings.catalogue.values.get(name), AgentValue)
+
+
+def _value_of(agent: OpinionAgent, name: str) -> float:
+    return agent.model.run_state.value_of(name, agent.index)

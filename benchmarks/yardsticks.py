@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from model import AdaptiveDWModel
-from model.engine.jit import entry
-from model.engine.random_stream import full_product, load_stream, new_stream, random_bits
+from model.compiling.jit import entry
+from model.state.random_stream import full_product, load_stream, new_stream, random_bits
 
 ROOT = Path(__file__).resolve().parent.parent
 

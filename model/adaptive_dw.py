@@ -1,48 +1,64 @@
 """The adaptive edge-weighted Deffuant–Weisbuch model. ``AdaptiveDWModel.interact`` is one time step of it."""
 
+import copy
+import inspect
 import math
-from collections.abc import Hashable
-from typing import Any, NamedTuple, Self
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import cache
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import mesa
+import numpy as np
 
 from agents import OpinionAgent, RuleParameters
-from model.engine.loop import COMPROMISES, INTERACTIONS
-from model.errors import InputError
-from model.initial import choose_seeds, starting_opinions
+from agents.declarations import AgentValue, Flag
+from agents.rules import is_receptive
+from model import editing, interaction
+from model.agent_classes import agent_reporters_from, are_standard, read_own_traits
+from model.catalogue import Catalogue
+from model.clustering.tie_statistics import TieStatistics, clusters_hold, tie_statistics
+from model.compiling.jit import compiling_at_once
+from model.errors import InputError, NoEffectWarning
+from model.initial import choose_seeds, draw_values, starting_opinions
+from model.interaction import Interaction, Interruption, MeetingUnderWay
+from model.measures import take_measure
+from model.meetings import logged_meetings, read_contacts
+from model.mesa_base import NetworkModel, RowCollector
 from model.networks import Network, load_network
-from model.parameters import check_count
-from model.parts.configured import SEEDS, Configured, with_declared_keywords
-from model.parts.fallback import fallback
-from model.parts.measured import Measured
-from model.parts.mesa_base import NetworkModel, RowCollector
-from model.parts.stateful import Stateful
-from model.varied.engine import Interruption
+from model.parameters import FIRST_RELEASE, SEEDS, check_count
+from model.run import Run
+from model.scheduling.base import Pick, Scheduler
+from model.settings import Settings, with_declared_keywords
+from model.snapshots import Snapshot, Snapshots
+from model.stepping import Engine
+from model.subclasses import fallback, names_set_anywhere, names_set_at_the_start, stated_by_property
+from model.values import Values
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+    from model.grid import Grid
 
 __all__ = ["AdaptiveDWModel", "Interaction", "Interruption"]
 
-# Python sees Ctrl-C only between calls of the compiled loop.
-_INTERACTIONS_PER_CALL = 2**18
+Result = TypeVar("Result")
 
 # run_model records at times that grow by this factor: ten rows a decade.
 _HISTORY_SPACING = 10**0.1
 
+_LOG_MEETINGS = Flag()
+_LOG_MEETINGS.name = "log_meetings"
 
-class Interaction(NamedTuple):
-    """What happened in one interaction. The weights are the edge's, or the two agents' activities."""
-
-    edge: int
-    first: int
-    second: int
-    opinions_before: tuple[float, float]
-    opinions_after: tuple[float, float]
-    weights_before: tuple[float, ...]
-    weights_after: tuple[float, ...]
-    compromised: bool
+_ONLY_AT_THE_START = frozenset(
+    {"agent_reporters", "contacts", "initial_opinions", "snapshots", "variations"}
+    | {"opinion_column", "opinion_rows", "opinion_scale"}
+)
 
 
 @with_declared_keywords
-class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
+class AdaptiveDWModel(NetworkModel):
     """Agents on a network compromise when their opinions are close; ties that bring agreement get used more.
 
     The model is that of Thompsky, Wu, Porter and Luo; docs/model.md describes every argument. With
@@ -55,6 +71,13 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
     >>> model.status, model.major_clusters
     ('converged', 1)
     """
+
+    run_state: Run
+    """The owner of the run's state. The model's other attributes read it, or ask it to change."""
+
+    _meeting: MeetingUnderWay | None = None
+    _grid: "Grid | None" = None
+    _reading: dict[str, Any] | None = None
 
     def __init__(
         self,
@@ -79,10 +102,18 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
         opinion_scale: Any = None,
         opinion_column: str | int | None = None,
         opinion_rows: str | None = None,
+        log_meetings: bool = False,
+        contacts: Any = None,
+        snapshots: Any = None,
         **kwargs: Any,
     ) -> None:
         # Were seed in the signature, Mesa 3.5's batch_run would overwrite it, and rename its rng column.
         NetworkModel.__init__(self, rng, kwargs.pop("seed", None))
+        seeds = choose_seeds(
+            self.rng, network_seed=network_seed, opinion_seed=opinion_seed, interaction_seed=interaction_seed
+        )
+        self.network_seed, self.opinion_seed, self.interaction_seed = seeds
+        self.interactions_per_step = interactions_per_step
         given = {
             "confidence_bound": confidence_bound,
             "compromise": compromise,
@@ -93,75 +124,110 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
             "max_interactions": max_interactions,
             **kwargs,
         }
-        seeds = choose_seeds(
-            self.rng, network_seed=network_seed, opinion_seed=opinion_seed, interaction_seed=interaction_seed
-        )
-        self.network_seed, self.opinion_seed, self.interaction_seed = seeds
-        self.interactions_per_step = interactions_per_step
         if callable(network):
             network = network(self.network_seed)
         if isinstance(network, Network) and network.follows is not None:
             given.setdefault("directed", True)
-        self._configure(variations, given)
+        settings = Settings.given(variations, given, _keywords(self._class))
+        self._show_parameters(settings, given)
 
-        directed = self._settings["directed"]
-        if directed or not isinstance(network, Network):
-            network = load_network(network, seed=self.network_seed, directed=directed)
-        self._network = network if directed else network.undirected()
-        self._notes = list(network.notes_for(weights_used=self.weight_distribution == "network"))
+        if settings["directed"] or not isinstance(network, Network):
+            network = load_network(network, seed=self.network_seed, directed=settings["directed"])
+        network = network if settings["directed"] else network.undirected()
+        self._notes = list(network.notes_for(weights_used=settings["weight_distribution"] == "network"))
         reading = {
             "opinion_scale": opinion_scale,
             "opinion_column": opinion_column,
             "opinion_rows": opinion_rows,
         }
-        self._opinions = starting_opinions(
-            initial_opinions, network, self.opinion_seed, self._notes, **reading
-        )
+        opinions = starting_opinions(initial_opinions, network, self.opinion_seed, self._notes, **reading)
         self._arguments: dict[str, Any] = given | dict(zip(SEEDS, seeds, strict=True))
         self._arguments |= {
-            "network": self._network,
-            "initial_opinions": None if initial_opinions is None else self._opinions.copy(),
+            "network": network,
+            "initial_opinions": None if initial_opinions is None else opinions.copy(),
             "interactions_per_step": interactions_per_step,
-            "variations": self._catalogue,
+            "variations": settings.catalogue,
             "agent_class": agent_class,
             "agent_reporters": agent_reporters,
         }
-        self._measure_names = tuple(self._catalogue.measures_for(self._settings, self._active))
-        self.last_interaction: Interaction | Interruption | None = None
-        self._start()
-        self._ready = True
-        self._adopt(agent_class)
 
-        self.datacollector = RowCollector((*self._measure_names, *SEEDS), self._reporters(agent_reporters))
+        later = {"log_meetings": log_meetings, "contacts": contacts, "snapshots": snapshots}
+        self._arguments |= {
+            name: value for name, value in later.items() if value is not None and value is not False
+        }
+
+        if contacts is not None:
+            may_gain_ties = any(
+                "after" in variation.hooks() and not variation.keeps_reach for variation in settings.active
+            )
+            contacts = read_contacts(
+                contacts, network, self._notes, may_gain_ties or settings["rewiring"] > 0
+            )
+        self.run_state = Run(settings, network, opinions, self.opinion_seed, self.interaction_seed, contacts)
+        self.run_state.is_logging = _LOG_MEETINGS.check(log_meetings)
+        self._snapshots = Snapshots(snapshots)
+        self._engine = Engine(self.run_state)
+        self.last_interaction: Interaction | Interruption | None = None
+        self._measure_names = tuple(settings.catalogue.measures_for(settings, settings.active))
+        self.run_state.start_variations(self)
+        self._ready = True
+        self._adopt(agent_class, agent_reporters)
+        self._do_what_is_due()
         if not self.running:  # batch_run will take no step, and still wants a row
             self._collect()
+
+    # The time step.
 
     def interact(self) -> Any:
         """One time step, as the paper tells it: an ``Interaction``, an ``Interruption`` or None."""
         if not self.running:
             return None
-        engine = self._engine  # what variations add to the step; without any, nothing
-        with self._undivided():
-            if interruption := engine.interrupt():  # noise, say, in place of a meeting
-                return self._count(interruption)
-            meeting = self.scheduler.pick()
-            first, second = self.node_agents[meeting.first], self.node_agents[meeting.second]
-            opinions = first.opinion, second.opinion
-            gap = abs(first.opinion - second.opinion)
-            compromised = engine.begin(meeting, gap)
-            weights = self.scheduler.weights_of(meeting)
-            adapted = tuple(engine.new_weight(weight, gap) for weight in weights)
-            first.interact(second)
-        self.scheduler.reweigh(meeting, adapted)
-        engine.finish()
+        with interaction.undivided(self.run_state):
+            event: Any = interaction.interrupt(self._engine)  # noise, say, in place of a meeting
+            event = event or self._meet(interaction.next_pair(self._engine), is_drawn=True)
+        self.last_interaction = event
+        self._do_what_is_due()
+        return event
 
-        self._read_own_traits(first, second)
+    def meet(self, one: Hashable, other: Hashable) -> Interaction:
+        """One interaction over the tie between two agents, named by label, in place of a draw."""
+        run = self.run_state
+        pair = interaction.pair_of(run, self.index_of(one), self.index_of(other), "to meet over")
+        if run.is_in_a_meeting:
+            raise InputError(
+                "meet cannot be called in the middle of a meeting. Call it between interactions."
+            )
+        if self.interactions >= self._last_time:
+            raise InputError(
+                f"The run has had all its {self._last_time:,} interactions, so nobody can meet. "
+                "Raise its duration or max_interactions first."
+            )
+        with interaction.undivided(run):
+            event = self.last_interaction = self._meet(pair, is_drawn=False)
+        self._do_what_is_due()
+        return event
+
+    def _meet(self, pair: Pick, is_drawn: bool) -> Interaction:
+        """Two agents compare opinions and may compromise, and their tie adapts."""
+        first, second = self.node_agents[pair.first], self.node_agents[pair.second]
+        before = first.opinion, second.opinion
+        meeting = self._meeting = MeetingUnderWay(self._engine, pair, gap=abs(before[0] - before[1]))
+        try:
+            weights = tuple(meeting.weight_after(weight) for weight in meeting.weights)
+            first.interact(second)
+        finally:
+            self._meeting = None
+        meeting.finish(weights, is_a_contact=is_drawn and self.run_state.contacts is not None)
+
+        read_own_traits(self.agent_class, (first, second))
         after = first.opinion, second.opinion
-        return self._count(Interaction(*meeting[:3], opinions, after, weights, adapted, compromised))
+        return Interaction(*pair[:3], before, after, meeting.weights, weights, meeting.compromised)
 
     def opinion_after(self, agent: OpinionAgent, other: OpinionAgent) -> float:
         """``agent``'s opinion after meeting ``other``: the opinion rule, with the agent's own c and μ."""
-        return self._engine.new_opinion(agent, other)
+        return interaction.opinion_after(self._engine, agent, other, self._meeting)
+
+    # Running.
 
     def step(self) -> None:
         """Do ``interactions_per_step`` interactions, then record the measures."""
@@ -187,25 +253,41 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
         return self._advance(check_count("n", n))
 
     def _advance(self, n: int) -> int:
-        start = self.interactions
-        end = min(start + n, self._last_time)
-        compiled = n > 0 and self._loop_may_stand_in()
-        while self.interactions < end and self.running:
+        start, in_a_loop = self.interactions, n > 0 and self._loop_may_stand_in()
+        while (left := min(start + n, self._last_time) - self.interactions) > 0 and self.running:
             self.last_interaction = None
-            limit = min(end - self.interactions, _INTERACTIONS_PER_CALL)
-            # Where the loop refuses a rule's value, Python meets the same one, and says what is wrong.
-            if not (compiled and self._engine.run(limit, self._tolerance)):
+            # Where the loop refuses an interaction, Python meets the same one, and says what is wrong.
+            if not (in_a_loop and self._engine.advance(min(left, self._next_due_time - self.interactions))):
                 self.interact()
+            self._do_what_is_due()
         return self.interactions - start
+
+    @property
+    def _next_due_time(self) -> int:
+        """When a loop must next hand back, for ``_do_what_is_due``."""
+        return self._snapshots.next_time or self._last_time
+
+    def _do_what_is_due(self) -> None:
+        """Called at the start, and whenever time has moved on."""
+        self._snapshots.take_if_due(self.run_state)
+
+    def advance_through(self, times: Iterable[int]) -> Iterator[int]:
+        """Run on to each of these rising times in turn, and yield it there.
+
+        If the run ends on the way, the time that it was heading for is the last. ``times`` may be endless.
+        """
+        for time in times:
+            self.advance(max(time - self.interactions, 0))
+            yield time
+            if not self.running:
+                return
 
     def run_model(self) -> None:
         """Run to the end, recording the start, the end, and ten times a decade in between.
 
         Mesa's clock moves on as if by ``step``, and scheduled events fire at their times.
         """
-        if (
-            type(self).step is not AdaptiveDWModel.step or self._agents_step
-        ):  # whatever a step does must happen
+        if self._takes_real_steps:
             super().run_model()
             return
         if self.datacollector.model_vars.get("interactions", [])[-1:] != [self.interactions]:
@@ -223,28 +305,44 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
         """A new model at t = 0, with the arguments and seeds that this one was made with."""
         return type(self)(**self._arguments)
 
+    def fork(self, seed: int | None = None) -> Self:
+        """A copy at the same time t. It goes on as this run would or, with a ``seed``, in its own way."""
+        if self.run_state.is_in_a_meeting:
+            raise InputError("A run cannot be forked in a meeting. Fork it between interactions.")
+        seed = None if seed is None else check_count("seed", seed, maximum=2**128 - 1)
+        network = self.run_state.network  # which never changes, so the two can share it
+        twin = copy.deepcopy(self, {id(network): network, id(network.edges): network.edges})
+        if seed is not None:
+            twin._reseed(seed)
+        return twin
+
+    def _reseed(self, seed: int) -> None:
+        """From now on draw who meets, and the hooks' numbers, from this seed."""
+        self.run_state.reseed(seed)
+
     def compile(self) -> None:
-        """Load or compile all the code that this run needs, now and not on the way."""
-        if self._loop_may_stand_in():
-            self._engine.prepare()
-        self.measures()
+        """Load or compile all the code that this run needs, now and not when it has proved worth it."""
+        with compiling_at_once():
+            self._engine.prepare(with_loop=self._loop_may_stand_in())
+            self.measures()
 
     @property
     def loop_key(self) -> Hashable:
         """Equal for models that run the same compiled code."""
-        return self.is_varied, self._catalogue, self.selection, self.opinion_rule, self.weight_rule
+        return self._engine.loop
 
     @property
     def status(self) -> str:
         """``running``, ``converged``, ``finished``, ``stalled`` or ``bailed_out``, as things are now."""
-        timed = self._settings["duration"] is not None
-        if timed and self.interactions >= self._last_time:
+        self._take_up_stated_parameters()
+        run, end_time = self.run_state, self.run_state.end_time
+        if end_time is not None and run.interactions >= end_time:
             return "finished"
-        if not timed and self._engine.has_converged(self.tolerance):
+        if end_time is None and self._engine.has_converged():
             return "converged"
-        if self.scheduler.stalled and not self._engine.may_interrupt:
+        if run.contacts is None and run.scheduler.stalled and not self._engine.has_hook("instead"):
             return "stalled"
-        return "bailed_out" if self.interactions >= self._last_time else "running"
+        return "bailed_out" if run.interactions >= self._last_time else "running"
 
     @property
     def running(self) -> bool:
@@ -258,12 +356,29 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
     @property
     def interactions(self) -> int:
         """The time t: every interaction so far, whatever its outcome."""
-        return int(self._engine.tally[INTERACTIONS])
+        return self.run_state.interactions
 
     @property
     def compromises(self) -> int:
         """How many of the interactions were between receptive agents."""
-        return int(self._engine.tally[COMPROMISES])
+        return self.run_state.compromises
+
+    @property
+    def _last_time(self) -> int:
+        end_time = self.run_state.end_time
+        return self.run_state.settings["max_interactions"] if end_time is None else end_time
+
+    # The parameters. Setting one checks it and acts at once, or is refused.
+
+    @fallback
+    def catalogue(self) -> Catalogue:
+        """The declarations of this model's parameters, values and measures."""
+        return self.run_state.settings.catalogue
+
+    @fallback
+    def settings(self) -> dict[str, Any]:
+        """A copy of every parameter's present value."""
+        return self.run_state.settings.as_dict()
 
     @property
     def rule_parameters(self) -> RuleParameters:
@@ -274,45 +389,325 @@ class AdaptiveDWModel(Stateful, Configured, Measured, NetworkModel):
         """What was assumed in reading the network and the opinions, such as which column holds them."""
         return tuple(self._notes)
 
+    def _show_parameters(self, settings: Settings, given: dict[str, Any]) -> None:
+        """Make each an attribute, unless a subclass uses its name. Only ``__setattr__`` writes them again."""
+        taken = names_set_at_the_start(self._class)
+        self._own_names = {name for name in taken if name in settings} - FIRST_RELEASE - given.keys()
+        for name in self._own_names:
+            warnings.warn(
+                f"{type(self).__name__} keeps {name} as an attribute of its own, which the model does not "
+                f"read. For the model's {name}, pass {name}= to super().__init__.",
+                NoEffectWarning,
+                stacklevel=3,
+            )
+        values = settings.as_dict()
+        self.__dict__.update(
+            {name: values[name] for name in values.keys() - self._own_names} if taken else values
+        )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "interactions_per_step":
+            value = None if value is None else check_count(name, value, 1)
+        elif name[0] != "_" and "_ready" in self.__dict__:
+            if name in self.run_state.settings and name not in self._own_names:
+                value = self._change(name, value)
+            elif name == "log_meetings" and name not in names_set_anywhere(self._class):
+                self.run_state.is_logging = _LOG_MEETINGS.check(value)
+                return
+            elif name in _ONLY_AT_THE_START and name not in names_set_anywhere(self._class):
+                raise InputError(f"{name} cannot be set on a model that exists. Give it when you make one.")
+            elif name in SEEDS and value != getattr(self, name):
+                raise InputError(f"{name} has done its work by now. Give it when you make the model.")
+        object.__setattr__(self, name, value)
+
+    def _change(self, name: str, value: Any) -> Any:
+        run = self.run_state
+        settings = run.settings.changed(name, value)
+        if settings is not run.settings:
+            run.take_up(settings, name)
+            settings.warn_if_idle([name])
+        return settings[name]
+
+    # The state, and the ways of changing it by hand.
+
+    @property
+    def opinions(self) -> np.ndarray:
+        """The live opinions in node order. Copy the array to keep a moment's state."""
+        return self.run_state.opinions
+
+    @opinions.setter
+    def opinions(self, source: Any) -> None:
+        self.run_state.opinions[:] = starting_opinions(source, self.network, self.opinion_seed)
+
+    @property
+    def weights(self) -> np.ndarray:
+        """A read-only copy of the weights in edge order; under node selection, products of two activities."""
+        return _frozen(self.run_state.scheduler.edge_weights())
+
+    @weights.setter
+    def weights(self, values: Any) -> None:
+        editing.set_weights(self.run_state, "weights", values)
+
+    @property
+    def activities(self) -> np.ndarray | None:
+        """A read-only copy of the agents' activities under node selection; otherwise None."""
+        run = self.run_state
+        return _frozen(run.scheduler.state.activity.copy()) if run.settings["selection"] == "node" else None
+
+    @activities.setter
+    def activities(self, values: Any) -> None:
+        editing.set_weights(self.run_state, "activities", values)
+
+    @property
+    def scheduler(self) -> Scheduler:
+        """Picks who meets, and holds the weights."""
+        return self._engine.scheduler
+
+    @scheduler.setter
+    def scheduler(self, scheduler: Scheduler) -> None:
+        self.run_state.use_scheduler(scheduler)
+
+    @fallback
+    def values(self) -> Values:
+        """The arrays of what agents and ties carry, by name, such as ``values["is_zealot"]``."""
+        return Values(self.run_state)
+
+    @property
+    def is_varied(self) -> bool:
+        """Whether agents or ties differ, or a variation's hook acts."""
+        return self.run_state.tables is not None
+
+    def draw(self, name: str, rng: np.random.Generator) -> np.ndarray:
+        """A value for each agent, from the ``Distribution`` parameter of this name."""
+        settings = self.run_state.settings
+        given, found = settings[name], settings.catalogue.parameters[name]
+        if isinstance(given, str) and given == "equal":
+            raise InputError(f"{name} is 'equal', which gives nothing to draw from. Give it a distribution.")
+        count = len(self.opinions)
+        return draw_values(given, name, count, rng, found.low, found.high, self.network, found.above_low)
+
+    @property
+    def edges(self) -> np.ndarray:
+        """The two nodes of each tie, the smaller first, shape (m, 2). A tie that moves keeps its row."""
+        return self.run_state.edges
+
+    @fallback
+    def follows(self) -> np.ndarray | None:
+        """For each tie: 1 if its first node follows its second, −1 for the reverse, 0 for both; else None."""
+        return self.run_state.follows
+
+    @property
+    def network(self) -> Network:
+        """The network that the model was last given. ``current_network()`` also has the ties that moved."""
+        return self.run_state.network if "run_state" in vars(self) else self._network
+
+    @network.setter
+    def network(self, source: Any) -> None:
+        if "run_state" not in vars(self):  # a subclass that keeps its argument before it calls __init__
+            self._network = source
+            return
+        directed = self.run_state.settings["directed"]
+        editing.set_network(self.run_state, load_network(source, seed=self.network_seed, directed=directed))
+
+    def current_network(self) -> Network:
+        """The network with its ties as they are now."""
+        run = self.run_state
+        return run.network_with(run.edges, run.follows) if run.moves else run.network
+
+    def add_tie(self, one: Hashable, other: Hashable) -> None:
+        """Tie two agents, named by label, with weight z₀. On a directed network ``one`` follows ``other``."""
+        editing.add_tie(self.run_state, one, other)
+
+    def cut_tie(self, one: Hashable, other: Hashable) -> None:
+        """Remove the tie between two agents, named by label."""
+        editing.cut_tie(self.run_state, one, other)
+
+    def index_of(self, label: Hashable) -> int:
+        """The number of the node with this label. Its text will do: ``"3"`` finds 3."""
+        return self.run_state.nodes.index_of(label)
+
+    # What the run has kept.
+
+    def meetings(self) -> "pd.DataFrame":
+        """The log: a row for each meeting, with the gap and the weight from before it, and t after it."""
+        return logged_meetings(self.run_state)
+
+    @fallback
+    def log_meetings(self) -> bool:
+        """Whether meetings are logged. It can be switched on and off in mid-run."""
+        return self.run_state.is_logging
+
+    @fallback
+    def snapshots(self) -> dict[int, Snapshot]:
+        """The opinions and weights at each time that was asked for and has come, by that time."""
+        return self._snapshots.by_time(self.run_state, has_ended=self.status != "running")
+
+    # The measures, which read the state and change nothing.
+
     def record(self) -> dict[str, Any]:
         """One row of the DataCollector."""
         return self.measures() | {name: getattr(self, name) for name in SEEDS}
 
-    @property
-    def _last_time(self) -> int:
-        duration = self._settings["duration"]
-        return self.max_interactions if duration is None else duration
+    def measures(self) -> dict[str, Any]:
+        """Every measure, now: the model's own, and those of its variations."""
+        declared, outer, self._reading = self.run_state.settings.catalogue.measures, self._reading, {}
+        try:
+            return {name: take_measure(declared[name], self) for name in self._measure_names}
+        finally:
+            self._reading = outer
+
+    def __getattr__(self, name: str) -> Any:
+        """Each measure is also an attribute."""
+        run = self.__dict__.get("run_state")
+        if run and name in run.settings.catalogue.measures and not hasattr(type(self), name):
+            return take_measure(run.settings.catalogue.measures[name], self)
+        return object.__getattribute__(self, name)
+
+    def _once_a_row(self, name: str, work: Callable[[], Result]) -> Result:
+        """The measures of one row share their work."""
+        if self._reading is None:
+            self._take_up_stated_parameters()
+            return work()
+        if name not in self._reading:
+            self._reading[name] = work()
+        return self._reading[name]
+
+    def cluster_labels(self) -> np.ndarray:
+        """Each node's cluster, numbered from 0 in the order of the clusters' first nodes."""
+        return self._once_a_row("labels", self._engine.labels)
+
+    def cluster_sizes(self) -> np.ndarray:
+        """The number of nodes in each cluster."""
+        return self._once_a_row("sizes", lambda: np.bincount(self.cluster_labels()))
+
+    def clusters_are_final(self) -> bool:
+        """The measure ``final``. Nothing can be proved of a user's own way of meeting."""
+        ours = not self.run_state.settings["opinion_rule"].is_custom and self._meets_as_written()
+        return (
+            ours
+            and self._engine.only_compromises()
+            and clusters_hold(self.edges, self.opinions, self._reaches(), self.cluster_labels())
+        )
+
+    def tie_statistics(self) -> TieStatistics:
+        return self._once_a_row("ties", lambda: tie_statistics(self.edges, self.opinions, self._reaches()))
+
+    def _reaches(self) -> np.ndarray:
+        return self._once_a_row("reaches", self._engine.reaches)
+
+    def end_bounds(self) -> np.ndarray:
+        """The confidence bound at each end of each tie, in the shape of ``edges``."""
+        return self._engine.end_bounds()
+
+    def degrees(self) -> np.ndarray:
+        """Each node's number of ties, whatever their directions."""
+        return np.bincount(self.edges.ravel(), minlength=len(self.opinions))
+
+    def receptive_edges(self) -> np.ndarray:
+        """For each edge, whether either end is receptive to the other."""
+        ends = self.opinions.take(self.edges)
+        reaches: Any = self._reaches()
+        return np.asarray(is_receptive(np.abs(ends[:, 0] - ends[:, 1]), reaches))
+
+    def effective_graph(self) -> "nx.Graph":
+        """Every node, by label and with its ``opinion``, and the receptive edges with their ``weight``."""
+        import networkx as nx
+
+        labels, kept = self.network.labels, self.receptive_edges()
+        graph = nx.Graph()
+        graph.add_nodes_from(
+            (label, {"opinion": x}) for label, x in zip(labels, self.opinions.tolist(), strict=True)
+        )
+        edges = zip(self.edges[kept].tolist(), self.weights[kept].tolist(), strict=True)
+        graph.add_weighted_edges_from((labels[i], labels[j], weight) for (i, j), weight in edges)
+        return graph
+
+    # Mesa's space, and what a user's subclasses change.
+
+    @fallback
+    def grid(self) -> "Grid":
+        """The network as a ``mesa.discrete_space.Network``, built when first asked for."""
+        return self._mirror()
+
+    def cell_of(self, agent: OpinionAgent) -> Any:
+        return self._mirror()[agent.index]
+
+    def is_a_cell(self, value: Any) -> bool:
+        return self._grid is not None and value in self._grid.all_cells
+
+    def _mirror(self) -> "Grid":
+        from model.grid import Grid
+
+        if self._grid is None:
+            self._grid = Grid(self)
+        self._grid.follow(self)
+        return self._grid
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_grid": None}
+
+    def _node_count(self) -> int:
+        return len(self.run_state.opinions)
+
+    def _adopt(self, agent_class: Any, reporters: Any) -> None:
+        """Take on a user's class of agents, and make them at once, since making them may set opinions."""
+        if agent_class is not None:
+            self.agent_class = agent_class
+        if not (isinstance(self.agent_class, type) and issubclass(self.agent_class, OpinionAgent)):
+            raise InputError(f"agent_class must be a subclass of OpinionAgent, not {self.agent_class!r}.")
+        declared = self.run_state.settings.catalogue.values
+        known = [name for name, value in declared.items() if isinstance(value, AgentValue)]
+        if self.agent_class is not OpinionAgent:
+            self._make_agents()
+            read_own_traits(self.agent_class, self.node_agents)
+        reporters = agent_reporters_from(reporters, known if self.agent_class is OpinionAgent else None)
+        self.datacollector = RowCollector((*self._measure_names, *SEEDS), reporters)
+
+    def _take_up_stated_parameters(self) -> None:
+        """A subclass may compute one of the rules' parameters in a property. The run must know it too."""
+        if type(self) is not AdaptiveDWModel and stated_by_property(self._class) & _STATED:
+            stated = self.rule_parameters._asdict() | {name: getattr(self, name) for name in _LIMITS}
+            for name, value in stated.items():
+                if value != self.run_state.settings[name]:
+                    self._change(name, value)
 
     @property
-    def _tolerance(self) -> float:
-        return self.tolerance if self._settings["duration"] is None else 0.0
+    def _class(self) -> Any:
+        return type(self)
 
     @property
     def _agents_step(self) -> bool:
         """Whether agents have a ``step`` for ours to call. A model with a step of its own calls it there."""
         return self.agent_class.step is not mesa.Agent.step and type(self).step is AdaptiveDWModel.step
 
-    def _count(self, event: Interaction | Interruption) -> Interaction | Interruption:
-        self._engine.tally[:2] += 1, getattr(event, "compromised", False)
-        self.last_interaction = event
-        return event
+    @property
+    def _takes_real_steps(self) -> bool:
+        """Whether a step does more than interact and record, so that none may be skipped."""
+        return type(self).step is not AdaptiveDWModel.step or self._agents_step
 
     def _meets_as_written(self) -> bool:
         return (
             getattr(self.interact, "__func__", None) is _STANDARD_INTERACT
             and getattr(self.opinion_after, "__func__", None) is _STANDARD_OPINION
-            and self._agents_are_standard()
+            and are_standard(self.agent_class, self.__dict__.get("node_agents", ()))
         )
 
     def _loop_may_stand_in(self) -> bool:
-        """The compiled loop copies the standard interaction, so any override rules it out."""
-        return (
-            self._meets_as_written()
-            and self.scheduler.is_standard()
-            and self.opinion_rule.compiled
-            and self.weight_rule.compiled
-            and self._engine.compiled
-        )
+        """A loop does the standard interaction, so any override rules it out."""
+        return self._meets_as_written() and self.run_state.scheduler.is_standard()
 
 
 _STANDARD_INTERACT, _STANDARD_OPINION = AdaptiveDWModel.interact, AdaptiveDWModel.opinion_after
+_LIMITS = ("tolerance", "max_interactions")
+_STATED = {*RuleParameters._fields, *_LIMITS, "rule_parameters"}
+
+
+@cache
+def _keywords(cls: Any) -> tuple[str, ...]:
+    return ("seed", *inspect.signature(cls).parameters)
+
+
+def _frozen(array: np.ndarray) -> np.ndarray:
+    """Writing to a copy would be lost in silence; this makes it an error."""
+    array.flags.writeable = False
+    return array

@@ -11,7 +11,7 @@ from typing import Any
 from agents.declarations import Measure, Parameter, Value, Variation
 from agents.parameters import UNSET
 from agents.variations import built_in
-from agents.variations.paper import TRAITS
+from agents.variations.paper import TRAITS, Paper
 from model import measures
 from model.errors import InputError, did_you_mean
 from model.vetting import vet
@@ -32,7 +32,7 @@ class Catalogue:
         self.owners: dict[str, type[Variation]] = {}
         """The variation that declares each parameter, value or measure."""
         for variation in (*built_in(), *self.user_variations):
-            if variation in self.user_variations:
+            if variation is not Paper:  # whose names are the ones that the others must not take
                 vet(variation, self)
             self.parameters |= variation.declared(Parameter)
             self.measures |= variation.declared(Measure)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from agents.distributions import Law, parse_distribution
+from agents.variations.unequal_weights import draw_weights
 from model.errors import InputError
 from model.networks import Network
 from model.networks.opinions import explain_opinions
@@ -18,12 +19,11 @@ __all__ = [
     "interaction_sequence",
     "starting_opinions",
     "starting_weights",
+    "weights_branch",
 ]
 
 # Each use has a branch of its own, so that equal seeds never give related numbers.
 _OPINIONS, _WEIGHTS, _INTERACTIONS, _VARIATIONS = 1, 2, 3, 4
-
-_PARETO_SHAPE = 2.0
 
 
 def choose_seeds(rng: np.random.Generator, **given: Any) -> list[int]:
@@ -35,8 +35,9 @@ def choose_seeds(rng: np.random.Generator, **given: Any) -> list[int]:
     ]
 
 
-def interaction_sequence(seed: int) -> np.random.SeedSequence:
-    return np.random.SeedSequence(seed, spawn_key=(_INTERACTIONS,))
+def interaction_sequence(seed: int, time: int = 0) -> np.random.SeedSequence:
+    """The random numbers that choose who meets, from the start or from a later time on."""
+    return np.random.SeedSequence(seed, spawn_key=(_INTERACTIONS, time) if time else (_INTERACTIONS,))
 
 
 def branch_for(seed: int, name: str) -> np.random.Generator:
@@ -152,38 +153,15 @@ def _communities(network: Network, rng: np.random.Generator) -> np.ndarray:
     return groups
 
 
+def weights_branch(seed: int) -> np.random.Generator:
+    """The random numbers for the starting weights."""
+    return _generator(seed, _WEIGHTS)
+
+
 def starting_weights(distribution: str, network: Network, selection: str, seed: int) -> np.ndarray:
-    """Unequal weights for the edges, or activities for the nodes, divided by the largest into (0, 1]."""
-    kind, _, shape = distribution.partition(":")
-    if kind == "network":
-        weights = _own_weights(network)
-    else:
-        count = network.edge_count if selection != "node" else network.node_count
-        # Inverse transforms of a number strictly between 0 and 1.
-        tail = np.maximum(_uniform(seed, _WEIGHTS, count), 2.0**-54)
-        if kind == "uniform":
-            weights = tail
-        elif kind == "exponential":
-            weights = -np.log(tail)
-        else:
-            weights = tail ** (-1 / float(shape or _PARETO_SHAPE))
-    return np.maximum(weights / weights.max(initial=0), np.finfo(float).smallest_subnormal)
-
-
-def _own_weights(network: Network) -> np.ndarray:
-    if network.edge_weights is None:
-        raise InputError(
-            f"weight_distribution 'network' needs edge weights, and {network.name} has none. "
-            "Use a file with a weight for each edge, or another distribution."
-        )
-    bad = np.flatnonzero(~(np.isfinite(network.edge_weights) & (network.edge_weights > 0)))
-    if len(bad):
-        one, other = (network.labels[node] for node in network.edges[bad[0]])
-        raise InputError(
-            f"weight_distribution 'network' needs positive weights, but the edge from {one!r} to {other!r} "
-            f"has {network.edge_weights[bad[0]]:g}. Mend or remove that edge."
-        )
-    return network.edge_weights
+    """The weights that a run with this ``weight_distribution`` and ``opinion_seed`` starts from."""
+    count = network.node_count if selection == "node" else network.edge_count
+    return draw_weights(distribution, count, network, weights_branch(seed))
 
 
 def _uniform(seed: int, branch: int, count: int) -> np.ndarray:

@@ -1,10 +1,12 @@
 """What is measured in a state. Each declaration gives an attribute, a column and a figure's label."""
 
+from numbers import Real
 from typing import Any
 
 from agents.declarations import Measure, measure
+from model.errors import RuleError
 
-__all__ = ["MEASURES", "count_major", "entropy_of"]
+__all__ = ["MEASURES", "count_major", "entropy_of", "take_measure"]
 
 
 def count_major(sizes: Any) -> int:
@@ -106,3 +108,18 @@ def final(model: Any) -> bool:
 
 
 MEASURES = {name: found for name, found in globals().items() if isinstance(found, Measure)}
+
+
+def take_measure(declared: Measure, model: Any) -> Any:
+    """One of ours as it is, or a variation's with a check of what it gives."""
+    name = declared.name
+    if MEASURES.get(name) is declared:
+        return declared.function(model)
+    try:
+        value = declared(model)
+    except Exception as error:
+        raise RuleError(f"The measure {name} raised {type(error).__name__}: {error}. Mend it.") from error
+    value = value.item() if getattr(value, "shape", None) == () else value
+    if not isinstance(value, Real | str):
+        raise RuleError(f"The measure {name} must return one number, not a {type(value).__name__}.")
+    return value

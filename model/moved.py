@@ -1,5 +1,6 @@
 """Let a program, or a pickle, import a module under the name that it had in an earlier release."""
 
+import pkgutil
 import sys
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
@@ -10,23 +11,53 @@ from typing import Any
 __all__ = ["MOVES", "keep_old_names"]
 
 # An old name with one new home becomes that very module. One with a list of homes was split up, and offers
-# the names of them all. A package that is gone has an empty list.
+# the names of them all. There a renamed thing is "module.New as Old". A package that is gone has no homes.
 MOVES: dict[str, str | list[str]] = {
     # The model.
-    "model.adjacency": "model.engine.adjacency",
-    "model.clusters": "model.engine.clusters",
+    "model.adjacency": "model.state.adjacency",
+    "model.clusters": "model.clustering.clusters",
     "model.custom_rules": "model.user_code.rules",
     "model.edge_scheduler": "model.scheduling.by_edge",
+    "model.engine.adjacency": "model.state.adjacency",
+    "model.engine.clusters": "model.clustering.clusters",
+    "model.engine.code_cache": "model.compiling.code_cache",
+    "model.engine.hints": "model.compiling.hints",
+    "model.engine.jit": "model.compiling.jit",
+    "model.engine.judges": "model.clustering.bounds",
+    "model.engine.plain": "model.stepping",
+    "model.engine.random_stream": "model.state.random_stream",
+    "model.engine.stopping": "model.clustering.stopping",
+    "model.engine.tie_statistics": "model.clustering.tie_statistics",
+    "model.engine.ties": "model.state.ties",
     "model.functions": "model.user_code.functions",
-    "model.jit": "model.engine.jit",
+    "model.jit": "model.compiling.jit",
     "model.loop": "model.engine.loop",
-    "model.mesa_base": "model.parts.mesa_base",
     "model.node_scheduler": "model.scheduling.by_node",
-    "model.random_stream": "model.engine.random_stream",
-    "model.scheduler": "model.scheduling.scheduler",
+    "model.parts": [],
+    "model.parts.configured": ["model.settings", "model.parameters"],
+    "model.parts.fallback": "model.subclasses",
+    "model.parts.grid": "model.grid",
+    "model.parts.measured": "model.measures",
+    "model.parts.mesa_base": "model.mesa_base",
+    "model.parts.stateful": "model.run",
+    "model.random_stream": "model.state.random_stream",
+    "model.scheduler": ["model.scheduling.base", "model.scheduling.base.Pick as Meeting"],
+    "model.scheduling.by_similarity": [
+        "model.scheduling.by_hook",
+        "model.scheduling.by_hook.HookScheduler as FeedScheduler",
+    ],
+    "model.scheduling.scheduler": ["model.scheduling.base", "model.scheduling.base.Pick as Meeting"],
     "model.source_text": "model.user_code.source_text",
-    "model.stopping": "model.engine.stopping",
+    "model.stopping": "model.clustering.stopping",
     "model.urn": "model.scheduling.urn",
+    "model.varied": [],
+    "model.varied.engine": ["model.interaction", "model.stepping"],
+    "model.varied.loop": "model.engine.loop",
+    "model.varied.meetings": ["model.engine.meetings", "model.engine.services", "model.state.counters"],
+    "model.varied.program": "model.engine.program",
+    "model.varied.run_type": "model.compiling.methods",
+    "model.varied.values": ["model.values", "model.state.tables"],
+    "model.varied.views": ["model.engine.views", "model.engine.compiled_views"],
     # The readers of users' files.
     "model.networks.choices": "network_files.basics.choices",
     "model.networks.exported": "model.networks.loading",
@@ -138,6 +169,10 @@ class _Forwarder(MetaPathFinder, Loader):
             sys.modules[module.__name__] = import_module(homes)
             return
         for home in reversed(homes):
+            if " as " in home:
+                path, old_name = home.split(" as ")
+                setattr(module, old_name, pkgutil.resolve_name(path))
+                continue
             names = vars(import_module(home)).items()
             vars(module).update({name: value for name, value in names if not name.startswith("__")})
 

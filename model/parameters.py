@@ -9,6 +9,7 @@ __all__ = [
     "BASELINE",
     "FIRST_RELEASE",
     "PARAMETERS",
+    "SEEDS",
     "SEED_LIMIT",
     "SELECTIONS",
     "WEIGHT_DISTRIBUTIONS",
@@ -18,6 +19,8 @@ __all__ = [
     "check_selection",
     "check_weight_distribution",
 ]
+
+SEEDS = ("network_seed", "opinion_seed", "interaction_seed")
 
 SEED_LIMIT = 2**32
 """Derived seeds stay below this: ten digits, which a spreadsheet shows and saves in full."""

@@ -1,4 +1,4 @@
-"""Refuse a user's variation that would otherwise be ignored in part, or break the promise of its seed."""
+"""Refuse a variation that would otherwise be ignored in part, or break the promise of its seed."""
 
 import dis
 import inspect
@@ -6,20 +6,19 @@ import keyword
 from collections.abc import Iterator
 from itertools import pairwise
 from types import CodeType, FunctionType
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from agents.declarations import HOOKS, AgentValue, EndValue, Measure, Parameter, Value, Variation
 from agents.distributions import parse_distribution
 from agents.parameters import is_number
 from model.errors import InputError, did_you_mean
 
-if TYPE_CHECKING:
-    from model.catalogue import Catalogue
-
-__all__ = ["helpers_of", "vet"]
+__all__ = ["vet"]
 
 _SERVICES = {"random", "normal", "anyone", "time", "rewire", "reconnect"}
+_CHANGING = {"rewire", "reconnect", "set_weight_of"}
 _QUESTIONS = ("bound", "at_rest")
+_BEFORE_A_MEETING = ("choose_tie",)
 
 # Arguments and attributes of the model and its agents, and keys and columns of a sweep or a link.
 _TAKEN = """activities advance agent_class agent_reporters agents baseline catalogue cell compile compromises
@@ -29,24 +28,25 @@ _TAKEN = """activities advance agent_class agent_reporters agents baseline catal
     settings state switches step steps unique_id values variations version view weights workers""".split()  # noqa: SIM905
 
 
-def helpers_of(variation: type[Variation]) -> dict[str, FunctionType]:
-    """The variation's own methods that are not hooks."""
-    return {
-        name: function
-        for name, function in variation.declared(FunctionType).items()
-        if name not in HOOKS and not hasattr(Variation, name)
-    }
+class Declared(Protocol):
+    """What the variations before this one have declared."""
+
+    parameters: dict[str, Parameter]
+    values: dict[str, Value]
+    measures: dict[str, Measure]
+    owners: dict[str, type[Variation]]
+    user_variations: tuple[type[Variation], ...]
 
 
-def vet(variation: type[Variation], earlier: "Catalogue") -> None:
+def vet(variation: type[Variation], earlier: Declared) -> None:
     """Raise an ``InputError`` for the first thing that is wrong with it, beside the ``earlier`` ones."""
     for problem in (*_names(variation, earlier), *_starts(variation, earlier), *_methods(variation)):
         raise InputError(f"In the variation {variation.__name__}, {problem}")
 
 
-def _names(variation: type[Variation], earlier: "Catalogue") -> Iterator[str]:
+def _names(variation: type[Variation], earlier: Declared) -> Iterator[str]:
     aliases = {parameter.alias for parameter in earlier.parameters.values()}
-    taken = {*_TAKEN, *HOOKS, *_SERVICES, *dir(Variation), *aliases}
+    taken = {*_TAKEN, *HOOKS, *_SERVICES, *dir(Variation), *aliases} - {"choose_tie"}
     taken |= {*earlier.parameters, *earlier.values, *earlier.measures}
     parameters = variation.declared(Parameter)
     own_aliases = [one.alias for name, one in parameters.items() if one.alias != name]
@@ -72,7 +72,7 @@ def _names(variation: type[Variation], earlier: "Catalogue") -> Iterator[str]:
                 yield f"excludes names {name!r}. Write the class's name, {name.capitalize()!r}."
 
 
-def _starts(variation: type[Variation], earlier: "Catalogue") -> Iterator[str]:
+def _starts(variation: type[Variation], earlier: Declared) -> Iterator[str]:
     values = earlier.values | variation.declared(Value)
     for name, value in variation.declared(Value).items():
         start = value.start
@@ -86,7 +86,7 @@ def _starts(variation: type[Variation], earlier: "Catalogue") -> Iterator[str]:
 
 
 def _methods(variation: type[Variation]) -> Iterator[str]:
-    helpers = helpers_of(variation)
+    helpers = variation.helper_methods()
     for name, hook in variation.hooks().items():
         if len(inspect.signature(hook).parameters) != 1 + len(HOOKS[name]):
             yield f"write {name} as def {name}({', '.join(['self', *HOOKS[name]])})."
@@ -94,7 +94,11 @@ def _methods(variation: type[Variation]) -> Iterator[str]:
             for before, step in pairwise(_instructions(function.__code__)):
                 if _is_foreign_random(function, before, step):
                     yield f"{name} draws outside the run's seed. Use self.random() or self.normal()."
-                acts = step.opname == "STORE_ATTR" or (_is_lookup(step) and step.argval in _SERVICES)
+                service = step.argval if _is_lookup(step) and step.argval not in helpers else None
+                changes = step.opname == "STORE_ATTR" or service in _CHANGING
+                if changes and name in _BEFORE_A_MEETING:
+                    yield f"{name} only decides who meets, so it must not change anything. Do that in after."
+                acts = changes or (_is_lookup(step) and step.argval in _SERVICES)
                 if acts and name in _QUESTIONS:
                     yield (
                         f"{name} may be asked at any time, so it must not change anything or use "

@@ -17,7 +17,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from model.engine import code_cache
+from model.compiling import code_cache
 from tests.conftest import ROOT
 
 LAYERS = ["agents", "network_files", "model", "experiments", "dashboard", "adaptive_dw"]
@@ -27,10 +27,8 @@ REQUIRED = [Requirement(line) for line in LINES if re.match(r"\w", line)]
 
 @pytest.fixture(scope="module")
 def imports():
-    """Who imports whom, inside functions too."""
-    graph = grimp.build_graph(
-        *LAYERS, include_external_packages=True, exclude_type_checking_imports=True, cache_dir=None
-    )
+    """Who imports whom, inside functions and for type checkers too."""
+    graph = grimp.build_graph(*LAYERS, include_external_packages=True, cache_dir=None)
     return nx.DiGraph(
         (module, other)
         for module in graph.modules
@@ -52,8 +50,13 @@ def test_the_readers_need_only_the_errors_of_the_rest(imports):
     assert ours == {"agents.errors"}
 
 
-def test_imports_form_no_circle(imports):
-    assert [group for group in nx.strongly_connected_components(imports) if len(group) > 1] == []
+@pytest.mark.parametrize("depth", [1, 2, 3, 9])
+def test_imports_form_no_circle_among_files_or_folders(imports, depth):
+    def place(module):
+        return ".".join(module.split(".")[:depth])
+
+    grouped = nx.DiGraph((place(module), place(other)) for module, other in imports.edges)
+    assert [group for group in nx.strongly_connected_components(grouped) if len(group) > 1] == []
 
 
 def test_every_library_that_is_imported_is_listed_with_a_lower_bound(imports):
@@ -118,7 +121,7 @@ def test_a_folder_name_too_long_for_windows_is_refused_before_anything_is_instal
 @pytest.mark.parametrize("anywhere", [False, True])
 def test_a_read_only_install_compiles_into_the_users_cache_or_nowhere(monkeypatch, tmp_path, anywhere):
     """Windows says that such a folder is writable and then refuses each file, so retrying never ends."""
-    from model.engine.jit import entry
+    from model.compiling.jit import entry
 
     def refusing(real):
         def attempt(path, *arguments, **options):
@@ -137,6 +140,8 @@ def test_a_read_only_install_compiles_into_the_users_cache_or_nowhere(monkeypatc
     with monkeypatch.context() as patch:
         patch.setattr(Path, "write_bytes", refusing(Path.write_bytes))
         patch.setattr(os, "open", refusing(os.open))
-        assert entry(lambda x: x + 1)(1) == 2
+        add_one = entry(lambda x: x + 1)
+        add_one.prepare(1)
+        assert (add_one(1), add_one.is_compiled) == (2, True)
     assert refused
-    assert len(list(tmp_path.glob("compiled/*"))) == (0 if anywhere else 1)
+    assert sum(file.stat().st_size > 1000 for file in tmp_path.glob("compiled/*")) == (0 if anywhere else 1)

@@ -9,6 +9,7 @@ class Media(Variation):
     """Everyone sometimes hears a broadcaster."""
 
     rank, reads, settles = 21, (), False
+    keeps_reach = True
 
     media = Parameter(0.0, help="the chance that, instead of a meeting, someone hears a broadcaster")
     media_opinion = Numbers(1.0, help="the broadcaster's opinion, or one for each of several")

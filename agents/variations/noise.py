@@ -7,6 +7,7 @@ class Noise(Variation):
     """Agents sometimes think afresh."""
 
     rank, reads, settles = 20, (), False
+    keeps_reach = True
 
     noise = Parameter(0.0, help="the chance that, instead of a meeting, someone takes a random opinion")
 

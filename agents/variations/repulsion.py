@@ -9,6 +9,7 @@ class Repulsion(Variation):
     """Distant opinions push each other further apart."""
 
     rank, reads, settles = 22, (), False
+    keeps_reach = True
 
     repulsion_bound = Parameter(1.0, help="agents who disagree by more than this move apart")
 

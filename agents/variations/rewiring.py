@@ -9,6 +9,7 @@ class Rewiring(Variation):
     """After a disagreement, one of the two may drop the other and befriend a stranger."""
 
     rank, reads = 24, ("initial_weight",)
+    keeps_reach = keeps_clusters = True  # only a tie that is not receptive moves
 
     rewiring = Parameter(0.0, help="the chance that a disagreement moves the tie to a stranger")
 

@@ -9,6 +9,7 @@ class Trust(Variation):
     """Agents grow more open to those they agreed with, and less open to the others."""
 
     rank, reads = 23, ()
+    keeps_reach = keeps_clusters = True  # the receptive end, whose bound is the reach, only gains trust
 
     bound_reinforcement = Parameter(
         0.0, label="Trust gained", help="how far listening moves that tie's bound towards 1"

@@ -1,171 +1,248 @@
-"""The compiled loop: ``AdaptiveDWModel.interact``, many times over.
+"""The general loop: ``AdaptiveDWModel.interact``, many times over.
 
-One loop is compiled for each scheduler and pair of rules, so a variant costs the others nothing. The paper's
-model has a loop of its own, which does the same interactions and may lean on the paper's equations.
+One is made for each program and pair of rules. What it asks about them is a constant to the compiler, which
+drops every branch that the run does not need.
 """
 
+import math
 from collections.abc import Callable
-from functools import lru_cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.rules import RuleParameters, is_receptive, paper_opinion, paper_weight
-from model.engine import fast_lane, scouts
-from model.engine.jit import entry, kernel
-from model.engine.random_stream import load_stream, position, random_bits, save_stream
-from model.engine.slack import let_go, slack_used, take_hold
-from model.engine.stopping import Witness, has_converged, strays
-from model.scheduling.scheduler import Scheduler
-from model.scheduling.urn import Urn, dart_at, is_empty, is_top_heavy, set_weight_in_any_tier, share_in
+from agents.rules import RuleParameters
+from model.clustering.stopping import Witness, has_converged, strays
+from model.compiling.jit import LOOP_PATIENCE, Entry, cold_kernel, kernel
+from model.engine.meetings import meeting_at, move_tie
+from model.engine.program import Features, Program, program_with
+from model.scheduling.base import Kernels
+from model.scheduling.by_hook import choose_end
+from model.state.counters import (
+    COMPROMISES,
+    CONVERGED,
+    DOUBT,
+    GOING,
+    INTERACTIONS,
+    KEPT_END,
+    REFUSED,
+    REPLAYED,
+)
+from model.state.log import write_row
+from model.state.random_stream import load_stream, save_stream
+from model.state.ties import NO_END, end_between, node_at
 from model.user_code.rules import Rule
 
-__all__ = ["COMPROMISES", "CONVERGED", "GOING", "INTERACTIONS", "REFUSED", "compiled_loop"]
-
-INTERACTIONS, COMPROMISES = range(2)
-"""The cells of a run's tally."""
-
-GOING, CONVERGED, REFUSED = range(3)
-"""How a call ended. REFUSED: a rule gave a value outside [0, 1], and that interaction was left undone."""
+__all__ = ["Duties", "Watch", "general_loop", "tie_mover"]
 
 
-@kernel
-def _in_range(value: float) -> bool:
-    return 0 <= value <= 1
+class Duties(NamedTuple):
+    """What decides a loop, besides its program."""
+
+    opinion_rule: Rule
+    weight_rule: Rule
+    may_converge: bool
+    logs: bool
+    replays: bool
 
 
-@lru_cache(maxsize=64)
-def compiled_loop(scheduler: type[Scheduler], opinion_rule: Rule, weight_rule: Rule) -> Callable[..., Any]:
-    """The loop for one variant of the model."""
-    custom = opinion_rule.is_custom or weight_rule.is_custom  # to the compiler, a constant
-    if not custom and (scheduler.name, opinion_rule.name, weight_rule.name) == ("edge", "paper", "paper"):
-        return _papers_loop
+class Watch(NamedTuple):
+    """The reaches that the witness's leashes rest on, for hooks that may narrow a tie."""
 
-    kernels = scheduler.kernels
-    draw, weight_of, reweigh, is_stalled = (
-        kernels.draw,
-        kernels.weight_of,
-        kernels.reweigh,
-        kernels.is_stalled,
-    )
-    new_opinion, new_weight = opinion_rule.kernel, weight_rule.kernel
+    places: np.ndarray  # node → its place on the witness's path
+    reaches: np.ndarray  # place → the reach of the tie to the next place
 
-    def run(
-        state: Any,
-        words: np.ndarray,
-        opinions: np.ndarray,
-        tally: np.ndarray,
+
+@lru_cache(maxsize=128)
+def general_loop(features: Features, duties: Duties) -> Entry:
+    program, scheduler = program_with(features), features.scheduler.kernels
+    weight_of, reweigh, is_stalled = scheduler.weight_of, scheduler.reweigh, scheduler.is_stalled
+    holders_of, pick = scheduler.holders_of, _picker(program, duties.replays)
+    move, judge = tie_mover(scheduler, program.columns["listens"].offset), _judge_for(program)
+    opinion_rule, weight_rule, may_converge, logs, replays = duties
+    new_opinion, new_weight = opinion_rule.in_a_loop, weight_rule.in_a_loop
+    checks_rules = opinion_rule.is_custom or weight_rule.is_custom
+    interrupts, has_hooks = program.has("instead"), bool(program.hooks)
+    moves_ties, sets_weights = program.may_use("rewire", "reconnect"), program.may_use("set_weight_of")
+    watches, always_doubts = program.may_narrow_ties, program.questions_look_around
+
+    def loop(
+        context: Any,
         witness: Witness,
-        p: RuleParameters,
+        watch: Watch,
+        contacts: np.ndarray,
+        log: np.ndarray,
         tolerance: float,
-        limit: int,
+        until: int,
     ) -> int:
-        """Do up to ``limit`` interactions, and say how that ended."""
-        stream, ending, done, compromises = load_stream(words), GOING, 0, 0
-        while done < limit and not is_stalled(state):
-            following, i, j, holders = draw(state, stream)
-            x_i, x_j = opinions[i], opinions[j]
-            gap = abs(x_i - x_j)
-            x_i, x_j = new_opinion(x_i, x_j, p), new_opinion(x_j, x_i, p)
-            z_first = new_weight(weight_of(state, holders[0]), gap, p)
-            z_last = new_weight(weight_of(state, holders[-1]), gap, p) if len(holders) > 1 else z_first
-            if custom and not (
-                _in_range(x_i) and _in_range(x_j) and _in_range(z_first) and _in_range(z_last)
-            ):
-                ending = REFUSED
-                break
+        """Go on to the time ``until``, and say how that ended."""
+        state = context.state
+        opinions, weights, counters, doubt = state.opinions, state.weights, state.counters, True
+        while True:
+            if may_converge and (doubt or always_doubts) and judge(context, witness, watch, tolerance):
+                return CONVERGED
+            if counters[INTERACTIONS] >= until:
+                return GOING
 
-            stream, opinions[i], opinions[j] = following, x_i, x_j
-            reweigh(state, holders[0], z_first)
-            if len(holders) > 1:
-                reweigh(state, holders[-1], z_last)
-            done += 1
-            compromises += is_receptive(gap, p.confidence_bound)
+            # Who meets, if anyone does.
+            stream_before = load_stream(state.stream)
+            if interrupts and (context.call_instead() or is_stalled(weights)):
+                counters[INTERACTIONS] += 1
+                doubt = counters[DOUBT] != 0
+                continue
+            if not replays and is_stalled(weights):
+                return GOING
+            end, i, j, holders = pick(context, contacts)
+            if end == NO_END:
+                save_stream(state.stream, stream_before)
+                return REFUSED
+            meeting = meeting_at(context, end, i, j)
+            one, other = meeting.ends
 
-            leash_broken = strays(witness, i, x_i) or strays(witness, j, x_j)
-            if leash_broken and has_converged(witness, opinions, p.confidence_bound, tolerance):
-                ending = CONVERGED
-                break
-        save_stream(words, stream)
-        # Counted here, because Ctrl-C strikes between a call's return and the caller's next line.
-        tally[INTERACTIONS] += done
-        tally[COMPROMISES] += compromises
-        return ending
+            # What the two rules propose.
+            x_i, x_j, gap = one.agent.opinion, other.agent.opinion, meeting.gap
+            p_tie = _parameters(context, max(one.bound, other.bound), context.compromise)
+            p_i = _parameters(context, one.bound, one.agent.compromise)
+            p_j = _parameters(context, other.bound, other.agent.compromise)
+            has_two_weights = len(holders) > 1
+            z_before = float(weight_of(weights, holders[0]))
+            other_z_before = float(weight_of(weights, holders[-1])) if has_two_weights else 1.0
+            z = new_weight(z_before, gap, p_tie)
+            other_z = new_weight(other_z_before, gap, p_tie) if has_two_weights else 1.0
+            y_i = new_opinion(x_i, x_j, p_i) if one.listens else x_i
+            y_j = new_opinion(x_j, x_i, p_j) if other.listens else x_j
+            if checks_rules and not (0 <= y_i <= 1 and 0 <= y_j <= 1 and 0 <= z <= 1 and 0 <= other_z <= 1):
+                save_stream(state.stream, stream_before)
+                return REFUSED
 
-    cached = opinion_rule.cacheable and weight_rule.cacheable
-    variant = f"{scheduler.name} {opinion_rule.fingerprint} {weight_rule.fingerprint}"
-    return entry(run, variant, cached=cached)
+            # What the hooks make of that.
+            if has_hooks:
+                z = context.call_weigh(meeting, z)
+                other_z = context.call_weigh(meeting, other_z) if has_two_weights else 1.0
+                y_i = context.call_move(one, y_i) if one.listens else one.agent.opinion
+                y_j = context.call_move(other, y_j) if other.listens else other.agent.opinion
+            opinions[np.uint64(i)], opinions[np.uint64(j)] = y_i, y_j
+            if sets_weights:  # then the weight may be in another place by now
+                holders = holders_of(weights, end >> 1, i, j)
+            reweigh(weights, holders[0], z)
+            if has_two_weights:
+                reweigh(weights, holders[-1], other_z)
+            if has_hooks:
+                context.call_after(meeting)
+            if moves_ties and counters[KEPT_END] != NO_END:
+                move(state, context.initial_weight)
 
+            counters[INTERACTIONS] += 1
+            counters[COMPROMISES] += meeting.compromised
+            if replays:
+                counters[REPLAYED] += 1
+            if logs:
+                write_row(log, counters, i, j, meeting.compromised, gap, z_before * other_z_before)
+            if may_converge:
+                doubt = _strays(witness, opinions, i) or _strays(witness, opinions, j)
+                if has_hooks:
+                    doubt = doubt or counters[DOUBT] != 0
+                if watches and not doubt:
+                    doubt = _narrowed(context, witness, watch, i) or _narrowed(context, witness, watch, j)
 
-def _papers_loop(urn: Urn, words: np.ndarray, opinions: np.ndarray, *others: Any) -> int:
-    return int(_run_papers_model(np.zeros(len(opinions)), urn, words, opinions, *others))
-
-
-@entry
-def _run_papers_model(
-    tautness: np.ndarray,
-    urn: Urn,
-    words: np.ndarray,
-    opinions: np.ndarray,
-    tally: np.ndarray,
-    witness: Witness,
-    p: RuleParameters,
-    tolerance: float,
-    limit: int,
-) -> int:
-    """Take the fast lane as far as it goes, do the interaction that stopped it, and so on."""
-    stream, ending, done, compromises = load_stream(words), GOING, 0, 0
-    slack = take_hold(tautness, witness, opinions, p)
-    many_edges = len(urn.slots) > scouts.TOO_MANY_TO_CACHE
-    many_nodes = len(opinions) > scouts.TOO_MANY_TO_CACHE
-    edge_scout = node_scout = stream
-    while done < limit and not is_empty(urn):
-        stopped, least_slack = True, 0.0
-        if is_top_heavy(urn):
-            darts, start = limit - done, position(stream)
-            if many_edges:
-                edge_scout = scouts.fetch_stretch(edge_scout, stream, urn.slots, urn.gauge[0].area)
-                darts = min(darts, scouts.STRETCH)
-            stream, slack, taken, agreed = fast_lane.take(urn, stream, opinions, tautness, p, slack, darts)
-            done, compromises = done + taken, compromises + agreed
-            # A lane that did something may have used up the slack, and then that comes first.
-            stopped = position(stream) - start < darts and (slack > 0 or taken == 0)
-            least_slack = p.confidence_bound / 2  # with less, the lane would turn down too many gaps
-
-        while stopped:
-            if many_edges:
-                edge_scout = scouts.fetch_edges(edge_scout, stream, urn)
-            if many_nodes:
-                node_scout = scouts.fetch_nodes(node_scout, stream, urn, opinions, tautness)
-            stream, bits = random_bits(stream)
-            slot, depth = dart_at(urn, bits)
-            if depth < share_in(urn, slot):
-                used, compromised = _meet(urn, slot, opinions, tautness, p)
-                slack, done, compromises = slack - used, done + 1, compromises + compromised
-                stopped = False
-
-        if not slack > least_slack:
-            let_go(tautness, witness)
-            if has_converged(witness, opinions, p.confidence_bound, tolerance):
-                ending = CONVERGED
-                break
-            slack = take_hold(tautness, witness, opinions, p)
-    save_stream(words, stream)
-    tally[INTERACTIONS] += done
-    tally[COMPROMISES] += compromises
-    return ending
+    return program.entry(
+        loop,
+        f"{opinion_rule.fingerprint} {weight_rule.fingerprint} {duties[2:]}",
+        cached=program.cacheable and opinion_rule.cacheable and weight_rule.cacheable,
+        patience=LOOP_PATIENCE,
+        recipe=(general_loop, features, duties),
+        users_code_compiles=lambda types: (
+            opinion_rule.compiled and weight_rule.compiled and program.compiles(types)
+        ),
+    )
 
 
 @kernel
-def _meet(
-    urn: Urn, slot: np.uint64, opinions: np.ndarray, tautness: np.ndarray, p: RuleParameters
-) -> tuple[float, bool]:
-    """One interaction over a slot's edge. Returns the slack that it used, and whether they compromised."""
-    edge = urn.slots[slot]
-    i, j = edge.first, edge.second
-    x_i, x_j = opinions[i], opinions[j]
-    gap = abs(x_i - x_j)
-    opinions[i], opinions[j] = paper_opinion(x_i, x_j, p), paper_opinion(x_j, x_i, p)
-    set_weight_in_any_tier(urn, slot, paper_weight(edge.weight, gap, p))
-    compromised = is_receptive(gap, p.confidence_bound)
-    return slack_used(tautness, i, j, gap if compromised else 0.0), compromised
+def _parameters(context: Any, bound: float, compromise: float) -> RuleParameters:
+    return RuleParameters(bound, compromise, context.reinforcement, context.decay, context.engagement)
+
+
+@kernel
+def _strays(witness: Witness, opinions: np.ndarray, node: Any) -> bool:
+    return strays(witness, np.uint64(node), opinions[np.uint64(node)])  # type: ignore[arg-type]
+
+
+def _picker(program: Program, replays: bool) -> Callable[..., Any]:
+    """Gives the first agent's end of the tie (``NO_END`` if there is none), both agents, and the holders."""
+    scheduler = program.features.scheduler.kernels
+    draw, tie_of, holders_of = scheduler.draw, scheduler.edge_of, scheduler.holders_of
+    needs_the_tie = bool(program.hooks) or program.features.one_way
+
+    def drawn(context: Any, contacts: np.ndarray) -> tuple[Any, ...]:
+        state = context.state
+        stream, first, second, holders = draw(state.weights, load_stream(state.stream))
+        save_stream(state.stream, stream)
+        tie = tie_of(state.weights, state.ties, first, second, holders[0]) if needs_the_tie else 0
+        return 2 * tie + (first > second), np.int64(first), np.int64(second), holders
+
+    def chosen(context: Any, contacts: np.ndarray) -> tuple[Any, ...]:
+        state, end = context.state, choose_end(context)
+        first, second = node_at(state.ties, max(end, 0)), node_at(state.ties, max(end, 0) ^ 1)
+        return end, first, second, holders_of(state.weights, max(end, 0) >> 1, first, second)
+
+    def replayed(context: Any, contacts: np.ndarray) -> tuple[Any, ...]:
+        state = context.state
+        first, second = contacts[state.counters[REPLAYED], 0], contacts[state.counters[REPLAYED], 1]
+        end = end_between(state.ties, first, second)
+        return end, first, second, holders_of(state.weights, max(end, 0) >> 1, first, second)
+
+    return kernel(replayed if replays else chosen if program.has("choose_tie") else drawn)
+
+
+@cache
+def tie_mover(scheduler: Kernels, listens: int) -> Callable[..., None]:
+    """Moves the tie that a hook has asked for, and tells the scheduler."""
+    retie = scheduler.retie
+
+    def move(state: Any, weight: float) -> None:
+        tie, keeper, dropped, newcomer = move_tie(state, listens)
+        retie(state.weights, tie, keeper, dropped, newcomer, weight)
+
+    return kernel(move)
+
+
+def _judge_for(program: Program) -> Callable[..., bool]:
+    """Says whether the run has converged. If not, it leaves the witness and the watch valid."""
+    if program.features.all_alike:
+        return _judge_under_one_bound
+    return _judge_and_watch if program.may_narrow_ties else _judge
+
+
+@kernel
+def _judge_under_one_bound(context: Any, witness: Witness, watch: Watch, tolerance: float) -> bool:
+    return has_converged(witness, context.state.opinions, context.state.shared_bound, tolerance)
+
+
+@kernel
+def _judge(context: Any, witness: Witness, watch: Watch, tolerance: float) -> bool:
+    converged = has_converged(witness, context.state.opinions, context, tolerance)
+    context.state.counters[DOUBT] = 0
+    return converged
+
+
+@cold_kernel
+def _judge_and_watch(context: Any, witness: Witness, watch: Watch, tolerance: float) -> bool:
+    if _judge(context, witness, watch, tolerance):
+        return True
+    for place in range(witness.length[0]):
+        node = witness.path[place]
+        watch.places[node] = place
+        if place + 1 < witness.length[0]:
+            watch.reaches[place] = context.reach_between(node, witness.path[place + 1])
+    return False
+
+
+@kernel
+def _narrowed(context: Any, witness: Witness, watch: Watch, node: int) -> bool:
+    """Whether a tie of the witness at this node reaches less far than it did."""
+    if witness.leashes[np.uint64(node)]["reach"] < math.inf:
+        here = watch.places[node]
+        for place in range(max(here - 1, 0), min(here + 1, witness.length[0] - 1)):
+            if context.reach_between(witness.path[place], witness.path[place + 1]) < watch.reaches[place]:
+                return True
+    return False

@@ -6,10 +6,10 @@ thrown, which then fall a slot or two away. A scout only gives hints, so that co
 
 import numpy as np
 
-from model.engine.hints import keep_apart, prefetch
-from model.engine.jit import cold_kernel, kernel
-from model.engine.random_stream import Stream, position, random_bits
+from model.compiling.hints import keep_small, prefetch
+from model.compiling.jit import cold_kernel, kernel
 from model.scheduling.urn import Urn, dart_at, dart_at_top_tier
+from model.state.random_stream import Stream, position, random_bits
 
 __all__ = ["STRETCH", "TOO_MANY_TO_CACHE", "fetch_edges", "fetch_nodes", "fetch_stretch"]
 
@@ -45,7 +45,7 @@ def fetch_nodes(
     while position(scout) < position(stream) + _NODES_AHEAD:
         scout, bits = random_bits(scout)
         edge = urn.slots[dart_at(urn, bits)[0]]
-        for node in (np.uint64(edge.first), np.uint64(edge.second)):
+        for node in (np.uint64(edge["first"]), np.uint64(edge["second"])):
             prefetch(opinions, node)
             prefetch(tautness, node)
     return scout
@@ -54,7 +54,7 @@ def fetch_nodes(
 @cold_kernel
 def fetch_stretch(scout: Stream, stream: Stream, slots: np.ndarray, area: int) -> Stream:
     """Fetch the edges of tier 0 for a stretch of the fast lane. Returns the scout."""
-    keep_apart()
+    keep_small()
     scout = _caught_up(scout, stream)
     for _ in range(position(stream) + STRETCH + _EDGES_AHEAD - position(scout)):
         scout, bits = random_bits(scout)

@@ -9,8 +9,8 @@ Invariant: while the slack is positive no leash is broken, so the run has not co
 import numpy as np
 
 from agents.rules import RuleParameters
-from model.engine.jit import kernel
-from model.engine.stopping import Witness
+from model.clustering.stopping import Witness
+from model.compiling.jit import kernel
 
 __all__ = ["let_go", "slack_used", "take_hold"]
 
@@ -22,7 +22,7 @@ def take_hold(tautness: np.ndarray, witness: Witness, opinions: np.ndarray, p: R
     for place in range(witness.length[0]):
         node = np.uint64(witness.path[place])
         leash = witness.leashes[node]
-        left = max(leash.reach - abs(opinions[node] - leash.centre), 0.0)
+        left = np.float64(max(leash["reach"] - abs(opinions[node] - leash["centre"]), 0.0))
         tautness[node] = p.confidence_bound * most_per_gap / left
     return p.confidence_bound
 

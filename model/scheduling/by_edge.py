@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from model.engine.jit import kernel
-from model.engine.random_stream import Stream
-from model.engine.ties import Ties
-from model.scheduling.scheduler import Kernels, Scheduler
+from model.compiling.jit import kernel
+from model.scheduling.base import Kernels, Scheduler
 from model.scheduling.urn import Urn, draw_slot, is_empty, new_urn, set_weight, weights_by_item
+from model.state.random_stream import Stream
+from model.state.ties import Ties
 
 __all__ = ["EdgeScheduler"]
 
@@ -16,7 +16,7 @@ __all__ = ["EdgeScheduler"]
 @kernel
 def _draw(urn: Urn, stream: Stream) -> tuple[Stream, int, int, tuple[np.uint64]]:
     stream, slot = draw_slot(urn, stream)
-    return stream, urn.slots[slot].first, urn.slots[slot].second, (slot,)
+    return stream, urn.slots[slot]["first"], urn.slots[slot]["second"], (slot,)
 
 
 @kernel
@@ -32,15 +32,20 @@ def _edge_of(urn: Urn, ties: Ties, first: int, second: int, slot: int) -> int:
 @kernel
 def _retie(urn: Urn, edge: int, keeper: int, dropped: int, newcomer: int, weight: float) -> None:
     slot = np.uint64(urn.slot_of[edge])
-    urn.slots[slot].first, urn.slots[slot].second = min(keeper, newcomer), max(keeper, newcomer)
+    urn.slots[slot]["first"], urn.slots[slot]["second"] = min(keeper, newcomer), max(keeper, newcomer)
     set_weight(urn, slot, weight)
+
+
+@kernel
+def _holders_of(urn: Urn, edge: int, first: int, second: int) -> tuple[np.uint64]:
+    return (np.uint64(urn.slot_of[edge]),)
 
 
 class EdgeScheduler(Scheduler):
     """Picks an edge by its weight."""
 
     name = "edge"
-    kernels = Kernels(_draw, _weight_of, set_weight, is_empty, _edge_of, _retie)
+    kernels = Kernels(_draw, _weight_of, set_weight, is_empty, _edge_of, _retie, _holders_of)
     state: Urn
 
     def load(self, weights: np.ndarray | float, may_grow: bool) -> None:

@@ -4,7 +4,7 @@ Both agents' activities then follow the weight rule. With fixed activities this 
 Li and Porter.
 
 Invariant: an agent's weight in the urn is its activity if it has an active neighbour, and 0 otherwise. An
-agent with activity 0 is never picked in either role, so it stays inactive.
+agent with activity 0 is never picked in either role, so only a meeting that was not drawn can revive it.
 """
 
 from bisect import bisect_left
@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from model.engine.adjacency import Adjacency, around
-from model.engine.jit import cold_kernel, kernel
-from model.engine.random_stream import Stream, uniform
-from model.engine.ties import Ties, end_between, find_end
-from model.scheduling.scheduler import Kernels, Scheduler
+from model.compiling.jit import cold_kernel, kernel
+from model.scheduling.base import Kernels, Scheduler
 from model.scheduling.urn import Urn, draw_slot, is_empty, new_urn, set_weight, weights_by_item
+from model.state.adjacency import Adjacency, around
+from model.state.random_stream import Stream, uniform
+from model.state.ties import Ties, end_between, find_end
 
 __all__ = ["NodeScheduler"]
 
@@ -35,7 +35,7 @@ class Activities(NamedTuple):
 @kernel
 def _draw(state: Activities, stream: Stream) -> tuple[Stream, int, int, tuple[np.uint64, np.uint64]]:
     stream, slot = draw_slot(state.urn, stream)
-    first = state.urn.slots[slot].first
+    first = state.urn.slots[slot]["first"]
     stream, second = _draw_neighbour(
         state, state.adjacency.neighbours[around(state.adjacency, first)], stream
     )
@@ -44,7 +44,7 @@ def _draw(state: Activities, stream: Stream) -> tuple[Stream, int, int, tuple[np
 
 @kernel
 def _draw_neighbour(state: Activities, neighbours: np.ndarray, stream: Stream) -> tuple[Stream, int]:
-    ceiling = state.urn.gauge[0].ceiling
+    ceiling = state.urn.gauge[0]["ceiling"]
     for _ in range(_GUESSES):
         stream, chance = uniform(stream)
         dart = chance * len(neighbours)
@@ -75,19 +75,21 @@ def _activity_of(state: Activities, node: int) -> float:
 
 @kernel
 def _set_activity(state: Activities, node: int, activity: float) -> None:
+    was_active = state.activity[node] > 0
     state.activity[node] = activity
     if state.active_neighbours[node] > 0:
         set_weight(state.urn, np.uint64(state.urn.slot_of[node]), activity)
-    if activity == 0:
-        _fall_silent(state, node)
+    if was_active != (activity > 0):
+        _tell_neighbours(state, node, -1 if was_active else 1)
 
 
 @cold_kernel
-def _fall_silent(state: Activities, node: int) -> None:
+def _tell_neighbours(state: Activities, node: int, change: int) -> None:
     for neighbour in state.adjacency.neighbours[around(state.adjacency, node)]:
-        state.active_neighbours[neighbour] -= 1
-        if state.active_neighbours[neighbour] == 0:
-            set_weight(state.urn, np.uint64(state.urn.slot_of[neighbour]), 0.0)
+        state.active_neighbours[neighbour] += change
+        if state.active_neighbours[neighbour] == max(change, 0):  # it has lost its last, or gained its first
+            share = state.activity[neighbour] if change > 0 else 0.0
+            set_weight(state.urn, np.uint64(state.urn.slot_of[neighbour]), share)
 
 
 @kernel
@@ -115,11 +117,16 @@ def _retie(state: Activities, edge: int, keeper: int, dropped: int, newcomer: in
         set_weight(state.urn, np.uint64(state.urn.slot_of[node]), share)
 
 
+@kernel
+def _holders_of(state: Activities, edge: int, first: int, second: int) -> tuple[np.uint64, np.uint64]:
+    return np.uint64(first), np.uint64(second)
+
+
 class NodeScheduler(Scheduler):
     """Picks an agent by its activity, then a neighbour by theirs."""
 
     name = "node"
-    kernels = Kernels(_draw, _activity_of, _set_activity, _is_stalled, _edge_of, _retie)
+    kernels = Kernels(_draw, _activity_of, _set_activity, _is_stalled, _edge_of, _retie, _holders_of)
     state: Activities
 
     def load(self, weights: np.ndarray | float, may_grow: bool) -> None:

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from model.engine.hints import keep_apart
-from model.engine.jit import cold_kernel, entry, kernel
-from model.engine.random_stream import Stream, as_fraction, full_product, random_bits
+from model.compiling.hints import keep_small
+from model.compiling.jit import cold_kernel, entry, kernel
+from model.state.random_stream import Stream, as_fraction, full_product, random_bits
 
 __all__ = [
     "NEARLY_FULL",
@@ -98,7 +98,7 @@ def draw_slot(urn: Urn, stream: Stream) -> tuple[Stream, np.uint64]:
     """Throw darts until one hits. The urn must not be empty."""
     while True:
         stream, bits = random_bits(stream)
-        slot, depth = dart_at_top_tier(bits, urn.gauge[0].area)
+        slot, depth = dart_at_top_tier(bits, urn.gauge[0]["area"])
         if slot >= np.uint64(urn.starts[1]):  # in a long run tier 0 gets nearly every dart
             slot, depth = dart_at(urn, bits)
         if depth < share_in(urn, slot):
@@ -108,7 +108,7 @@ def draw_slot(urn: Urn, stream: Stream) -> tuple[Stream, np.uint64]:
 @kernel
 def dart_at(urn: Urn, bits: np.uint64) -> tuple[np.uint64, float]:
     """The slot that these bits fall on, and how deep: they hit if the share in that slot is greater."""
-    whole, fraction = full_product(bits, np.uint64(urn.gauge[0].area))
+    whole, fraction = full_product(bits, np.uint64(urn.gauge[0]["area"]))
     dart, tier, passed, end = int(np.int64(whole)), 0, 0, 0
     for upper in range(_BUSY_TIERS):
         area = (urn.starts[upper + 1] - urn.starts[upper]) << (_TOP_BITS - upper)
@@ -117,7 +117,7 @@ def dart_at(urn: Urn, bits: np.uint64) -> tuple[np.uint64, float]:
         tier, passed = tier - beyond, passed + (area & beyond)
     dart -= passed
     if tier == _BUSY_TIERS:
-        tier = max(tier, urn.gauge[0].top)
+        tier = max(tier, urn.gauge[0]["top"])
         while dart >= _tier_area(urn, tier):
             dart -= _tier_area(urn, tier)
             tier += 1
@@ -141,21 +141,21 @@ def is_shallow(bits: np.uint64, area: int) -> bool:
 @kernel
 def share_in(urn: Urn, slot: np.uint64) -> float:
     """The weight in a slot, as a share of the ceiling."""
-    return urn.slots[slot].weight / urn.gauge[0].ceiling
+    return urn.slots[slot]["weight"] / urn.gauge[0]["ceiling"]
 
 
 @kernel
 def is_top_heavy(urn: Urn) -> bool:
     """Whether tier 0 has at least 3/4 of the area."""
-    area = urn.gauge[0].area
+    area = urn.gauge[0]["area"]
     return _tier_area(urn, 0) >= area - (area >> 2)
 
 
 @kernel
 def set_weight(urn: Urn, slot: np.uint64, weight: float) -> None:
     """Change the weight in a slot. Any item may be in another slot afterwards."""
-    if np.int64(slot) < urn.starts[1] and weight <= urn.gauge[0].ceiling < weight + weight:
-        urn.slots[slot].weight = weight
+    if np.int64(slot) < urn.starts[1] and weight <= urn.gauge[0]["ceiling"] < weight + weight:
+        urn.slots[slot]["weight"] = weight
     else:
         set_weight_in_any_tier(urn, slot, weight)
 
@@ -163,9 +163,9 @@ def set_weight(urn: Urn, slot: np.uint64, weight: float) -> None:
 @kernel
 def set_weight_in_any_tier(urn: Urn, slot: np.uint64, weight: float) -> None:
     """``set_weight`` without its guess that the item stays in tier 0, which is costly when often wrong."""
-    ceiling = urn.gauge[0].ceiling
-    before = urn.slots[slot].weight
-    urn.slots[slot].weight = weight
+    ceiling = urn.gauge[0]["ceiling"]
+    before = urn.slots[slot]["weight"]
+    urn.slots[slot]["weight"] = weight
     if weight > ceiling:
         _sort(urn, min(1.0, 1.5 * weight))  # with room to grow, and the weight still in tier 0
         return
@@ -200,9 +200,9 @@ def _cell_under(dart: int, fraction: np.uint64, tier: int, start: int) -> tuple[
 @kernel
 def _swap(urn: Urn, a: np.uint64, b: np.uint64) -> None:
     one, other = urn.slots[a], urn.slots[b]
-    one.first, other.first = other.first, one.first
-    one.second, other.second = other.second, one.second
-    one.weight, other.weight = other.weight, one.weight
+    one["first"], other["first"] = other["first"], one["first"]
+    one["second"], other["second"] = other["second"], one["second"]
+    one["weight"], other["weight"] = other["weight"], one["weight"]
     urn.item_in[a], urn.item_in[b] = urn.item_in[b], urn.item_in[a]
     urn.slot_of[urn.item_in[a]], urn.slot_of[urn.item_in[b]] = a, b
 
@@ -223,47 +223,47 @@ def _change_tier(urn: Urn, slot: np.uint64, old: np.uint64, new: np.uint64) -> N
         if border != slot:
             _swap(urn, slot, border)
             slot = border
-    gauge.area += WIDTHS[new] - WIDTHS[old]
-    gauge.top = min(gauge.top, goal)
+    gauge["area"] += WIDTHS[new] - WIDTHS[old]
+    gauge["top"] = min(gauge["top"], goal)
     _skip_empty_tiers(urn)
 
 
 @kernel
 def _skip_empty_tiers(urn: Urn) -> None:
     gauge = urn.gauge[0]
-    while gauge.top < ZERO and urn.starts[np.uint64(gauge.top + 1)] == 0:
-        gauge.top += 1
+    while gauge["top"] < ZERO and urn.starts[np.uint64(gauge["top"] + 1)] == 0:
+        gauge["top"] += 1
 
 
 @kernel
 def _lower_ceiling_if_faint(urn: Urn) -> None:
     """Faint cells may be nearly unfilled, so darts would miss without end if those were most of the area."""
     gauge = urn.gauge[0]
-    if gauge.top > 0 and 2 * _tier_area(urn, FAINT) > gauge.area:
+    if gauge["top"] > 0 and 2 * _tier_area(urn, FAINT) > gauge["area"]:
         _sort(urn, _heaviest(urn))
 
 
 @cold_kernel
 def _heaviest(urn: Urn) -> float:
-    keep_apart()
+    keep_small()
     heaviest = 0.0
     for slot in range(len(urn.slots)):
-        heaviest = max(heaviest, urn.slots[slot].weight)
+        heaviest = max(heaviest, urn.slots[slot]["weight"])
     return heaviest
 
 
 @cold_kernel
 def _sort(urn: Urn, ceiling: float) -> None:
     """Sort all items into the tiers of a new ceiling, in place, by counting."""
-    keep_apart()
+    keep_small()
     starts, cursors = urn.starts, urn.cursors
     cursors[:] = 0
     for slot in range(len(urn.slots)):
-        cursors[_tier(urn.slots[slot].weight, ceiling)] += 1
+        cursors[_tier(urn.slots[slot]["weight"], ceiling)] += 1
     _lay_out_tiers(urn, ceiling)
     for tier in range(ZERO + 1):
         while cursors[tier] < starts[tier + 1]:
-            home = _tier(urn.slots[cursors[tier]].weight, ceiling)
+            home = _tier(urn.slots[cursors[tier]]["weight"], ceiling)
             _swap(urn, np.uint64(cursors[tier]), np.uint64(cursors[home]))
             cursors[home] += 1
 
@@ -272,11 +272,11 @@ def _sort(urn: Urn, ceiling: float) -> None:
 def _lay_out_tiers(urn: Urn, ceiling: float) -> None:
     """Turn the tiers' sizes, given in ``cursors``, into their starts, and set the gauge to match."""
     gauge = urn.gauge[0]
-    gauge.area, gauge.ceiling, gauge.top = 0, ceiling, 0
+    gauge["area"], gauge["ceiling"], gauge["top"] = 0, ceiling, 0
     for tier in range(ZERO + 1):
         urn.starts[tier + 1] = urn.starts[tier] + urn.cursors[tier]
         urn.cursors[tier] = urn.starts[tier]
-        gauge.area += _tier_area(urn, tier)
+        gauge["area"] += _tier_area(urn, tier)
     _skip_empty_tiers(urn)
 
 
@@ -286,7 +286,11 @@ def _fill(urn: Urn, pairs: np.ndarray, weights: np.ndarray, may_grow: bool) -> N
     equal = len(weights) == 1
     for item in range(len(pairs)):
         slot = urn.slots[item]
-        slot.first, slot.second, slot.weight = pairs[item, 0], pairs[item, 1], weights[0 if equal else item]
+        slot["first"], slot["second"], slot["weight"] = (
+            pairs[item, 0],
+            pairs[item, 1],
+            weights[0 if equal else item],
+        )
     if equal:  # one tier, so nothing to sort
         ceiling = 1.0 if may_grow else weights[0]
         urn.cursors[_tier(weights[0], ceiling)] = len(pairs)

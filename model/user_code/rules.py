@@ -3,20 +3,20 @@
 import inspect
 import math
 import pickle
-import re
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from numbers import Real
 from typing import Any
 
 from agents import rules as equations
 from model.errors import InputError, RuleError
+from model.user_code.complaints import SlowRuleWarning, warn_of_python, why_not_compiled
 from model.user_code.functions import detached
 from model.user_code.loading import UserCode, load_code, names_a_file
 from model.user_code.reach import is_dispatcher, is_edited
+from model.user_code.scanning import like_compiled, scan
 
 __all__ = ["Rule", "SlowRuleWarning", "load_rule", "why_not_compiled"]
 
@@ -26,10 +26,6 @@ _BUILT_IN = {
 }
 _ARGUMENTS = {"opinion": "own, other, p", "weight": "weight, gap, p"}
 _FIELDS = ("confidence_bound", "compromise", "reinforcement", "decay", "engagement")
-
-
-class SlowRuleWarning(UserWarning):
-    """Numba could not compile a rule, so the model runs in Python."""
 
 
 class Rule:
@@ -66,7 +62,7 @@ class Rule:
 
     @property
     def compiled(self) -> bool:
-        """Whether the fast loop can run it. Asking compiles it, and warns once if that fails."""
+        """Whether compiled code can call it. Asking compiles it, and warns once if that fails."""
         return self.kernel is not None
 
     @cached_property
@@ -79,16 +75,32 @@ class Rule:
         """What compiled code calls, or None."""
         return _compile(self) if self.is_custom else self.function
 
+    @cached_property
+    def in_a_loop(self) -> Callable[..., float]:
+        """What a loop calls, compiled or not. Where the rule fails this gives NaN; ``__call__`` says why."""
+        return _for_a_loop(self) if self.is_custom else self.function
+
+    @cached_property
+    def _in_python(self) -> Callable[..., Any]:
+        """The function itself, or its compiled code if Python might differ from that in the last bit."""
+        if not self.is_custom:
+            return self.function
+        return (
+            like_compiled(self.function)
+            if scan(self.function).is_same_in_python
+            else self.kernel or self.function
+        )
+
     def __call__(self, first: float, second: float, p: Any) -> float:
+        in_python = self._in_python
         try:
-            # The compiled version when there is one: Python's maths may differ from it in the last bit.
-            value = self.kernel(first, second, p) if self.kernel else math.nan
-            if math.isnan(value):
+            value = in_python(first, second, p)
+            if value != value and in_python is not self.function:  # NaN may stand for an exception
                 value = self.function(first, second, p)
         except Exception as error:
             advice = f"Mend the rule. Its p has {', '.join(p._fields)}."
             raise self._error(first, second, f"raised {type(error).__name__}: {error}", advice) from error
-        if isinstance(value, Real) and 0 <= float(value) <= 1:
+        if (type(value) is float or isinstance(value, Real)) and 0 <= float(value) <= 1:
             return float(value)
         advice = "It must always return a number in [0, 1]; min(max(value, 0.0), 1.0) keeps one in range."
         raise self._error(first, second, f"returned {value!r}", advice)
@@ -146,12 +158,6 @@ def load_rule(spec: Any, kind: str) -> Rule:
         with suppress(OSError, TypeError):
             source = inspect.getsource(spec.py_func if is_dispatcher(spec) else spec)
     return Rule(kind, code.name, code.identity, source, code)
-
-
-def why_not_compiled(error: Exception) -> str:
-    """The one line of a Numba error that says what it could not do."""
-    lines = [line for line in re.sub(r"\x1b\[\d+m", "", str(error)).splitlines() if line.strip()]
-    return next((line for line in lines if not line.startswith("Failed in")), type(error).__name__)
 
 
 def _equation(kind: str, name: str) -> Any:
@@ -212,7 +218,7 @@ def _compile(rule: Rule) -> Any:
     import numba
 
     from agents.rules import RuleParameters
-    from model.engine.jit import entry
+    from model.compiling.jit import Entry
 
     def guarded(first: float, second: float, p: RuleParameters) -> float:
         # An exception would tear the loop down half way. NaN stops it cleanly; Python then finds the cause.
@@ -225,21 +231,43 @@ def _compile(rule: Rule) -> Any:
         value = written(first, second, p)
         return value
 
+    njit: Any = partial(
+        numba.njit,  # type: ignore[call-arg]
+        no_cfunc_wrapper=True,
+    )
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return rule.function
     arguments = (numba.float64, numba.float64, numba.typeof(RuleParameters(0.0, 0.0, 0.0, 0.0, 0.0)))
     try:
-        written = detached(rule.function, numba.njit(boundscheck=True))
+        written = detached(rule.function, njit(boundscheck=True))
         convert.__qualname__ = f"convert_{rule.fingerprint}"
-        as_number = numba.njit(convert, locals={"value": numba.float64})
-        kernel: Any = entry(guarded, rule.fingerprint, cached=rule.cacheable, _nrt=True, error_model="python")
-        kernel.compile(numba.float64(*arguments))
-        kernel.disable_compile()
-        return kernel
+        as_number = njit(convert, locals={"value": numba.float64})
+        kernel = Entry(guarded, rule.fingerprint, cached=rule.cacheable, _nrt=True, error_model="python")
+        kernel.compile(arguments)
+        kernel.dispatcher.disable_compile()
+        return kernel.dispatcher
     except Exception as error:
-        warnings.warn(
-            f"Numba cannot compile the {rule.kind} rule {rule.name}, so it runs in Python, thousands of "
-            "times more slowly. For full speed use only arithmetic and the math module. "
-            f"It said: {why_not_compiled(error)}",
-            SlowRuleWarning,
-            stacklevel=2,
+        reason = why_not_compiled(error, rule.function)
+        warn_of_python(
+            f"the {rule.kind} rule {rule.name}", f"that {reason}", "arithmetic and the math module"
         )
         return None
+
+
+def _for_a_loop(rule: Rule) -> Callable[..., float]:
+    from numba.extending import overload
+
+    from model.compiling.jit import KERNEL_OPTIONS
+
+    def value(first: float, second: float, p: Any) -> float:
+        try:
+            return rule(first, second, p)
+        except RuleError:
+            return math.nan
+
+    @overload(value, jit_options=KERNEL_OPTIONS, strict=False)
+    def compiled_value(first: Any, second: Any, p: Any) -> Any:
+        kernel = rule.kernel
+        return lambda first, second, p: kernel(first, second, p)
+
+    return value

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from model import AdaptiveDWModel
-from model.engine.jit import entry
-from model.engine.random_stream import (
+from model.compiling.jit import entry
+from model.scheduling import urn
+from model.state.random_stream import (
     full_product,
     load_stream,
     new_stream,
@@ -17,7 +18,6 @@ from model.engine.random_stream import (
     save_stream,
     uniform,
 )
-from model.scheduling import urn
 
 DRAWS = 400_000
 

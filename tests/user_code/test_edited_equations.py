@@ -28,7 +28,7 @@ def edited(tmp_path):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
 
     def run(script, replacements, ending="", data=b""):
-        from model.engine.code_cache import cache_folder
+        from model.compiling.code_cache import cache_folder
 
         text = (ROOT / "agents" / "rules.py").read_text(encoding="utf-8")
         for old, new in replacements.items():

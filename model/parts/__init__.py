@@ -1,1 +1,0 @@
-"""The base classes of ``AdaptiveDWModel``: what it offers besides its time step."""

@@ -1,0 +1,1 @@
+"""The arrays that a run is made of: its random stream, its ties, its counters and its tables of values."""

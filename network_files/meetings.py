@@ -1,0 +1,163 @@
+"""A table of meetings, or a timed contact list, as pairs of names in the order of their times."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from agents.errors import InputError
+from network_files.any_table import Columns, is_frame, read_columns
+from network_files.tables.column_names import named_ends, numbered_ends, plain_name
+
+__all__ = ["Meetings", "read_meetings"]
+
+_TIME_HEADINGS = "interactions t time timestamp datetime date times timestep step tick onset when zeit datum"
+_ROWS_TRIED = 500
+
+
+@dataclass(frozen=True)
+class Meetings:
+    """Rows in the order of their times. Those of one time keep the order of the table."""
+
+    name: str
+    first: np.ndarray
+    second: np.ndarray
+    others: dict[str, np.ndarray]
+    """The other columns that have headings, such as ``compromised``. From a file, their cells are text."""
+    lines: np.ndarray
+    """Each row's line in the file, or its row from 1 in a DataFrame or a list."""
+    notes: list[str]
+
+
+def read_meetings(
+    source: Any, are_tied: Callable[[Any, Any], bool] | None = None, **options: Any
+) -> Meetings:
+    """Read a path, a DataFrame, or a list of pairs.
+
+    Where a file has no headings, ``are_tied`` helps to tell its agents' columns from that of the time.
+    """
+    if is_frame(source) and {"first", "second"} <= set(source.columns):  # ours, which may be long
+        headings, columns = (
+            list(map(str, source.columns)),
+            [source[name].to_numpy() for name in source.columns],
+        )
+        table = Columns("The table", headings, columns, range(1, len(source) + 1), [])  # type: ignore[arg-type]
+    elif isinstance(source, list | np.ndarray) or (isinstance(source, tuple) and not _is_a_file(source)):
+        table = _from_pairs(source)
+    else:
+        table = read_columns(source, **options)
+    if len(table.columns) < 2:
+        raise InputError(f"{table.name} must have two columns of agents, with a row for each meeting.")
+
+    ends, time = _named_roles(table) if any(table.headings) else _guessed_roles(table, are_tied)
+    notes = list(table.notes)
+    order = np.arange(len(table.lines))
+    if time:
+        order = np.argsort(_times(table, time), kind="stable")
+    if time and not any(table.headings):
+        notes.append(
+            f"Took column {time[0] + 1} for the time, and {ends[0] + 1} and {ends[1] + 1} for who met."
+        )
+    elif not time and len(table.columns) > 2:
+        notes.append("No column is headed time, so the meetings are in the order of the rows.")
+    first, second = (_array(table.columns[end])[order] for end in ends)
+    others = {
+        heading: _array(column)[order]
+        for place, (heading, column) in enumerate(zip(table.headings, table.columns, strict=True))
+        if heading and place not in ends
+    }
+    return Meetings(table.name, first, second, others, np.asarray(table.lines, np.int64)[order], notes)
+
+
+def _is_a_file(source: tuple[Any, ...]) -> bool:
+    return len(source) == 2 and isinstance(source[0], bytes)
+
+
+def _from_pairs(pairs: Any) -> Columns:
+    rows = pairs.tolist() if isinstance(pairs, np.ndarray) else pairs
+    if not all(isinstance(row, list | tuple) and len(row) == 2 for row in rows):
+        raise InputError(
+            "A list of meetings must hold pairs, such as [('Ann', 'Bo')]. Give times in a table."
+        )
+    columns = [[row[0] for row in rows], [row[1] for row in rows]]
+    return Columns("The list", ["first", "second"], columns, list(range(1, len(rows) + 1)), [])
+
+
+def _array(cells: Any) -> np.ndarray:
+    return cells if isinstance(cells, np.ndarray) else np.fromiter(cells, object, len(cells))
+
+
+def _named_roles(table: Columns) -> tuple[tuple[int, int], list[int]]:
+    """The columns of the two agents, and those of the time: none, one, or a date and a time of day."""
+    names = list(map(plain_name, table.headings))
+    time = [names.index(name) for name in _TIME_HEADINGS.split() if name in names][:1]
+    if {"date", "time"} <= set(names) and time == [names.index("time")]:
+        time = [names.index("date"), *time]
+    rest = [place for place in range(len(names)) if place not in time]
+    ends = named_ends(table.headings) or numbered_ends(table.headings)
+    if ends and set(ends) <= set(rest):
+        return ends, time
+    if len(rest) == 2:
+        return (rest[0], rest[1]), time
+    raise InputError(
+        f"{table.name} has the columns {', '.join(table.headings)}, and it is not clear which two say "
+        "who met. Head those first and second, and the time, if there is one, time."
+    )
+
+
+def _guessed_roles(
+    table: Columns, are_tied: Callable[[Any, Any], bool] | None
+) -> tuple[tuple[int, int], list[int]]:
+    """The time comes before the two agents, as in SocioPatterns' files, or in the last column."""
+    if len(table.columns) == 2:
+        return (0, 1), []
+
+    def evidence(ends: tuple[int, int], time: int) -> tuple[int, bool]:
+        times = _as_times(table.columns[time][:_ROWS_TRIED])
+        if np.isnan(times).all():
+            return -1, False
+        pairs = zip(*(table.columns[end][:_ROWS_TRIED] for end in ends), strict=True)
+        return sum(are_tied(*pair) for pair in pairs) if are_tied else 0, bool(np.all(np.diff(times) >= 0))
+
+    readings = [((1, 2), 0), ((0, 1), len(table.columns) - 1)]
+    scores = [evidence(*reading) for reading in readings]
+    if scores[0] == scores[1]:
+        raise InputError(
+            f"{table.name} has no headings, and it is not clear which column is the time. "
+            "Add a first line such as: time first second"
+        )
+    ends, time = readings[scores.index(max(scores))]
+    return ends, [time]
+
+
+def _times(table: Columns, places: list[int]) -> np.ndarray:
+    cells: Any = table.columns[places[0]]
+    if len(places) == 2:
+        cells = [f"{day} {hour}" for day, hour in zip(cells, table.columns[places[1]], strict=True)]
+    times = _as_times(cells)
+    for row in np.flatnonzero(np.isnan(times))[:1]:
+        raise InputError(
+            f"{table.name} has {cells[row]!r} for the time in line {table.lines[row]}. Write each time as a "
+            "number, as 09:30, or as a date with the year first, such as 2024-03-01 09:30."
+        )
+    return times
+
+
+def _as_times(cells: Sequence[Any]) -> np.ndarray:
+    """Numbers that sort as the times do, with NaN for a cell that is not of the column's kind."""
+    import pandas as pd
+
+    column = pd.Series(cells)
+    if column.dtype.kind in "iuf":
+        return column.to_numpy(np.float64)
+    text = column.astype(str).str.strip()
+    if text.str.contains(",").any() and not text.str.contains(".", regex=False).any():
+        text = text.str.replace(",", ".")
+    numbers = pd.to_numeric(text, errors="coerce").to_numpy(np.float64)
+    if np.isnan(numbers).mean() <= 0.5:
+        return numbers
+    if text.str.fullmatch(r"\d\d?:\d\d(:\d\d(\.\d+)?)?").mean() > 0.5:
+        text = "2000-01-01 " + text.str.replace(r"^(\d):", r"0\1:", regex=True)
+    dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
+    return (dates - pd.Timestamp("2000-01-01", tz="UTC")).dt.total_seconds().to_numpy(np.float64)
