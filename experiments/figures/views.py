@@ -9,6 +9,7 @@ import pandas as pd
 from experiments.figures import KINDS
 from experiments.figures.labels import OPINION, in_order, is_number
 from experiments.figures.table import Table, spread
+from experiments.planning.changes import CHANGES, outline_of
 from experiments.planning.extras import AVERAGE
 from experiments.storage.columns import LOG_TIME
 from model.catalogue import catalogue
@@ -153,7 +154,8 @@ def varied(table: Table, runs: pd.DataFrame, whole: Sequence[str] = ()) -> dict[
                 for field in table.labels.having("field")
                 if table.labels.origin(field) == name and cells[field].nunique() > 1
             ]
-            alike = cells[name].astype(str).str.partition(":")[0].nunique() == 1
+            kind_of = outline_of if name == CHANGES else lambda text: text.partition(":")[0]
+            alike = cells[name].map(str).map(kind_of).nunique() == 1
             split = fields and alike and name not in whole
             counts |= {part: cells[part].nunique() for part in (fields if split else [name])}
     return counts

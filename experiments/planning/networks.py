@@ -10,7 +10,7 @@ from experiments.planning.inputs import Inputs, NetworkInput, digest_of, input_k
 from experiments.planning.setting import DIRECTED, OPINIONS, WEIGHTS, parameters_of
 from experiments.planning.source import Source, portable
 from experiments.planning.sweep import Block
-from experiments.planning.values import is_code, is_labels, is_values
+from experiments.planning.values import agents_named, is_code, is_values
 from model.errors import InputError
 from model.networks import Network, NetworkName, load_network, parse_network_name
 from model.user_code.loading import UserCode, load_code
@@ -95,7 +95,7 @@ def _named(inputs: Inputs, name: NetworkName, block: Block, fetch: bool) -> Netw
         if fetch:
             send_network(inputs, entry, load_network(label))
     elif _uses_weights(block) or any(
-        is_values(one, value) or is_labels(one, value)
+        is_values(one, value) or agents_named(one, value)
         for one in parameters_of(block.declared).values()
         for value in block.all_values(one.name)
     ):

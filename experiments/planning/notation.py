@@ -145,6 +145,11 @@ def expand_fields(name: str, text: str, notices: list[str]) -> list[str]:
     """
     if not re.match(r"\s*[\w-]+:[^\\/]*$", text):  # a path may have braces of its own
         return [text]
+    return expand_braces(name, text, notices)
+
+
+def expand_braces(name: str, text: str, notices: list[str]) -> list[str]:
+    """Likewise, in text that cannot be a path."""
     parts = _BRACES.split(text)
     choices = [
         [str(value) for value in _field_values(name, part, notices)] if at % 2 else [part]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from agents.declarations import Parameter
+from experiments.planning.changes import CHANGES
 from experiments.planning.extras import NEEDS_DURATION, Extras
 from experiments.planning.inputs import Inputs, NetworkInput
 from experiments.planning.networks import add_network, has_own_opinions, node_digest
@@ -23,7 +24,7 @@ from experiments.planning.setting import (
 )
 from experiments.planning.shards import Deal, Shard
 from experiments.planning.sweep import Block, Sweep
-from experiments.planning.values import is_code, is_labels, is_values, whole_number
+from experiments.planning.values import agents_named, is_code, is_values, whole_number
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError
 
@@ -114,7 +115,12 @@ def check_extras(plan: Plan) -> None:
     code = any(
         not (one.get("data") or one["argument"].endswith("_rule")) for one in plan.inputs.records.values()
     )
-    by_label = any(str(value).startswith("[") for cell in plan.cells for value in cell.setting.values())
+    by_label = any(
+        str(value).startswith("[")
+        or (name == CHANGES and agents_named(parameters_of(catalogue())[name], value))
+        for cell in plan.cells
+        for name, value in cell.setting.items()
+    )
     for (kind, label), network in plan.inputs.attachments.items():
         if kind == "network" and (code or by_label):
             plan.inputs.networks[label].facts["node_digest"] = node_digest(network)
@@ -194,7 +200,7 @@ class _Table:
         given = self._block.values | {name: [point[name]] for name in self._pinned}
         if has_own_opinions(self._block) and network.facts["origin"] != "generator":
             del given[OPINIONS]
-        for name in (name for name in given if self._parameters[name].kind == "share"):
+        for name in (name for name in given if self._parameters[name].kind in ("share", CHANGES)):
             self._check_agents(self._parameters[name], given[name], network)
         return {
             name: [self._name(name, value, network) for value in values] for name, values in given.items()
@@ -203,11 +209,11 @@ class _Table:
     def _check_agents(self, parameter: Parameter, values: list[Any], network: NetworkInput) -> None:
         """Labels must be the network's, and a share should come to at least one agent."""
         for value in values:
-            if not is_labels(parameter, value):
+            if not isinstance(value, str):
                 if value and network.nodes and not round(value * network.nodes):
                     self._judge(parameter.name + f" {value:g}", f"that share of {network.label} is nobody")
             elif network.sample is not None and network.facts["origin"] != "generator":
-                for label in sorted(set(parameter.check(value)) - set(map(str, network.sample.labels))):
+                for label in sorted(agents_named(parameter, value) - set(map(str, network.sample.labels))):
                     raise InputError(
                         f"{parameter.name} names {label!r}, and {network.label} has no such node. "
                         "The command 'inspect' shows its first labels."
@@ -244,7 +250,8 @@ class _Table:
         """The canonical setting and its baseline. A design's own values stay as they were given."""
         if items not in self._settled:
             asked = Setting(**self._unsaid | dict(items))
-            self._declared.check_together(self._declared.defaults | asked.checked(self._declared))
+            for stage in asked.stages(self._declared):
+                self._declared.check_together(stage)
             idle = asked.idle(self._declared)
             for name, value in items:
                 if name != FRESH and value != self._defaults[name]:

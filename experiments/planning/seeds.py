@@ -7,6 +7,7 @@ from collections.abc import Collection
 from functools import lru_cache
 from hashlib import blake2b
 
+from experiments.planning.changes import CHANGES
 from experiments.planning.setting import ALWAYS_NAMED, FRESH, Setting
 from experiments.planning.source import Source
 from model.catalogue import Catalogue, catalogue
@@ -45,7 +46,7 @@ def start_of(source: Source, setting: Setting, repeat: int) -> tuple[int, str, s
 def interaction_seed(
     seed: int, network: str, setting: Setting, repeat: int, declared: Catalogue | None = None
 ) -> int:
-    """The seed of the draws. It ignores when a run stops, so a later end extends the same run."""
+    """The seed of the draws. It ignores when a run stops and its changes, so runs agree until they part."""
     return _seed("interactions", seed, network, repeat, _dynamics(setting, declared or catalogue()))
 
 
@@ -56,7 +57,9 @@ def cell_id(network: str, setting: Setting) -> str:
 
 @lru_cache(maxsize=64)
 def _dynamics(setting: Setting, declared: Catalogue) -> str:
-    return _text(setting, [name for name, parameter in declared.parameters.items() if parameter.stopping])
+    return _text(
+        setting, [CHANGES, *(name for name, parameter in declared.parameters.items() if parameter.stopping)]
+    )
 
 
 def _text(setting: Setting, left_out: Collection[str] = ()) -> str:

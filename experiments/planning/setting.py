@@ -8,7 +8,9 @@ from typing import Any
 
 from agents.declarations import Distribution, Parameter
 from agents.distributions import FIELDS, parse_distribution
+from experiments.planning.changes import CHANGES, SweptChanges, known_changes, without_changes_to
 from model.catalogue import Catalogue, catalogue
+from model.changes import settings_over_time
 from model.errors import InputError
 
 # The text of every run's id and seed begins with these, in this order. Any other parameter joins it only
@@ -55,7 +57,7 @@ class _Opinions(Distribution):
 def parameters_of(declared: Catalogue) -> dict[str, Parameter]:
     """What a sweep can vary, by name."""
     own = {name: one for name, one in declared.parameters.items() if name not in OPINION_OPTIONS}
-    return own | {OPINIONS: _Opinions()}
+    return own | {OPINIONS: _Opinions(), CHANGES: SweptChanges(declared)}
 
 
 @lru_cache(maxsize=64)
@@ -127,7 +129,7 @@ class Setting(Mapping[str, Any]):
     @property
     def is_baseline(self) -> bool:
         """Whether weights never change."""
-        return all(getattr(self, name) == value for name, value in catalogue().baseline.items())
+        return self.baseline() == self
 
     def checked(self, declared: Catalogue) -> dict[str, Any]:
         """The declared parameters' values as variations expect them. Data stays a name."""
@@ -137,10 +139,16 @@ class Setting(Mapping[str, Any]):
             if name in declared.parameters and name != OPINIONS
         }
 
+    def stages(self, declared: Catalogue) -> list[dict[str, Any]]:
+        """All the declared parameters' values: at the start, and after each planned change."""
+        return settings_over_time(
+            declared.defaults | self.checked(declared), known_changes(self.changes, declared)
+        )
+
     def idle(self, declared: Catalogue | None = None) -> dict[str, str]:
-        """The parameters that have no effect here, each with the reason."""
-        declared = declared or catalogue()
-        return declared.idle(self.checked(declared))
+        """The parameters that have no effect here at any time, each with the reason."""
+        first, *later = map((declared or catalogue()).idle, self.stages(declared or catalogue()))
+        return {name: why for name, why in first.items() if all(name in stage for stage in later)}
 
     def canonical(self, declared: Catalogue | None = None, pinned: Collection[str] = ()) -> "Setting":
         """Fix each parameter that has no effect at its neutral value, so that equal runs are run once."""
@@ -150,10 +158,15 @@ class Setting(Mapping[str, Any]):
 
     def baseline(self, declared: Catalogue | None = None, off: Mapping[str, Any] | None = None) -> "Setting":
         """The same setting with adaptation switched off, by the values ``off`` or the declared ones."""
-        off = (declared or catalogue()).baseline if off is None else off
-        if all(self.get(name, ...) == value for name, value in off.items()):
+        declared = declared or catalogue()
+        off = declared.baseline if off is None else off
+        changes = without_changes_to(off, self.changes, declared)
+        if changes == self.changes and all(self.get(name, ...) == value for name, value in off.items()):
             return self
-        return self._replace(**off).canonical(declared)
+        fixed = self._replace(**off, changes=changes)
+        if CHANGES in fixed:  # nor is there a point in changing what only adaptive weights read
+            fixed = fixed._replace(changes=without_changes_to(fixed.idle(declared), changes, declared))
+        return fixed.canonical(declared)
 
 
 def _restore(values: dict[str, Any]) -> Setting:

@@ -52,6 +52,9 @@ def pack(value: Any) -> bytes:
     arrays: dict[str, Any] = {"opinions": value}
     if not isinstance(value, np.ndarray):
         texts = {"labels": list(value.labels), "attributes": dict(value.attributes)}
+        if value.edge_attributes:
+            columns = value.edge_attributes.items()
+            texts["edge_attributes"] = {key: [*map(_plain, values.tolist())] for key, values in columns}
         arrays = {name: np.frombuffer(json.dumps(text).encode(), np.uint8) for name, text in texts.items()}
         arrays |= {"edges": value.edges, "weights": value.edge_weights, "follows": value.follows}
     archive = io.BytesIO()
@@ -68,6 +71,7 @@ def unpack(content: bytes, name: str) -> Any:
     with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
         if "opinions" in arrays:
             return arrays["opinions"]
+        columns = json.loads(arrays["edge_attributes"].tobytes()) if "edge_attributes" in arrays else {}
         return Network(
             name,
             tuple(json.loads(arrays["labels"].tobytes())),
@@ -76,4 +80,5 @@ def unpack(content: bytes, name: str) -> Any:
             format="stored",
             attributes=json.loads(arrays["attributes"].tobytes()) if "attributes" in arrays else {},
             follows=arrays.get("follows"),
+            edge_attributes={key: np.array(values, object) for key, values in columns.items()},
         )

@@ -8,6 +8,7 @@ from typing import Any
 
 from agents.declarations import Parameter
 from agents.parameters import is_number
+from experiments.planning.changes import CHANGES, known_changes, listed_changes
 from experiments.planning.notation import (
     Typed,
     Written,
@@ -17,6 +18,7 @@ from experiments.planning.notation import (
     read_range,
     split_words,
 )
+from model.catalogue import catalogue
 from model.errors import InputError
 from model.parameters import check_count
 
@@ -75,6 +77,13 @@ def is_labels(parameter: Parameter, value: Any) -> bool:
     return parameter.kind == "share" and isinstance(value, str)
 
 
+def agents_named(parameter: Parameter, value: Any) -> set[str]:
+    """The labels in a checked value."""
+    if parameter.kind == CHANGES:
+        return {str(agent) for change in known_changes(value, catalogue()) for agent in change.agents}
+    return set(parameter.check(value)) if is_labels(parameter, value) else set()
+
+
 def split_code(text: str, names: Iterable[str] = ()) -> list[str]:
     """A comma ends a value only after a whole one, so that a path may contain commas."""
     whole = "|".join((*names, _CODE, ".+"))
@@ -83,6 +92,8 @@ def split_code(text: str, names: Iterable[str] = ()) -> list[str]:
 
 def swept_values(parameter: Parameter, given: Any, notices: list[str]) -> list[Any]:
     """The values of a list, a range or fields in braces, each checked."""
+    if parameter.kind == CHANGES:
+        return [parameter.check(value) for value in listed_changes(given, notices)]
     values = [value for item in _items(parameter, given) for value in _spelt_out(parameter, item, notices)]
     try:
         checked = [checked_value(parameter, value) for value in values]

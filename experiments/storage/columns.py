@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from agents import distributions
 from agents.declarations import Measure, Parameter
+from experiments.planning.changes import CHANGE_FIELDS, CHANGES, change_fields
 from experiments.planning.extras import AVERAGE, BURN_IN
 from experiments.planning.setting import FRESH, SEEDS, VARIATIONS, parameters_of
 from model.catalogue import catalogue
@@ -79,6 +80,10 @@ def describe(name: str, known: Mapping[str, Column]) -> Column:
         field = name.removeprefix(f"{parent.name}_")
         if field != name and field in _field_names(parent):
             label = f"{field} of {parent.label.lower()}"
+            if parent.kind == CHANGES:
+                what, _, number = field.partition("_")
+                label = f"{what.capitalize()} of {f'change {number}' if number else 'the change'}"
+                field = what.capitalize() if not number else name
             return Column(name, "field", label, field, parent=parent.name)
     return _plain(name, "other")
 
@@ -86,6 +91,8 @@ def describe(name: str, known: Mapping[str, Column]) -> Column:
 def _field_names(parent: Column) -> set[str]:
     from model.networks.names import FIELDS
 
+    if parent.kind == CHANGES:
+        return CHANGE_FIELDS
     if parent.role == "network":
         return {field for fields in FIELDS.values() for field in fields}
     if parent.kind in ("distribution", "choice"):
@@ -104,6 +111,8 @@ def fields_of(column: str, text: Any) -> dict[str, Any]:
 
     if not isinstance(text, str) or ":" not in text:
         return {}
+    if column == CHANGES:
+        return change_fields(text)
     kind, *parts = text.split(":")
     try:
         if column == "network":

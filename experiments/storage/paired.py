@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from experiments.planning.changes import CHANGES
 from experiments.planning.setting import ALWAYS_NAMED, DURATION, FRESH, Setting
 from experiments.storage.columns import LOG_TIME, columns_of, our_columns, setting_columns
 from experiments.storage.summary import counted_statuses
-from model.catalogue import catalogue
 
 __all__ = [
     "SETTING_COLUMNS",
@@ -62,9 +62,9 @@ def baseline_keys(results: pd.DataFrame) -> pd.DataFrame:
 
 def _without_idle(row: dict[str, Any]) -> dict[str, Any]:
     given = {name: value for name, value in row.items() if name in our_columns() and not pd.isna(value)}
-    baseline = Setting(**given | catalogue().baseline)
-    neutral = baseline.canonical()
-    return row | {name: getattr(neutral, name) for name in baseline.idle() if name in given}
+    # The weights' own columns are not among these, so their defaults stand for an adaptive run.
+    baseline = Setting(**given).baseline()
+    return row | {name: getattr(baseline, name) for name in (*baseline.idle(), CHANGES) if name in given}
 
 
 def independent_units(results: pd.DataFrame) -> list[str]:

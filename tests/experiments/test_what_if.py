@@ -1,0 +1,82 @@
+"""Planned changes, snapshots, logs of meetings and contact lists, in sweeps."""
+
+import pytest
+
+from experiments import load_history, load_paired, load_results, remove_runs, run_sweep
+from experiments.figures.charts import charts_of
+from experiments.planning.notation import Typed
+from experiments.planning.plan import make_plan
+from experiments.planning.sweep import define_sweep
+from experiments.storage.paired import paired_differences
+from model import InputError
+from tests.experiments.support import assert_rows_are_the_models
+
+pytestmark = pytest.mark.usefixtures("in_process")
+
+
+def planned(**sweep):
+    return make_plan(define_sweep(None, {"baseline": False} | sweep))
+
+
+@pytest.mark.parametrize(
+    ("given", "texts"),
+    [
+        ((5, "c", 0.4), ["5:c:0.4"]),
+        ([(9, "zealot", 3, True), (5, "confidence_bound", 0.4)], ["5:c:0.4;9:zealot:3:1"]),
+        ([[(5, "c", 0.4)], [], "6:c:0.4"], ["5:c:0.4", "6:c:0.4", "none"]),
+        ([None, "5:c:0.4"], ["5:c:0.4", "none"]),
+        ("{1e1,20}:c:{0.3:0.4:0.1}", ["10:c:0.3", "10:c:0.4", "20:c:0.3", "20:c:0.4"]),
+        ([Typed("none,{5,6}:c:0.4;7:cut:0:1")], ["5:c:0.4;7:cut:0:1", "6:c:0.4;7:cut:0:1", "none"]),
+    ],
+)
+def test_the_ways_to_list_changes(given, texts):
+    assert sorted(cell.setting.changes for cell in planned(changes=given).cells) == texts
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ("5:zealot:Ann:1", "no such node"),
+        ("5:noise:0.1", "needs a duration"),
+        ("5:duration:10", "duration"),
+        ("5:c:4", "confidence_bound must be"),
+    ],
+)
+def test_a_change_that_cannot_be_made_is_refused_before_anything_runs(changes, message):
+    with pytest.raises(InputError, match=message):
+        planned(changes=changes)
+
+
+def test_a_parameter_that_a_change_wakes_is_swept():
+    cells = planned(changes=["none", "5:media:0.1"], media_opinion=[0.2, 0.8], duration=10).cells
+    found = {(cell.setting.changes, cell.setting.media_opinion) for cell in cells}
+    assert found == {("none", 1), ("5:media:0.1", 0.2), ("5:media:0.1", 0.8)}
+
+
+def test_runs_agree_until_their_change_and_are_stored_and_replayed(tmp_path, command):
+    changes = ["none", "{100,200}:c:0.6;300:zealot:Medici:1"]
+    sweep = {"network": "florentine", "duration": 400, "repeats": 2, "keep": "history"}
+    results = run_sweep(sweep, tmp_path / "out", changes=changes)
+    assert_rows_are_the_models(results)
+    history = load_history(tmp_path / "out").query("repeat == 0 and not baseline")
+    kinds = history.groupby("interactions")["opinion_sd"].nunique()
+    assert (kinds.loc[:100].max(), kinds.loc[160], kinds.loc[400]) == (1, 2, 3)
+    plain = run_sweep(sweep | {"keep": ()}).set_index("run_id")["entropy"]
+    assert results.set_index("run_id")["entropy"][plain.index].equals(plain)
+
+    assert command("replay", tmp_path / "out", results["run_id"].iloc[-1])[0] == 0
+    assert "none differs" in command("run", tmp_path / "out", "--out", tmp_path / "again")[1]
+    assert remove_runs(tmp_path / "out", changes="none") == 4
+    (chart,) = charts_of(load_results(tmp_path / "out"), one_axes=True)[:1]
+    assert (chart.view.x, sorted(set(chart.points["x"]))) == ("changes_time", [100, 200])
+
+
+def test_a_baseline_gets_every_change_but_those_of_the_weights(tmp_path):
+    results = run_sweep(out=tmp_path, changes="50:c:0.5;60:delta:{0.1,0.9}", duration=100, repeats=3)
+    assert set(results.query("baseline")["changes"]) == {"50:c:0.5"}
+    assert set(results.query("baseline")["mean_weight"]) == {1}
+    stored = load_paired(tmp_path).query("measure == 'opinion_sd'")
+    assert paired_differences(results, "opinion_sd")["mean"].tolist() == pytest.approx(
+        stored["mean"].tolist()
+    )
+    assert stored["n"].tolist() == [3, 3]
