@@ -71,19 +71,19 @@ def _counts_rows(title: str, cells: list[Any]) -> bool:
 
 
 def _value(parameter: Parameter | None, cell: Any) -> Any:
-    if is_blank(cell) and not (parameter and parameter.optional):
-        raise InputError(
-            f"{parameter.name if parameter else 'network'} is blank. Give a value at every point."
-        )
-    if parameter is None:
-        return cell
-    if isinstance(cell, str) and parameter.kind in NUMERIC:
+    if parameter and isinstance(cell, str) and parameter.kind in NUMERIC:
         cell = read_count(parameter.name, cell) if parameter.kind == "count" else cell
         cell = (
             read_number(re.sub(r"^(-?\d+),(\d+([eE][-+]?\d+)?)$", r"\1.\2", cell))
             if type(cell) is str
             else cell
         )
+    if is_blank(cell) and not (parameter and parameter.optional):
+        raise InputError(
+            f"{parameter.name if parameter else 'network'} is blank. Give a value at every point."
+        )
+    if parameter is None:
+        return cell
     return checked_value(parameter, None if is_blank(cell) else cell)
 
 

@@ -64,12 +64,16 @@ def recall_plans(
 
 
 def plans_afresh(origin: Store, sample: int | None, moved: Sequence[str], shard: Shard | None) -> list[Plan]:
-    """All that a folder was asked to do, or a sample of it, for another folder."""
+    """All that a folder was asked to do, or a sample of its finished runs, for another folder."""
     seed, own = origin.facts("sweep")["seed"], Share.held_by(origin)
     cells = {cell.id: cell for cell in origin.cells()}
     groups = _asked(origin, cells, Extras(), None)
     if sample is not None:
-        groups = _sampled(groups, cells, own, sample, seed)
+        finished = {  # only these can be compared
+            extras: {name: [k for k in origin.finished(name) if has(some, k)] for name, some in asked.items()}
+            for extras, asked in groups.items()
+        }
+        groups = _sampled(finished, cells, own, sample, seed)
     elif own.shard:
         groups = {
             extras: {name: own.of(name, some) for name, some in asked.items()}

@@ -74,6 +74,7 @@ def test_python_raises_with_the_new_rows(small, tmp_path):
     copy = shutil.copytree(small, tmp_path / "copy")
     with closing(sqlite3.connect(copy / "sweep.sqlite")) as db, db:
         db.execute("UPDATE runs SET opinion_seed = 5")
+        db.execute("DELETE FROM runs WHERE repeat > 0")  # a sample is of the runs that were finished
     with pytest.raises(SweepError, match=r"3 of 3.*opinion_seed") as caught:
         run_sweep(copy, sample=3)
     assert len(caught.value.results) == 3
