@@ -17,6 +17,7 @@ from agents.rules import is_receptive
 from model import editing, interaction
 from model.agent_classes import agent_reporters_from, are_standard, read_own_traits
 from model.catalogue import Catalogue
+from model.changes import Change, Made, Timetable, read_changes, settings_over_time
 from model.clustering.tie_statistics import TieStatistics, clusters_hold, tie_statistics
 from model.compiling.jit import compiling_at_once
 from model.errors import InputError, NoEffectWarning
@@ -105,6 +106,7 @@ class AdaptiveDWModel(NetworkModel):
         log_meetings: bool = False,
         contacts: Any = None,
         snapshots: Any = None,
+        changes: Any = None,
         **kwargs: Any,
     ) -> None:
         # Were seed in the signature, Mesa 3.5's batch_run would overwrite it, and rename its rng column.
@@ -151,7 +153,9 @@ class AdaptiveDWModel(NetworkModel):
             "agent_reporters": agent_reporters,
         }
 
+        changes = read_changes(changes, settings.catalogue)
         later = {"log_meetings": log_meetings, "contacts": contacts, "snapshots": snapshots}
+        later["changes"] = changes or None
         self._arguments |= {
             name: value for name, value in later.items() if value is not None and value is not False
         }
@@ -160,17 +164,27 @@ class AdaptiveDWModel(NetworkModel):
             may_gain_ties = any(
                 "after" in variation.hooks() and not variation.keeps_reach for variation in settings.active
             )
+            may_gain_ties |= any(change.name in ("tie", "rewiring") for change in changes)
             contacts = read_contacts(
                 contacts, network, self._notes, may_gain_ties or settings["rewiring"] > 0
             )
         self.run_state = Run(settings, network, opinions, self.opinion_seed, self.interaction_seed, contacts)
         self.run_state.is_logging = _LOG_MEETINGS.check(log_meetings)
         self._snapshots = Snapshots(snapshots)
+        self._timetable = Timetable()
         self._engine = Engine(self.run_state)
         self.last_interaction: Interaction | Interruption | None = None
         self._measure_names = tuple(settings.catalogue.measures_for(settings, settings.active))
         self.run_state.start_variations(self)
         self._ready = True
+        if changes:
+            self._plan(changes)
+            for stage in settings_over_time(
+                settings.as_dict(), changes
+            ):  # a change may switch a variation on
+                self._measure_names = tuple(
+                    {**dict.fromkeys(self._measure_names), **settings.catalogue.measures_for(stage)}
+                )
         self._adopt(agent_class, agent_reporters)
         self._do_what_is_due()
         if not self.running:  # batch_run will take no step, and still wants a row
@@ -180,6 +194,7 @@ class AdaptiveDWModel(NetworkModel):
 
     def interact(self) -> Any:
         """One time step, as the paper tells it: an ``Interaction``, an ``Interruption`` or None."""
+        self._make_due_changes()  # the run may have been brought to an end by hand
         if not self.running:
             return None
         with interaction.undivided(self.run_state):
@@ -253,6 +268,7 @@ class AdaptiveDWModel(NetworkModel):
         return self._advance(check_count("n", n))
 
     def _advance(self, n: int) -> int:
+        self._make_due_changes()
         start, in_a_loop = self.interactions, n > 0 and self._loop_may_stand_in()
         while (left := min(start + n, self._last_time) - self.interactions) > 0 and self.running:
             self.last_interaction = None
@@ -265,11 +281,26 @@ class AdaptiveDWModel(NetworkModel):
     @property
     def _next_due_time(self) -> int:
         """When a loop must next hand back, for ``_do_what_is_due``."""
-        return self._snapshots.next_time or self._last_time
+        return int(min(self._snapshots.next_time or self._last_time, self._timetable.next_time))
 
     def _do_what_is_due(self) -> None:
         """Called at the start, and whenever time has moved on."""
+        self._make_due_changes()
         self._snapshots.take_if_due(self.run_state)
+
+    def _make_due_changes(self) -> None:
+        while self._timetable.is_due(self):
+            settings = self.run_state.settings
+            self._timetable.make_next(self, settings.catalogue, settings.as_dict())
+
+    def _plan(self, changes: Any) -> None:
+        settings = self.run_state.settings
+        changes = read_changes(changes, settings.catalogue)
+        for name in self._own_names.intersection(change.name for change in changes):
+            raise InputError(
+                f"{type(self).__name__} keeps {name} for itself. Pass {name}= to super().__init__."
+            )
+        self._timetable.plan(changes, self, settings.catalogue, settings.as_dict())
 
     def advance_through(self, times: Iterable[int]) -> Iterator[int]:
         """Run on to each of these rising times in turn, and yield it there.
@@ -347,7 +378,7 @@ class AdaptiveDWModel(NetworkModel):
     @property
     def running(self) -> bool:
         """Whether the run goes on. As in any Mesa model, setting it to False halts the run."""
-        return not self._halted and self.status == "running"
+        return not self._halted and (self.status == "running" or bool(self._timetable.pending))
 
     @running.setter
     def running(self, value: bool) -> None:
@@ -413,6 +444,10 @@ class AdaptiveDWModel(NetworkModel):
                 value = self._change(name, value)
             elif name == "log_meetings" and name not in names_set_anywhere(self._class):
                 self.run_state.is_logging = _LOG_MEETINGS.check(value)
+                return
+            elif name == "changes" and name not in names_set_anywhere(self._class):
+                self._plan(value)
+                self._make_due_changes()
                 return
             elif name in _ONLY_AT_THE_START and name not in names_set_anywhere(self._class):
                 raise InputError(f"{name} cannot be set on a model that exists. Give it when you make one.")
@@ -536,6 +571,16 @@ class AdaptiveDWModel(NetworkModel):
     def log_meetings(self) -> bool:
         """Whether meetings are logged. It can be switched on and off in mid-run."""
         return self.run_state.is_logging
+
+    @fallback
+    def changes(self) -> tuple[Change, ...]:
+        """The planned changes that are still to come. Setting this replaces them."""
+        return self._timetable.pending
+
+    @fallback
+    def changes_made(self) -> tuple[Made, ...]:
+        """Each planned change that the run has had, with the time at which it got it."""
+        return self._timetable.made
 
     @fallback
     def snapshots(self) -> dict[int, Snapshot]:

@@ -148,9 +148,10 @@ class Timetable:
     def next_time(self) -> float:
         return self.pending[0].time if self.pending else math.inf
 
-    def plan(self, source: Any, model: Changeable, known: Catalogue, settings: Mapping[str, Any]) -> None:
+    def plan(
+        self, changes: tuple[Change, ...], model: Changeable, known: Catalogue, settings: Mapping[str, Any]
+    ) -> None:
         """Replace the changes that are to come, or refuse now what would fail on the way."""
-        changes = read_changes(source, known)
         for change in changes:
             if change.time < model.interactions:
                 raise InputError(
