@@ -135,7 +135,7 @@ MOVES: dict[str, str | list[str]] = {
     # The page.
     "dashboard.axes": "dashboard.plans.axes",
     "dashboard.budget": "dashboard.runs.budget",
-    "dashboard.compiling": "dashboard.runs.compiling",
+    "dashboard.compiling": [],
     "dashboard.controls": "dashboard.views.controls",
     "dashboard.downloads": "dashboard.views.downloads",
     "dashboard.edits": "dashboard.plans.edits",

@@ -8,8 +8,10 @@ import numpy as np
 from agents.distributions import parse_distribution
 from dashboard.inputs.sources import Opinions, Sources, Upload
 from dashboard.inputs.uploads import OPINION_OPTIONS
-from dashboard.plans.settings import OWN_RULE, UPLOAD, Settings, fresh_seed, offer
+from dashboard.plans.limits import MAX_CHANGES
+from dashboard.plans.settings import OWN_RULE, UPLOAD, Settings, fresh_seed, is_live, offer
 from model import AdaptiveDWModel, InputError, load_network, load_rule
+from model.changes import read_changes
 from model.networks import parse_network_name
 
 _PASSED_ON = ("network_seed", "opinion_seed", "interaction_seed", "agent_class")
@@ -27,6 +29,32 @@ def first_settings(rules: dict[str, Any], variations: Any) -> Settings:
 def read_arguments(network: Any, arguments: dict[str, Any]) -> tuple[Settings, Sources]:
     """``arguments`` are those of ``AdaptiveDWModel``, and the page's own settings."""
     values = dict(arguments)
+    changes = values.pop("changes", None)
+    settings, sources = _read_start(network, values)
+    return _with_changes(settings, sources, changes), sources
+
+
+def _with_changes(settings: Settings, sources: Sources, source: Any) -> Settings:
+    """The page numbers its agents, and counts a parameter that is changed at t = 0 as a starting value."""
+    changes = read_changes(source, settings.known)
+    if len(changes) > MAX_CHANGES:
+        raise InputError(f"The page shows a run with at most {MAX_CHANGES} changes.")
+    index_of = sources.build(settings).index_of if any(change.is_edit for change in changes) else int
+    numbered = []
+    for change in changes:
+        if change.is_edit:
+            agents = [index_of(agent) for agent in change.agents]
+            numbered.append(change._replace(value=(*agents, *change.value[len(agents) :])))
+        elif change.time == 0:
+            settings = settings.changed({change.name: change.value})
+        elif is_live(settings, change.name):
+            numbered.append(change)
+        else:
+            raise InputError(f"On the page, {change.name} must stay the same through a run.")
+    return replace(settings, changes=tuple(numbered))
+
+
+def _read_start(network: Any, values: dict[str, Any]) -> tuple[Settings, Sources]:
     if (rng := values.pop("rng", None)) is not None:
         if values.get("seed") is not None:
             raise InputError("seed is another name for rng. Give only one of them.")

@@ -4,13 +4,24 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from dashboard.plans.edits import Change
+from dashboard.plans.edits import Change, takes_back
 from dashboard.plans.settings import Settings
 from dashboard.runs.run import Run
 from dashboard.runs.sweep import Sweep
 from model.catalogue import Catalogue, catalogue
 
 Judge = Callable[[Sequence[Run], Sweep | None], dict[str, Any] | None]
+
+
+def standing_moves(edits: Sequence[Change]) -> list[Change]:
+    """The edits that count in a puzzle. A link may also hold some that were taken back at once."""
+    moves: list[Change] = []
+    for edit in edits:
+        if undone := [move for move in moves if move.time == edit.time and takes_back(edit, move)]:
+            moves.remove(undone[-1])
+        elif (edit.name, edit.value[1]) != ("zealot", 0):
+            moves.append(edit)
+    return moves
 
 
 @dataclass(frozen=True)
@@ -63,11 +74,18 @@ class Lesson:
             settings = replace(settings, changes=self.changes)
         return settings != self.start(settings.seed, settings.offered)
 
-    def allows(self, edits: Sequence[Change]) -> bool:
-        """Whether these edits keep to a puzzle's tools and budget."""
-        made = edits[len(self.changes) :]
+    def own(self, changes: Sequence[Change]) -> tuple[Change, ...]:
+        """``changes`` without those that set the card up."""
+        given = len(self.changes)
+        return tuple(changes[given:] if tuple(changes[:given]) == self.changes else changes)
+
+    def allows(self, changes: Sequence[Change]) -> bool:
+        """Whether these changes keep to a puzzle's set-up, tools and budget."""
+        own = self.own(changes)
         return self.kind != "puzzle" or (
-            len(made) <= self.budget and all(edit.name in self.moves for edit in made)
+            len(changes) - len(own) == len(self.changes)
+            and all(edit.name in self.moves for edit in own)
+            and len(standing_moves(own)) <= self.budget
         )
 
     def left(self, settings: Settings) -> Settings:

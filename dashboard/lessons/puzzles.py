@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from dashboard.lessons.card import Lesson
+from dashboard.lessons.card import Lesson, standing_moves
 from dashboard.runs.run import Run
 from dashboard.runs.sweep import Sweep
 from dashboard.words.endings import count, largest_agreement
@@ -16,7 +16,7 @@ Goal = Callable[[AdaptiveDWModel, int], tuple[bool, str]]
 
 def _judge(goal: Goal, move: str, runs: Sequence[Run], _: Sweep | None) -> dict[str, Any]:
     (run,) = runs
-    moves = sum(run.acted.values())
+    moves = len(standing_moves(run.changes))
     if run.model.running:
         return {"over": False, "words": f"{count(moves, move)} so far. Press Play when you are ready."}
     solved, words = goal(run.model, moves)
@@ -41,18 +41,23 @@ def _split(model: AdaptiveDWModel, _: int) -> tuple[bool, str]:
     second, first = sorted([0, *model.cluster_sizes().tolist()])[-2:]
     if second >= 8:
         return True, f"They ended in camps of {first} and {second}."
-    return False, f"{first} of 24 still ended in one cluster. Look at the ties between the two groups."
+    return (
+        False,
+        f"{first} of 24 still ended in one cluster. Which tie between the groups joins agents closer than c?",
+    )
 
 
-_puzzle = partial(Lesson, kind="puzzle", speed=500, show={"pull": False, "outlines": True})
+_puzzle = partial(Lesson, kind="puzzle", speed=2000, show={"pull": False, "outlines": True})
+# With small steps, chance has little say: the outcome follows from who can hear whom at the start.
+_TWO_GROUPS = {"opinions": "communities:0.1", "compromise": 0.05}
 
 PUZZLES = (
     _puzzle(
         "bridge",
         "Build a bridge",
-        "Two villages have never met, and each is about to settle on a view of its own. Drag from one "
-        "agent to another to draw a tie. Point at an agent, or tap it, to see its opinion.",
-        {"network": "sbm:24:0.45:0", "confidence_bound": 0.35, "opinions": "communities:0.12", "seed": 25},
+        "Two villages have never met, and each is about to settle on a view of its own. Point at an agent, "
+        "or tap it, to see its opinion. Drag from one agent to another to draw a tie, or to remove yours.",
+        _TWO_GROUPS | {"network": "sbm:24:0.35:0", "confidence_bound": 0.35, "seed": 1992},
         question="Get 22 of the 24 to agree, with at most three new ties.",
         tools=("tie",),
         moves=("tie",),
@@ -65,14 +70,13 @@ PUZZLES = (
         "room",
         "Win the room",
         "Left alone, this room agrees near the middle. Click an agent to make it a zealot: it keeps the "
-        "opinion that it has, whatever it hears.",
+        "opinion that it has, whatever it hears. Click it again to take that back.",
         {"network": "er:30:0.25", "confidence_bound": 0.3, "duration": 6000, "seed": 5},
         question="Get 27 of the 30 above 0.6, with as few zealots as you can, and at most three.",
         tools=("zealot",),
         moves=("zealot",),
         budget=3,
         judge=partial(_judge, _won, "zealot"),
-        speed=2000,
         explanation="An extremist is heard by few. Pulling hard also tears the room in two, and the far half "
         "stops listening. One moderate who never gives way brings everyone along, slowly.",
     ),
@@ -80,14 +84,15 @@ PUZZLES = (
         "split",
         "Find the go-between",
         "These two groups start far apart, and yet they end up agreeing. Press Play to see it. Then start "
-        "afresh, and drag one agent left or right to change its opinion.",
-        {"network": "sbm:24:0.5:0.04", "confidence_bound": 0.35, "opinions": "communities:0.1", "seed": 67},
+        "afresh, and drag one agent left or right to change its opinion. Point at an agent, or tap it, to "
+        "see its opinion.",
+        _TWO_GROUPS | {"network": "sbm:24:0.35:0.025", "confidence_bound": 0.38, "seed": 76},
         question="Keep them in two camps of at least eight, by changing one opinion.",
         tools=("opinion",),
         moves=("opinion",),
         budget=1,
         judge=partial(_judge, _split, "changed opinion"),
-        explanation="Three ties cross between the groups, but at first only one joins agents who are closer "
-        "than c. The whole consensus hangs on a few early talks across it.",
+        explanation="Five ties cross between the groups, but at first only one joins agents who are closer "
+        "than c. The whole consensus hangs on those two: changing anybody else makes no difference.",
     ),
 )

@@ -79,7 +79,7 @@ STORIES = (
         "Each good talk makes two agents a little more open to each other, so a friend can later be heard "
         "from further away than a stranger.",
         {"confidence_bound": 0.15, "bound_reinforcement": 0.2},
-        question="Without trust this narrow-minded town ends in about four clusters. And with it?",
+        question="Without trust this narrow-minded town ends in two or three camps. And with it?",
         controls=("bound_reinforcement", "bound_decay"),
         against="Trust",
         source="After Li, Luo and Porter (arXiv 2303.07563).",

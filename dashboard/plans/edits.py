@@ -1,44 +1,20 @@
-"""Changes in mid-run: a parameter that is moved, or an edit by hand. Each is done, and written as Python."""
+"""Edits by hand. The page and its links name an agent by its number, and the model by its label."""
 
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
 from model import AdaptiveDWModel, InputError
+from model.catalogue import catalogue
+from model.changes import EDITS, Change, checked_change
 from model.parameters import check_count
 
-EDITS = ("opinion", "zealot", "tie", "cut")
-
-
-class Change(NamedTuple):
-    """What was done after ``time`` interactions.
-
-    ``name`` is a parameter's, or one of ``EDITS``. An edit's ``value`` is an agent's index and then its
-    opinion, 1 or 0 for being a zealot, or the index of the tie's other agent.
-    """
-
-    time: int
-    name: str
-    value: Any
-
-    @property
-    def is_edit(self) -> bool:
-        return self.name in EDITS
-
-    @property
-    def agents(self) -> tuple[int, ...]:
-        return self.value if self.name in ("tie", "cut") else self.value[:1] if self.is_edit else ()
+__all__ = ["EDITS", "Change", "check_agents", "checked_edit", "labelled", "requested_edit", "takes_back"]
 
 
 def checked_edit(time: int, name: str, agent: Any, detail: Any) -> Change:
-    agent = check_count("An agent's number", agent)
-    if name == "opinion":
-        if isinstance(detail, bool) or not isinstance(detail, int | float) or not 0 <= detail <= 1:
-            raise InputError(f"An opinion must be a number from 0 to 1, not {detail!r}.")
-        return Change(time, name, (agent, float(detail)))
-    if name == "zealot":
-        return Change(time, name, (agent, check_count("Being a zealot", detail, maximum=1)))
-    if check_count("An agent's number", detail) == agent:
-        raise InputError("A tie needs two different agents.")
-    return Change(time, name, (agent, int(detail)))
+    if name in ("tie", "cut"):
+        detail = check_count("An agent's number", detail)
+    return checked_change((time, name, check_count("An agent's number", agent), detail), catalogue())
 
 
 def check_agents(change: Change, agents: int) -> None:
@@ -46,8 +22,19 @@ def check_agents(change: Change, agents: int) -> None:
         raise InputError(f"There is no agent number {highest}: this network's run from 0 to {agents - 1}.")
 
 
+def labelled(changes: Iterable[Change], labels: Sequence[Hashable]) -> list[Change]:
+    """``changes`` as the model takes them."""
+
+    def with_labels(change: Change) -> Change:
+        check_agents(change, len(labels))
+        agents = [labels[agent] for agent in change.agents]
+        return change._replace(value=(*agents, *change.value[len(agents) :]))
+
+    return [with_labels(change) if change.is_edit else change for change in changes]
+
+
 def requested_edit(request: dict[str, Any], model: AdaptiveDWModel, time: int) -> Change:
-    """The zealot and tie tools switch: they make what is not there, and undo what is."""
+    """The zealot and tie tools switch: they make what is not there, and remove what is."""
     name, agents = request["name"], request["agents"]
     if name not in EDITS:
         raise InputError(f"An edit is one of {', '.join(EDITS)}.")
@@ -57,45 +44,16 @@ def requested_edit(request: dict[str, Any], model: AdaptiveDWModel, time: int) -
     check_agents(edit, len(model.opinions))
     if name == "zealot" and model.node_agents[agents[0]].is_zealot:
         return edit._replace(value=(agents[0], 0))
-    return edit._replace(name="cut") if name == "tie" and are_tied(model, *edit.value) else edit
+    return edit._replace(name="cut") if name == "tie" and _are_tied(model, *edit.value) else edit
 
 
-def are_tied(model: AdaptiveDWModel, first: int, second: int) -> bool:
+def takes_back(edit: Change, earlier: Change) -> bool:
+    """Whether ``edit`` removes the zealot or the tie that ``earlier`` made, or restores what it removed."""
+    if edit.name == earlier.name == "zealot":
+        return edit.agents == earlier.agents and edit.value != earlier.value
+    return {edit.name, earlier.name} == {"tie", "cut"} and set(edit.agents) == set(earlier.agents)
+
+
+def _are_tied(model: AdaptiveDWModel, first: int, second: int) -> bool:
     ends = model.edges
     return bool(((ends == first).any(axis=1) & (ends == second).any(axis=1)).any())
-
-
-def apply(change: Change, model: AdaptiveDWModel) -> bool:
-    """Do ``change``, unless it cannot act: a run that has ended keeps its parameters, and a tie that has
-    moved away cannot be cut. Returns whether it acted.
-    """
-    _, name, value = change
-    if not change.is_edit:
-        if acts := model.running:
-            setattr(model, name, value)
-        return acts
-    if name == "opinion":
-        model.node_agents[value[0]].opinion = value[1]
-    elif name == "zealot":
-        model.node_agents[value[0]].is_zealot = bool(value[1])
-    elif are_tied(model, *value) == (name == "tie"):
-        return False
-    else:
-        (model.add_tie if name == "tie" else model.cut_tie)(*(model.network.labels[agent] for agent in value))
-    return True
-
-
-def as_python(change: Change, variable: str, labels: Any, *, surely_acts: bool) -> list[str]:
-    """The lines that do what ``apply`` does. Its test is left out if the change is known to pass it."""
-    _, name, value = change
-    if name == "opinion":
-        return [f"{variable}.node_agents[{value[0]}].opinion = {value[1]!r}"]
-    if name == "zealot":
-        return [f"{variable}.node_agents[{value[0]}].is_zealot = {bool(value[1])}"]
-    if change.is_edit:
-        ends = ", ".join(repr(labels[agent]) for agent in value)
-        line = f"{variable}.{'add_tie' if name == 'tie' else 'cut_tie'}({ends})"
-        test = f"{set(value)} {'not in' if name == 'tie' else 'in'} map(set, {variable}.edges.tolist())"
-    else:
-        line, test = f"{variable}.{name} = {value!r}", f"{variable}.running"
-    return [line] if surely_acts else [f"if {test}:", f"    {line}"]

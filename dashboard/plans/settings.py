@@ -2,7 +2,7 @@
 
 import re
 import secrets
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,8 +11,9 @@ from agents.distributions import parse_distribution
 from dashboard.plans import limits
 from dashboard.plans.edits import EDITS, Change
 from dashboard.plans.sketch import BARS
-from dashboard.words.typed import read_typed
+from dashboard.words.typed import as_typed, read_typed
 from model.catalogue import Catalogue, catalogue
+from model.changes import settings_over_time
 from model.errors import InputError, did_you_mean
 from model.networks import parse_network_name
 from model.parameters import SEED_LIMIT, check_count
@@ -47,7 +48,7 @@ VERSION_1_AXIS = ("confidence_bound", "0.05:0.5")
 
 @dataclass(frozen=True)
 class Settings:
-    """Enough to reproduce a run: how it starts, and the changes made on the way.
+    """A run's plan: how it starts, and the changes made on the way. Views, links and Undo all read this.
 
     The fields are the page's own. The model's parameters are in ``given``, and ``settings[name]`` reads both.
     """
@@ -102,11 +103,14 @@ class Settings:
         return self[name] if name in CHECKS else self.offered.parameters[name].plain(self[name])
 
     def check(self, name: str, value: Any) -> Any:
-        if name in CHECKS:
-            return CHECKS[name](self, value)
-        if name not in self.offered.parameters:
+        if name not in CHECKS and name not in self.offered.parameters:
             raise InputError(f"There is no setting called {name!r}.{did_you_mean(name, self.names)}")
-        return _check_parameter(self.offered.parameters[name], value)
+        try:
+            if name in CHECKS:
+                return CHECKS[name](self, value)
+            return _check_parameter(self.offered.parameters[name], value)
+        except InputError as error:
+            raise InputError(as_typed(str(error), value)) from None
 
     def changed(self, values: Mapping[str, Any]) -> "Settings":
         """These settings with ``values`` checked and put in. A user's parameter brings its variation."""
@@ -122,20 +126,24 @@ class Settings:
             own["variations"] = _check_variations(
                 self, ",".join([self.variations, *(v.__name__ for v in users)])
             )
+        if own.get("span"):
+            _check_ends(self.offered.parameters[own.get("axis", self.axis)], own["span"])
         return replace(self, given=given, **own)
 
-    def at(self, time: int) -> "Settings":
-        """The values in force after ``time`` interactions, as a new run that keeps the edits at t = 0."""
-        values = {c.name: c.value for c in self.changes if c.time <= time and not c.is_edit}
-        return replace(self.changed(values), changes=tuple(c for c in self.edits if c.time == 0))
-
-    def stages(self) -> Iterator[dict[str, Any]]:
+    def stages(self) -> list[dict[str, Any]]:
         """The parameters at the start, and after each change to them."""
-        parameters = self.parameters
-        yield parameters
-        for _, name, value in self.changes:
-            if name in parameters:
-                yield (parameters := parameters | {name: value})
+        return settings_over_time(self.parameters, self.changes)
+
+    @property
+    def played(self) -> "Settings":
+        """These settings with only the changes that the view makes. The others stay in the link.
+
+        An experiment makes none, since each of its runs has other agents. No view changes a parameter later
+        than the run's limit.
+        """
+        limit = self["max_interactions"] if self["duration"] is None else self["duration"]
+        made = [change for change in self.changes if change.is_edit or change.time <= limit]
+        return replace(self, changes=() if self.view == "experiment" else tuple(made))
 
 
 def offer(variations: Any) -> Catalogue:
@@ -153,6 +161,12 @@ def optional_variations(offered: Catalogue) -> list[type[Variation]]:
     return [variation for variation in offered.variations if variation not in always]
 
 
+def is_live(settings: Settings, name: str) -> bool:
+    """Whether the page changes this setting in mid-run. Any other change restarts the run."""
+    found = settings.known.parameters.get(name)
+    return found is not None and found.live and not found.stopping and found.kind != "rule"
+
+
 def fresh_seed() -> int:
     """A seed that is short enough to read out to a class."""
     return 1 + secrets.randbelow(99_999)
@@ -167,10 +181,11 @@ def _check_parameter(parameter: Parameter, value: Any) -> Any:
         raise InputError(
             f"{parameter.name} must be one of {', '.join(parameter.choices)}, not {str(value)[:80]!r}."
         )
-    checked = parameter.check(None if value == "" and parameter.optional else value)
-    if parameter.kind == "count" and parameter.stopping and checked is not None:
-        check_count(parameter.name, checked, maximum=limits.MAX_INTERACTIONS)
-    return checked
+    if parameter.optional and str(value).lower() in ("", "none"):
+        return None
+    if parameter.kind == "count" and parameter.stopping:
+        check_count(parameter.name, value, maximum=limits.MAX_INTERACTIONS)
+    return parameter.check(value)
 
 
 def _check_network(_: Settings, value: Any) -> str:
@@ -205,6 +220,17 @@ def _check_span(_: Settings, value: Any) -> str:
     return ":".join(f"{end:.12g}" for end in sorted(ends))
 
 
+def _check_ends(axis: Parameter, span: str) -> None:
+    """Refuse a range by one of its own ends, and not later by a value between them that nobody typed."""
+    for end in span.split(":") if axis.kind in ("number", "numbers", "share", "count") else ():
+        try:
+            _check_parameter(axis, round(float(end)) if axis.kind == "count" else end)
+        except InputError as error:
+            raise InputError(
+                f"The experiment's range goes too far. {axis.label}{str(error).removeprefix(axis.name)}"
+            ) from None
+
+
 def _check_variations(settings: Settings, value: Any) -> str:
     offered = [variation.__name__ for variation in settings.offered.user_variations]
     wanted = {name.lower() for name in str(value).split(",") if name}
@@ -216,9 +242,11 @@ def _check_variations(settings: Settings, value: Any) -> str:
 
 
 def _check_axis(settings: Settings, value: Any) -> str:
-    return _choice(
-        "axis", tuple(settings.offered.parameters), settings.offered.aliases.get(str(value), value)
-    )
+    name = settings.offered.aliases.get(str(value), str(value))
+    names = {one.lower(): one for one in settings.offered.parameters}
+    if name.lower() not in names:
+        raise InputError(f"An experiment cannot vary {name[:80]!r}.{did_you_mean(name[:80], list(names))}")
+    return names[name.lower()]
 
 
 def _check_against(settings: Settings, value: Any) -> str:

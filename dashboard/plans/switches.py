@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from agents.declarations import Parameter, Variation
+from agents.variations.zealots import Zealots
 from dashboard.plans.settings import BASELINE, Settings, optional_variations
 
 
@@ -51,17 +52,26 @@ def without(settings: Settings, variation: type[Variation]) -> Side:
 
 
 def sides(settings: Settings, like: Settings | None = None) -> list[Side]:
-    """The run as it is set, and in any view but Watch its rival, which is chosen as for ``like`` if given."""
-    variation = switched_on(like or settings).get(settings.against)
+    """The run as it is set, and in any view but Watch its rival. An experiment's points are ``like`` it."""
+    like, fixed = like or settings, settings.offered.baseline
+    adapts = any(stage[name] != value for stage in like.stages() for name, value in fixed.items())
+    adapts |= like.view == "experiment" and like.axis in fixed
     if settings.view == "watch":
-        return [Side("adaptive", "", settings)]
-    if variation:
+        return [Side("adaptive" if adapts else BASELINE, "", settings)]
+    if variation := switched_on(like).get(settings.against):
+        other = without(settings, variation)
+        if variation is Zealots:  # those that were made by hand go too
+            other = _side(*other, ["zealot"])
         return [
-            Side("adaptive", f"With {title_of(variation).lower()}", settings),
-            without(settings, variation),
+            Side("adaptive" if adapts else "with", f"With {title_of(variation).lower()}", settings),
+            other,
         ]
-    fixed = settings.offered.baseline
-    baseline = _side(BASELINE, "Baseline: fixed ties", settings.changed(fixed), list(fixed))
+    moving = any(stage["rewiring"] for stage in settings.stages())
+    moving |= (like.view, like.axis) == ("experiment", "rewiring")
+    what = "weights" if moving else "ties"
+    baseline = _side(BASELINE, f"Baseline: fixed {what}", settings.changed(fixed), list(fixed))
+    if not adapts:
+        return [Side("fixed", f"As set: also fixed {what}", settings), baseline]
     return [Side("adaptive", "Adaptive ties", settings), baseline]
 
 

@@ -30,7 +30,7 @@ class Sweep:
     """Covers every value once before repeating any, so that a rough curve appears early and then firms up."""
 
     def __init__(self, settings: Settings, sources: Sources) -> None:
-        self.settings, self._sources = settings, sources
+        self.settings, self.sources = settings, sources
         self.limit = min(settings["max_interactions"], MAX_EXPERIMENT_INTERACTIONS)
         self.values = [settings.check(settings.axis, value) for value in axis_values(settings)]
         if settings.network != "upload" or not sources.upload or sources.upload.network.edge_weights is None:
@@ -66,7 +66,7 @@ class Sweep:
         """Find out now, and not halfway through, that a choice does not suit this network."""
         if choices_of(self.settings.offered.parameters[self.settings.axis]):
             for side, _ in self.points:
-                self._sources.build(side.settings)
+                self.sources.build(side.settings)
 
     def settings_of(self, run: int) -> Settings:
         job = self.plan[run]
@@ -76,12 +76,15 @@ class Sweep:
         """Finish ``runs`` more, or work until the deadline. The next call picks up a long run."""
         goal = min(self.size, len(self.rows) + runs)
         while len(self.rows) < goal:
-            model = self._model = self._model or self._sources.build(self.settings_of(len(self.rows)))
+            model = self._model = self._model or self.sources.build(self.settings_of(len(self.rows)))
             self._pacer.advance(model, MAX_EXPERIMENT_INTERACTIONS)
             if not model.running:
                 point, side, repeat, seed = self.plan[len(self.rows)]
-                job = {self.settings.axis: self.values[point], "model": self.points[point][side].key}
-                self.rows.append(job | {"repeat": repeat, "seed": seed} | model.measures())
+                key, _, settings = self.points[point][side]
+                job = {self.settings.axis: settings.parameters.get(self.settings.axis), "model": key}
+                job |= {"repeat": repeat, "seed": seed}
+                # The other side may hold the axis still, as the baseline does δ. This says where its dot is.
+                self.rows.append(job | model.measures() | {"plotted_at": self.values[point]})
                 self._groups.append(final_groups(model))
                 self._model = None
             if expired(deadline):
@@ -110,7 +113,9 @@ class Sweep:
             if isinstance(value, int | float) and math.isfinite(value)
         }
         ended = row["status"] in ("converged", "finished")
-        return self.plan[run]._asdict() | {"ended": ended, "groups": self._groups[run], "measures": measures}
+        has_value = row[self.settings.axis] == row["plotted_at"]
+        facts = {"ended": ended, "has_value": has_value, "groups": self._groups[run], "measures": measures}
+        return self.plan[run]._asdict() | facts
 
     def _limited(self, point: Settings) -> Settings:
         if point["duration"] is None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from dashboard.plans.settings import UPLOAD, Settings
 from dashboard.views.links import read_link, worded, write_link
 from dashboard.views.stage import Stage
+from dashboard.words.endings import count
 from model import InputError
 from model.catalogue import Catalogue
 
@@ -25,11 +26,9 @@ def follow(link: str, offered: Catalogue, stage_of: Callable[[Settings], Stage])
     idle = set.intersection(*(set(settings.known.idle(stage)) for stage in settings.stages()))
     is_old = write_link(settings).startswith("v=1&")  # those may hold idle changes, which the model lets pass
     acting = tuple(change for change in settings.changes if is_old or change.name not in idle)
-    if settings.view == "experiment" or acting != settings.changes:
-        notices += ["The link's changes in mid-run that could have no effect were left out."] * bool(
-            settings.changes
-        )
-        settings = replace(settings, changes=() if settings.view == "experiment" else acting)
+    if acting != settings.changes:
+        notices.append("The link's changes in mid-run that could have no effect were left out.")
+        settings = replace(settings, changes=acting)
     try:
         stage = stage_of(settings)
     except InputError:
@@ -38,11 +37,22 @@ def follow(link: str, offered: Catalogue, stage_of: Callable[[Settings], Stage])
     if (
         card
         and card.kind == "puzzle"
-        and (card.is_altered(stage.settings) or not card.allows(stage.settings.edits))
+        and (card.is_altered(stage.settings) or not card.allows(stage.settings.changes))
     ):
         notices.append("The link changes the puzzle's rules, so it opens as an ordinary run.")
         stage = stage_of(card.left(stage.settings))
-    return stage, notices
+    return stage, notices + unplayed(stage)
+
+
+def unplayed(stage: Stage) -> list[str]:
+    """A notice if the plan has changes that this view does not make."""
+    if not (left_out := len(stage.settings.changes) - len(stage.runs[0].changes)):
+        return []
+    if stage.sweep:
+        return [
+            "An experiment's runs have no edits or changes in mid-run. Yours are kept for Watch and Compare."
+        ]
+    return [f"{count(left_out, 'change')} can have no effect, being planned for after the run's limit."]
 
 
 def without_needs(settings: Settings, *, weights: bool = False) -> Settings:

@@ -7,45 +7,67 @@ from agents.declarations import Parameter
 from dashboard.inputs.sources import Sources
 from dashboard.lessons import STORIES
 from dashboard.plans.axes import choices_of
-from dashboard.plans.edits import Change
+from dashboard.plans.edits import Change, takes_back
 from dashboard.plans.limits import MAX_CHANGES
-from dashboard.plans.settings import UPLOAD, Settings, optional_variations
+from dashboard.plans.settings import UPLOAD, Settings, is_live, optional_variations
 from dashboard.plans.switches import choices_that_start, without
 from dashboard.sessions.following import without_needs
-from dashboard.views.links import is_live
 from dashboard.views.stage import Stage
 from dashboard.words.endings import count
 from model import InputError
 
 
-def with_values(stage: Stage, values: dict[str, Any]) -> list[Change] | None:
-    """The run's changes with ``values`` set now, or None if they need a new run."""
+def with_values(stage: Stage, values: dict[str, Any]) -> Settings | None:
+    """The plan with ``values`` set now, or None if they need a new run."""
     now, current = stage.clock, stage.current
     idle = current.known.idle(current.parameters)
     if not all(is_live(stage.settings, name) and name not in idle for name in values):
         return None
-    earlier = [c for c in stage.settings.changes if c.time < now or (c.time == now and c.name not in values)]
-    changes = [*earlier, *(Change(now, name, value) for name, value in values.items())]
-    under_way = now > 0 and all(run.model.running for run in stage.runs)
+    earlier = [change for change in _so_far(stage) if change.time < now or change.name not in values]
+    changes = (*earlier, *(Change(now, name, value) for name, value in values.items()))
+    plan = replace(stage.settings, changes=changes)
     in_puzzle = stage.card is not None and stage.card.kind == "puzzle"
-    if not under_way or in_puzzle or len(changes) > MAX_CHANGES or not stage.can_follow(changes):
+    if now == 0 or stage.has_ended or in_puzzle or len(changes) > MAX_CHANGES:
         return None
-    return changes
+    return plan if stage.sources.supplied(plan) == stage.supplied else None
 
 
-def with_edit(stage: Stage, edit: Change) -> list[Change]:
-    """The run's changes up to ``edit``. Several nudges of one opinion at one moment count as one edit."""
-    changes = [change for change in stage.settings.changes if change.time <= edit.time]
-    last = changes[-1] if len(changes) > len(stage.card.changes if stage.card else ()) else None
-    is_nudge = (
-        last is not None and edit.name == "opinion" and (*last[:2], last.agents) == (*edit[:2], edit.agents)
-    )
-    changes = [*(changes[:-1] if is_nudge else changes), edit]
-    if len(changes) > MAX_CHANGES:
-        raise InputError(f"A run holds at most {MAX_CHANGES} edits and changes. Undo one, or restart.")
-    if stage.card and not stage.card.allows([change for change in changes if change.is_edit]):
-        raise InputError(f"{stage.card.question} Undo a move, or start afresh, to try another way.")
-    return changes
+def with_edit(stage: Stage, edit: Change) -> Settings:
+    """The plan up to ``edit``. Several nudges of one opinion at one moment count as one edit.
+
+    An edit that reverses one of the same moment, or any move in a puzzle, removes that one from the plan.
+    """
+    card, changes = stage.card, _so_far(stage)
+    own = list(card.own(changes) if card else changes)
+    given = changes[: len(changes) - len(own)]
+    in_puzzle = card is not None and card.kind == "puzzle"
+    reversed_ = [old for old in own if takes_back(edit, old) and (in_puzzle or old.time == edit.time)]
+    if reversed_:
+        own.remove(reversed_[-1])
+    elif edit.name == "opinion" and own and (*own[-1][:2], own[-1].agents) == (*edit[:2], edit.agents):
+        own[-1] = edit
+    else:
+        own.append(edit)
+    plan = replace(stage.settings, changes=(*given, *own))
+    if len(plan.changes) > MAX_CHANGES:
+        raise InputError(
+            f"A run holds at most {MAX_CHANGES} edits and changes. Undo one, or take a new seed."
+        )
+    if card and not card.allows(plan.changes):
+        raise InputError(f"{card.question} Undo a move, or start afresh, to try another way.")
+    return plan
+
+
+def replaced_future(stage: Stage) -> list[str]:
+    """A notice if a change made now takes the place of later ones."""
+    later = len(stage.runs[0].changes) - len(stage.past)
+    return [f"This takes the place of {count(later, 'later change')}. Undo takes it back."] * bool(later)
+
+
+def _so_far(stage: Stage) -> list[Change]:
+    """The changes behind the screen. One that came early gets that time, so that the next can follow it."""
+    now = stage.clock
+    return [one if one.time <= now else one._replace(time=stage.time_of(one)) for one in stage.past]
 
 
 def switched(settings: Settings, name: str, *, on: bool) -> Settings:
@@ -86,8 +108,11 @@ def carried_over(
         wanted = wanted if wanted.network == UPLOAD else without_needs(wanted)
     if moved and wanted.opinions == UPLOAD:
         wanted = replace(wanted, opinions="uniform")
-    if moved or wanted.seed != old.seed or wanted.view == "experiment":
-        wanted = replace(wanted, changes=card.changes if card and wanted.lesson and not moved else ())
-    if (lost := len(old.edits) - len(wanted.edits)) > 0 and not (card and card.changes):
-        notices.append(f"This is a new run, without your {count(lost, 'edit')}. Those belonged to the last.")
+    if moved or wanted.seed != old.seed:  # the edits were to agents who are now gone
+        given = card.changes if card and wanted.lesson else ()
+        wanted = replace(wanted, changes=(*given, *(one for one in wanted.changes if not one.is_edit)))
+        if lost := sum(change.is_edit for change in stage.own_changes):
+            notices.append(
+                f"This is a new run, without your {count(lost, 'edit')}. Undo returns to the last."
+            )
     return wanted, sources or stage.sources, notices

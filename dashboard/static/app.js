@@ -18,6 +18,8 @@ import { Store } from "./store.js";
 import { Terms } from "./terms.js";
 import { Theme } from "./theme.js";
 
+const BRIEF_MESSAGE_MS = 8000;
+
 /** Returns the function that takes the page down again. */
 export function mount(model, element) {
   element.innerHTML = model.get("sources")["page.html"];
@@ -44,7 +46,7 @@ class App {
       this.transport.update();
       this.redraw();
     });
-    this.address = standalone ? new Address(store, this.player) : null;
+    this.address = standalone ? new Address(store, this.player, (link, entry) => this.goBack(link, entry)) : null;
     if (this.address?.compact) root.dataset.compact = this.address.compact;
     this.transport = new Transport(this);
     this.editor = new Editor(this);
@@ -55,14 +57,14 @@ class App {
     store.on("settings", () => this.showSettings());
     store.on("frame", () => this.showFrame());
     store.on("message", (reply) => this.showMessage(reply));
-    store.on("compiling", (words) => setText(this.parts.compiling, words ?? ""));
     this.wireSwitches();
   }
 
   async start() {
     const { store, address } = this;
     this.theme.apply();
-    const reply = await store.send({ type: "open", link: address?.query, first: address?.firstVisit });
+    const { query, firstVisit, entry } = address ?? {};
+    const reply = await store.send({ type: "open", link: query, first: firstVisit, entry });
     if (!store.version) return;
     await document.fonts.load("1em Roboto").catch(() => {}); // a canvas would not wait for it
     this.theme.apply();
@@ -71,6 +73,7 @@ class App {
     this.begin(this.standalone && !reply.error && !place);
     if (place) {
       this.player.setSpeed(place.speed);
+      this.learn.recall();
       if (place.time) store.seek(place.time);
       if (!store.finished) this.player.setMode(place.mode);
     }
@@ -84,6 +87,26 @@ class App {
     const reply = await this.store.send({ type: "follow", link });
     if (!reply.error) this.begin(true);
     return reply;
+  }
+
+  undo() {
+    return this.travel({ type: "undo" });
+  }
+
+  goBack(link, entry) {
+    return this.travel({ type: "return", link, entry });
+  }
+
+  /** Show an earlier or a later plan, paused where it was left. */
+  async travel(request) {
+    const { store, player } = this;
+    const { card } = store;
+    player.setMode("paused");
+    const reply = await store.send(request);
+    if (reply.go_back) history.back();
+    if (store.card !== card) this.begin(false);
+    if (!reply.error && reply.notices?.length === 1)
+      this.fading = setTimeout(() => (this.parts.message.hidden = true), BRIEF_MESSAGE_MS);
   }
 
   begin(mayPlay) {
@@ -147,10 +170,13 @@ class App {
     parts.dismiss.onclick = () => (parts.message.hidden = true);
     parts.back.onclick = () => {
       player.setMode("paused");
-      store.set({ view: "experiment" });
+      store.send({ type: "to_experiment" });
     };
+    parts.undo.onclick = () => this.undo();
     const { signal } = this.listeners;
     listenToKeys(this.standalone ? document : root, parts, signal);
+    for (const type of ["keydown", "keyup", "pointerdown"])
+      root.addEventListener(type, ({ repeat }) => (store.keyRepeats = Boolean(repeat)), { capture: true });
     addEventListener("resize", () => this.theme.apply(this.theme.name), { signal }); // text follows the window
   }
 
@@ -179,8 +205,13 @@ class App {
     root.dataset.view = store.settings.view;
     root.dataset.card = store.card?.kind ?? "";
     press(parts.views.children, store.settings.view);
-    parts.back.hidden = !store.settings.about.from_experiment;
-    if (address?.update()) parts.message.hidden = true; // it was about settings that have since changed
+    const { link, about } = store.settings;
+    parts.back.hidden = !about.from_experiment;
+    parts.undo.hidden = !about.can_undo;
+    parts.undo.title = `Undo ${about.entry.deed ?? "the last change"} (U)`;
+    if (link !== this.link) parts.message.hidden = true; // it was about settings that have since changed
+    this.link = link;
+    address?.update();
     if (address) parts.fullPage.href = address.full;
   }
 
@@ -191,6 +222,7 @@ class App {
 
   showMessage({ error, notices = [] }) {
     const { message, messageText } = this.parts;
+    clearTimeout(this.fading);
     message.classList.toggle("dw-error", Boolean(error));
     messageText.replaceChildren(...(error ? [error, ...notices] : notices).map((text) => h("p", {}, text)));
     message.hidden = false;

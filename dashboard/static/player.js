@@ -86,8 +86,8 @@ export class Player {
     this.waiting = true;
     const reply = await this.store.send(message, { quiet: true });
     this.waiting = false;
-    if (!reply.error || reply.lost) return; // play goes on by itself once the connection is back
-    this.setMode("paused");
-    this.store.emit("message", reply);
+    if (reply.lost) return; // play goes on by itself once the connection is back
+    if (reply.error) this.setMode("paused");
+    if (reply.error || reply.notices?.length) this.store.emit("message", reply);
   }
 }

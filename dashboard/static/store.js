@@ -1,6 +1,6 @@
 // The browser's copy of the session: the settings, the scene, and each run with its history so far.
 
-const COMPILING_POLL_MS = 400;
+const TIME_REQUESTS = ["play", "step", "seek"];
 
 export class Store extends EventTarget {
   page = null;
@@ -15,15 +15,15 @@ export class Store extends EventTarget {
   result = null;
   solution = null; // of the open card, unless a teacher holds it back
   unanswered = [];
-  compiling = null;
   seeking = null;
+  keyRepeats = false; // what a held key does is one step for Undo
 
   constructor(channel) {
     super();
     this.channel = channel;
   }
 
-  /** Listen for "page", "scene", "settings", "frame", "finished", "prediction", "message" or "compiling". */
+  /** Listen for "page", "scene", "settings", "frame", "finished", "prediction" or "message". */
   on(event, listener) {
     this.addEventListener(event, ({ detail }) => listener(detail));
   }
@@ -59,7 +59,7 @@ export class Store extends EventTarget {
       for (let arrived = false; !arrived;) {
         const [goal, starts] = [this.seeking, this.version[0]];
         const reply = await this.send({ type: "seek", time: goal });
-        arrived = reply.error || this.version[0] !== starts || (!reply.seeking && goal === this.seeking);
+        arrived = reply.error || (goal === this.seeking && (this.version[0] !== starts || !reply.seeking));
       }
       this.seeking = null;
       this.emit("frame");
@@ -70,7 +70,8 @@ export class Store extends EventTarget {
   /** Send a request, take in its reply, and return the reply. A `quiet` caller shows messages itself. */
   async send(message, { buffers, quiet } = {}) {
     if (message.values) this.unanswered.push(message.values);
-    const reply = await this.whenCompiled(message, buffers);
+    const repeats = this.keyRepeats && (message.values || message.name === "opinion");
+    const reply = await this.ask(repeats ? { ...message, repeats_key: true } : message, buffers);
     this.unanswered = this.unanswered.filter((values) => values !== message.values);
     if (reply.page) {
       this.page = reply.page;
@@ -79,25 +80,9 @@ export class Store extends EventTarget {
     if (reply.version) this.takeIn(reply);
     if (reply.error && this.settings) this.emit("settings"); // puts a refused control back
     if (!quiet && (reply.error || reply.notices?.length)) this.emit("message", reply);
-    if (reply.seeking && message.type !== "seek") await this.seek(reply.seeking);
-    return reply;
-  }
-
-  /** Ask until the server has the code for it. Later choices wait their turn, while the old run plays on. */
-  async whenCompiled(message, buffers) {
-    while (this.compiling && !["play", "step", "seek"].includes(message.type)) await this.compiling;
-    let reply = await this.ask(message, buffers);
-    if (!reply.compiling) return reply;
-    let done;
-    this.compiling = new Promise((resolve) => (done = resolve));
-    this.emit("compiling", reply.compiling);
-    while (reply.compiling) {
-      await new Promise((resolve) => setTimeout(resolve, COMPILING_POLL_MS));
-      reply = await this.ask(message, buffers);
-    }
-    this.compiling = null;
-    this.emit("compiling", null);
-    done();
+    // A new plan has a time of its own, which takes over from any that was still being sought.
+    const takesOver = this.seeking !== null && reply.settings && !TIME_REQUESTS.includes(message.type);
+    if (message.type !== "seek" && (reply.seeking || takesOver)) await this.seek(reply.seeking ?? this.clock);
     return reply;
   }
 

@@ -3,12 +3,12 @@
 import csv
 import inspect
 import io
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from agents.distributions import parse_distribution
 from dashboard.inputs.sources import Sources
-from dashboard.plans.edits import as_python
+from dashboard.plans.edits import labelled
 from dashboard.plans.settings import OWN_RULE, UPLOAD, Settings
 from dashboard.plans.sketch import sketched
 from dashboard.plans.switches import Side
@@ -74,9 +74,9 @@ def python_lines(stage: Stage) -> str:
     for run, side in zip(stage.runs, () if sweep else stage.sides, strict=False):
         variable = "model" if run is stage.runs[0] else run.key
         arguments = f" | {differences(side)}".removesuffix(" | dict()")
-        head = f"{variable} = AdaptiveDWModel(**settings{arguments}, {start(settings.seed)})"
+        head = f"{variable} = AdaptiveDWModel(**settings{arguments}, {start(settings.seed)}{_changes(run)})"
         tail = f"{variable}.run_model()\nprint({variable}.measures())"
-        blocks.append("\n".join([head, *_changes(variable, side.settings, run), tail]))
+        blocks.append(f"{head}\n{tail}")
     return "\n\n".join(blocks) + "\n"
 
 
@@ -112,15 +112,11 @@ def _place(name: str, code: Any) -> str:
     return f"{next(iter(files))}:{name}"
 
 
-def _changes(variable: str, settings: Settings, run: Run) -> Iterator[str]:
-    now = 0
-    for index, change in enumerate(settings.changes):
-        if change.time > now:
-            now = change.time
-            yield f"{variable}.advance({now} - {variable}.interactions)"
-        yield from as_python(
-            change, variable, run.first_network.labels, surely_acts=run.acted.get(index, False)
-        )
+def _changes(run: Run) -> str:
+    """The argument that plans a run's changes. A label that has no literal form is found by its text."""
+    labels = [one if type(one) in (int, float, str) else str(one) for one in run.first_network.labels]
+    lines = "".join(f"    {change.flat!r},\n" for change in labelled(run.changes, labels))
+    return f", changes=[\n{lines}]" if lines else ""
 
 
 _EXPERIMENT = """\

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, urlencode
 from dashboard.lessons import card_of
 from dashboard.plans.edits import EDITS, Change, checked_edit
 from dashboard.plans.limits import MAX_CHANGES
-from dashboard.plans.settings import CHECKS, VERSION_1, Settings, fresh_seed
+from dashboard.plans.settings import CHECKS, VERSION_1, Settings, fresh_seed, is_live
 from dashboard.words.typed import in_page_words, read_typed
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError, did_you_mean
@@ -22,14 +22,14 @@ _NOT_OURS = re.compile(
     r"utm_\w+|\w*clid|mc_[ce]id|_+(ga|gl|hs\w+)|igshi?d?|[gw]braid|mkt_tok|si|ref|usp|authuser|compact"
 )
 """The keys that mail programs and sites add to follow a click, and the one that only the browser reads."""
-_MOST_NOTICES = 6
+MOST_NOTICES = 6
 
 
 def labels_of(offered: Catalogue) -> dict[str, str]:
     """What the page calls each setting."""
     own = {"opinions": "Starting opinions", "initial_opinions": "Starting opinions", "span": "From : to"}
     own |= {"repeats": "Runs at each", "axis": "Vary", "seed": "Seed", "view": "The view"}
-    own |= {"against": "Compare with"}
+    own |= {"against": "Compare with", "network": "Network"}
     return own | {name: parameter.label for name, parameter in offered.parameters.items()}
 
 
@@ -79,7 +79,7 @@ def read_link(query: str, offered: Catalogue | None = None) -> tuple[Settings, l
             problems.append(f"{error} The link's {key[:40]} was left out.")
     if changes is not None:
         settings = replace(settings, changes=_read_changes(settings, changes, problems))
-    return settings, [worded(problem, settings) for problem in problems[:_MOST_NOTICES]]
+    return settings, [worded(problem, settings) for problem in problems[:MOST_NOTICES]]
 
 
 def link_values(query: str) -> dict[str, str]:
@@ -124,7 +124,7 @@ def _write_change(settings: Settings, change: Change) -> str:
 
 def _read_changes(settings: Settings, text: str, problems: list[str]) -> tuple[Change, ...]:
     # A comma that no time and name follow is a decimal one.
-    entries = [entry for entry in re.split(r",(?=[^,:]*:[^\W\d])", text) if entry]
+    entries = [entry for entry in re.split(r";|,(?=[^,:]*:[^\W\d])", text) if entry]
     if len(entries) > MAX_CHANGES:
         problems.append(f"A link holds at most {MAX_CHANGES} changes. The later ones were left out.")
     changes = []
@@ -147,9 +147,3 @@ def _read_change(settings: Settings, when: str, key: str = "", *values: str) -> 
     if not is_live(settings, name):
         raise InputError(f"{name} must stay the same through a run.")
     return Change(time, name, settings.check(name, values[0]))
-
-
-def is_live(settings: Settings, name: str) -> bool:
-    """Whether the page changes this setting in mid-run. Any other change restarts the run."""
-    found = settings.known.parameters.get(name)
-    return found is not None and found.live and not found.stopping and found.kind != "rule"

@@ -94,7 +94,11 @@ def verdict(model: AdaptiveDWModel) -> str | None:
         return f"Stalled: {state}. After {time} every weight is 0, so nobody meets any more."
     if model.status == "bailed_out" and model.tolerance > 0:
         return f"Not settled: {state}. The run reached its limit of {time}."
-    return f"Time is up: {state}, after {time}."
+    return (
+        f"Time is up: {state}. The run lasted {time}."
+        if ". " in state
+        else f"Time is up: {state}, after {time}."
+    )
 
 
 def race(models: Sequence[AdaptiveDWModel], titles: Sequence[str]) -> str | None:
@@ -113,8 +117,14 @@ def race(models: Sequence[AdaptiveDWModel], titles: Sequence[str]) -> str | None
     if all(model.status == "converged" for model in models):
         return f"A dead heat: both sides settled after {count(models[0].interactions, 'interaction')}."
     means, spreads = zip(*((model.opinions.mean(), model.opinions.std()) for model in models), strict=True)
+    stalls = [
+        f"“{title}” stalled after {count(model.interactions, 'interaction')}"
+        for model, title in zip(models, titles, strict=True)
+        if model.status == "stalled"
+    ]
+    start = ", and ".join(stalls) or "Neither side stopped early"
     return (
-        f"Neither side stopped early. The mean opinion is {means[0]:.2f} on the left and {means[1]:.2f} on "
+        f"{start}. The mean opinion is {means[0]:.2f} on the left and {means[1]:.2f} on "
         f"the right, and the spread (SD) is {spreads[0]:.2f} against {spreads[1]:.2f}."
     )
 
@@ -148,7 +158,22 @@ def _state(model: AdaptiveDWModel) -> tuple[str, str]:
         )
     others = f"{count(total - inside, 'other agent')} in {count(len(sizes) - len(camps), 'small cluster')}"
     rest = f", and {others}" * (inside < total)
-    return "Fragmentation" if len(camps) > 1 else "A majority", f"{_groups(camps, 'camp')}{rest}"
+    alike = _why_alike(model, labels) if len(camps) <= MOST_LISTED else ""
+    return "Fragmentation" if len(camps) > 1 else "A majority", f"{_groups(camps, 'camp')}{rest}{alike}"
+
+
+def _why_alike(model: AdaptiveDWModel, labels: np.ndarray) -> str:
+    """The reason that two camps with one opinion are not one camp, if there are such."""
+    sizes = np.bincount(labels)
+    means = np.bincount(labels, model.opinions) / np.maximum(sizes, 1)
+    camps = sorted(np.flatnonzero(sizes >= CAMP * len(labels)), key=lambda camp: means[camp])
+    pairs = [pair for pair in pairwise(camps) if means[pair[1]] - means[pair[0]] < AGREEMENT]
+    if not pairs:
+        return ""
+    ends = np.sort(labels[model.edges], axis=1)
+    tied = any((ends == sorted(pair)).all(axis=1).any() for pair in pairs)
+    why = "they do not listen to each other" if tied else "no tie joins them"
+    return f". Camps that think alike are apart because {why}"
 
 
 def largest_agreement(opinions: np.ndarray) -> Group:

@@ -1,7 +1,6 @@
 """Talking to a session as a browser does."""
 
 import json
-import time
 
 import numpy as np
 
@@ -9,8 +8,7 @@ from dashboard.sessions.session import Session
 
 
 def answer(session, kind, *buffers, **request):
-    while "compiling" in (reply := session.answer({"type": kind, **request}, buffers)).content:
-        time.sleep(0.05)
+    reply = session.answer({"type": kind, **request}, buffers)
     json.dumps(reply.content, allow_nan=False)  # a browser drops a message with a NaN in it
     return reply
 

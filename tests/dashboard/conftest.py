@@ -14,9 +14,8 @@ LAID_OUT = """async () => {
 
 
 @pytest.fixture
-def in_process(monkeypatch):
-    """Compile here, when the code is first run, and spare the test a child process."""
-    monkeypatch.setattr("dashboard.runs.compiling._keys", lambda *_: [])
+def in_process():
+    """Every run now starts in this process, so this does nothing."""
 
 
 @pytest.fixture(scope="package")
@@ -59,7 +58,7 @@ def visit(browser):
         page.on("pageerror", lambda error: problems.append(str(error)))
         is_whole = query == "" or "seed" in query.lower() or "lesson" in query
         page.goto(f"{server.url}/{query if is_whole else query + '&seed=1'}")
-        page.wait_for_selector(".dw[data-ready]", timeout=2000 * PATIENCE)  # it may have to compile
+        page.wait_for_selector(".dw[data-ready]")
         page.evaluate(LAID_OUT)
         return page
 

@@ -13,11 +13,10 @@ from playwright.sync_api import expect
 from model import AdaptiveDWModel
 from tests.dashboard.browsing import enter, part, picture, place_of, press, redrawn, saved, show, time_shown
 from tests.dashboard.guarded import MARK
-from tests.dashboard.harness import PATIENCE, serving, wait_for
+from tests.dashboard.harness import serving, wait_for
 
 pytestmark = pytest.mark.browser
 
-COMPILING = 2000 * PATIENCE
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
@@ -156,11 +155,12 @@ def test_a_late_reply_undoes_no_later_choice(tab):
     expect(part(page, "time")).to_have_text(["1"])
     shown_at_each_reply = """() => new Promise((resolve) => {
         const slider = document.querySelector("[name=confidence_bound][type=range]");
-        const [shown, replaceState] = [[], history.replaceState.bind(history)];
-        history.replaceState = (...address) => {
-            replaceState(...address);
+        const [shown, pushState] = [[], history.pushState.bind(history)];
+        history.pushState = (...address) => {
+            pushState(...address);
             queueMicrotask(() => shown.push(slider.value) === 3 && resolve(shown));
         };
+        setTimeout(resolve, 60000, shown);
         for (const _ of "123") {
             slider.stepUp();
             for (const type of ["input", "change"]) slider.dispatchEvent(new Event(type));
@@ -185,7 +185,7 @@ def test_bad_links_and_values_get_a_message_and_the_run_stays(tab):
 def test_variations_are_added_and_removed(tab):
     page = tab("?network=karate&c=0&tol=0")
     page.get_by_label("Add a variation").select_option("Engagement")
-    expect(page).to_have_url(re.compile("weight_rule=engagement"), timeout=COMPILING)
+    expect(page).to_have_url(re.compile("weight_rule=engagement"))
     expect(page.get_by_role("slider", name="Engagement")).to_be_visible()
     press(page, "Step")
     expect(part(page, "caption")).to_contain_text("z + η(1 − z) = 0.1 + 0.1 × (1 − 0.1) = 0.19.")
@@ -193,7 +193,7 @@ def test_variations_are_added_and_removed(tab):
     expect(page.get_by_role("slider", name="Engagement")).to_be_hidden()
     plain = picture(page)
     page.get_by_label("Add a variation").select_option("Media")
-    expect(page).to_have_url(re.compile("^[^ ]*v=2.*media=0.05"), timeout=COMPILING)
+    expect(page).to_have_url(re.compile("^[^ ]*v=2.*media=0.05"))
     assert redrawn(page, plain)
     enter(page, "media", "1")
     press(page, "Step")

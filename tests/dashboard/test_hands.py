@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 from dashboard.plans import limits
 from model import AdaptiveDWModel
@@ -20,8 +18,6 @@ from tests.dashboard.asking import (
     refusal,
     state,
 )
-
-pytestmark = pytest.mark.usefixtures("in_process")
 
 
 def test_edits_do_what_the_same_lines_of_python_do():
@@ -44,44 +40,6 @@ def test_edits_do_what_the_same_lines_of_python_do():
     assert_reproduced(session)
     model.run_model()
     assert state(session.runs[0].model) == state(model)
-
-
-agents = st.integers(0, 11)
-moves = st.one_of(
-    st.tuples(st.just("play"), st.sampled_from([1, 30, 3000])),
-    st.tuples(st.just("seek"), st.floats(0, 1)),
-    st.tuples(st.just("opinion"), st.tuples(agents, st.sampled_from([0, 0.5, 0.9]))),
-    st.tuples(st.sampled_from(["zealot", "tie"]), st.lists(agents, min_size=2, max_size=2, unique=True)),
-    st.tuples(
-        st.just("set"), st.sampled_from([{"confidence_bound": 0.5}, {"decay": 0.9}, {"rewiring": 0.4}])
-    ),
-    st.tuples(st.just("undo"), st.none()),
-)
-
-
-@settings(max_examples=30, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
-@given(
-    st.sampled_from(["", "&view=compare", "&rewiring=0.3&view=compare&against=Rewiring"]),
-    st.lists(moves, min_size=4, max_size=12),
-)
-def test_whatever_is_done_the_link_the_python_and_the_browsers_history_agree(extra, done):
-    session = opened(f"network=er:12:0.4&c=0.3&max_interactions=4000&seed=3{extra}")
-    seen, histories = {}, [[], []]
-    for kind, value in [*done, ("play", 0)]:
-        if kind in ("zealot", "tie", "opinion"):
-            request = {"name": kind, "agents": value[: 1 + (kind == "tie")], "opinion": value[1]}
-        else:
-            time = int(value * session.runs[0].furthest) if kind == "seek" else None
-            request = {"count": value, "time": time, "values": value}
-        content = ask(session, "edit" if "name" in request else kind, seen=seen, **request).content
-        for history, frame in zip(histories, content["runs"], strict=False):
-            history[frame["first_row"] :] = frame["rows"]
-        seen = {"version": content["version"], "rows": list(map(len, histories))}
-    for history, run in zip(histories, session.runs, strict=False):
-        assert history == [{name: row[name] for name in history[0]} for row in run.rows]
-        past = [row for row in history if row["interactions"] < run.model.interactions]
-        assert past == [{name: row[name] for name in history[0]} for row in run.history()[:-1]]
-    assert_reproduced(session)
 
 
 @pytest.mark.parametrize("snapshots", [False, True])

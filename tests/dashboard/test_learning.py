@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from dashboard.lessons import GUIDE, LESSONS
 from tests.dashboard.browsing import PHONE, enter, part, place_of, press, time_shown
-from tests.dashboard.harness import PATIENCE, wait_for
+from tests.dashboard.harness import wait_for
 
 pytestmark = pytest.mark.browser
 
@@ -20,7 +20,7 @@ def drag(page, start, end):
 
 
 def ends_with(page, text):
-    expect(page).to_have_url(re.compile(f"{text}$"), timeout=2000 * PATIENCE)  # it may have to compile
+    expect(page).to_have_url(re.compile(f"{text}$"))
 
 
 def test_a_first_visit_is_guided_and_a_second_is_not(tab, server):
@@ -85,7 +85,7 @@ def test_a_run_that_is_the_exception_is_called_one_and_a_change_is_kept(tab):
 
 def test_the_bridge_is_built_with_a_mouse(tab):
     page = tab("?lesson=bridge")
-    for one, other in [(9, 16), (5, 21), (8, 17)]:
+    for one, other in [(10, 22), (1, 20), (11, 16)]:
         drag(page, place_of(page, one), place_of(page, other))
         ends_with(page, f"0:tie:{one}:{other}")
     press(page, "To the end")
@@ -107,7 +107,7 @@ def test_every_edit_has_keys_and_is_undone_and_time_is_scrubbed(tab):
     use("Tie", "n", "Enter", "n", "Enter")
     ends_with(page, "0:cut:0:1")
     use("Zealot", "p", "Enter")
-    expect(page).to_have_url(re.compile("0:zealot:0:1$"), timeout=2000 * PATIENCE)
+    expect(page).to_have_url(re.compile("0:zealot:0:1$"))
     expect(part(page, "tooltip")).to_contain_text("0, a zealot")
     page.keyboard.press("Control+z")
     ends_with(page, "0:cut:0:1")

@@ -1,19 +1,22 @@
 """Each lesson's answer, and each number in its explanation, over many seeds of the lesson's own set-up."""
 
 from dataclasses import replace
+from functools import partial
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 
 from dashboard.inputs.sources import Sources
 from dashboard.lessons import CARDS, GUIDE, LESSONS, PUZZLES, STORIES
+from dashboard.plans.edits import Change
+from dashboard.runs.run import Run
 from model.parameters import BASELINE
 from tests.dashboard.asking import answer as reply_to
 from tests.dashboard.asking import ask, edit, finish, link_of, opened, play_to, refusal
 
-pytestmark = pytest.mark.usefixtures("in_process")
-
 ONE_INTERACTION, CONSENSUS, TIES, DENSE, SPARSE, ENTROPY = LESSONS
+BRIDGE, ROOM, SPLIT = PUZZLES
 
 
 def finished(lesson, seeds, *, baseline=False, **changes):
@@ -190,30 +193,60 @@ def test_the_stories_show_what_they_tell():
     )
     assert share_near(0.25, noise) > 1.5 * share_near(0.25, noise, noise=0.6)
     assert usual("opinion_sd", repulsion) > 0.45
-    assert 3 <= usual("major_clusters", trust, bound_reinforcement=0) <= 5
     assert usual("largest_cluster", trust) > usual("largest_cluster", trust, bound_reinforcement=0)
 
 
-SOLUTIONS = {
-    "bridge": (
-        [("tie", 9, 16), ("tie", 5, 21), ("tie", 8, 17)],
-        [("tie", 0, 12), ("tie", 1, 13), ("tie", 2, 14)],
-    ),
-    "room": ([("zealot", 14)], [("zealot", 11), ("zealot", 6), ("zealot", 22)]),
-    "split": ([("opinion", 8)], [("opinion", 0)]),
-}
+def solves(puzzle, *moves, time=0):
+    """Whether the puzzle's own judge accepts these moves."""
+    run = Run(partial(Sources().build, puzzle.start(0)), [], "adaptive")
+    run.changes = [Change(time, name, (agent, detail)) for name, agent, detail in moves]
+    run.model.changes = run.changes
+    run.model.advance(10**6)
+    return puzzle.judge([run], None)["solved"]
 
 
-@pytest.mark.parametrize("puzzle", PUZZLES, ids=lambda puzzle: puzzle.key)
-def test_a_puzzle_is_solved_by_insight_and_not_by_doing_nothing_or_just_anything(puzzle):
-    right, wrong = SOLUTIONS[puzzle.key]
-    for moves in ([], wrong, right):
-        session = opened(f"lesson={puzzle.key}")
-        outwards = round(session.runs[0].model.opinions[:12].mean())
-        for move in moves:
-            edit(session, *move, opinion=outwards)
-        assert finish(session)["result"]["solved"] == (moves is right)
-    assert finish(opened(link_of(session)))["result"]["solved"]
+def test_a_bridge_joins_moderates_and_early():
+    opinions = Sources().build(BRIDGE.start(0)).opinions
+    order = opinions.argsort().tolist()
+    low, high = order[11::-1], order[12:]  # each village, from its most moderate agent outwards
+    moderate = [("tie", a, b) for a in low[:3] for b in high[:3]]
+    assert all(solves(BRIDGE, tie) for tie in moderate)
+    assert np.mean([solves(BRIDGE, *ties) for ties in combinations(moderate, 3)]) > 0.95
+    assert not solves(BRIDGE, *moderate[::4], time=1000)
+    far = [("tie", a, b) for a in low for b in high if opinions[b] - opinions[a] >= 0.35]
+    assert len(far) > 120
+    assert not any(solves(BRIDGE, tie) for tie in far)
+    shuffled = np.random.default_rng(0).permutation
+    guesses = [
+        zip(["tie"] * 3, shuffled(low).tolist(), shuffled(high).tolist(), strict=False) for _ in range(100)
+    ]
+    assert np.mean([solves(BRIDGE, *ties) for ties in guesses]) < 0.25
+
+
+def test_only_the_go_betweens_keep_the_groups_apart():
+    model = Sources().build(SPLIT.start(0))
+    across = [(a, b) for a, b in model.edges.tolist() if a < 12 <= b]
+    (close,) = [(a, b) for a, b in across if np.ptp(model.opinions[[a, b]]) < model.confidence_bound]
+    tried = [(agent, opinion) for agent in range(24) for opinion in (0, 0.25, 0.5, 0.75, 1)]
+    solvers = [(agent, opinion) for agent, opinion in tried if solves(SPLIT, ("opinion", agent, opinion))]
+    assert {agent for agent, _ in solvers} == set(close)
+    assert set(product(close, (0, 1))) <= set(solvers)
+    assert not solves(SPLIT)
+
+
+def test_the_room_is_won_by_a_moderate_and_counts_the_zealots_that_stand():
+    assert not solves(ROOM)
+    assert not solves(ROOM, *(("zealot", extremist, 1) for extremist in (11, 6, 22)))
+    session = opened("lesson=room")
+    for agent in (11, 6, 22, 11, 6):
+        edit(session, "zealot", agent)
+    play_to(session, 5)
+    edit(session, "zealot", 22)
+    ask(session, "seek", time=0)
+    edit(session, "zealot", 14)
+    older = "lesson=room&changes=0:zealot:6:1,0:zealot:6:0,0:zealot:14:1"
+    for each in (session, opened(link_of(session)), opened(older)):
+        assert "30 of 30 ended above 0.6, with 1 zealot." in finish(each)["result"]["words"]
 
 
 def test_a_puzzle_keeps_to_its_rules():

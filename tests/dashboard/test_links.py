@@ -12,8 +12,6 @@ from dashboard.views.links import is_live, read_link, write_link
 from model import InputError
 from tests.dashboard.asking import answer, finish, opened
 
-pytestmark = pytest.mark.usefixtures("in_process")
-
 RELEASED = json.loads(Path(__file__).with_name("released_links.json").read_text(encoding="utf-8"))
 """Links as commit 4ce12c6 wrote them, with each run's last time and first three opinions there."""
 

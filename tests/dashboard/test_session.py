@@ -27,8 +27,6 @@ from tests.dashboard.asking import (
     state,
 )
 
-pytestmark = pytest.mark.usefixtures("in_process")
-
 
 def test_a_frame_shows_the_model():
     reply = play_to(opened("?network=lesmis&seed=5"), 700)

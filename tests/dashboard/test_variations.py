@@ -1,11 +1,8 @@
 """Controls, links and the saved Python follow from the declarations, for our variations and a user's."""
 
-import threading
-
 import pytest
 
 from dashboard.plans.settings import optional_variations
-from dashboard.runs import compiling
 from dashboard.sessions.session import Session
 from model import AdaptiveDWModel, InputError
 from model.catalogue import catalogue
@@ -21,13 +18,13 @@ from tests.dashboard.asking import (
     run_script,
     state,
 )
-from tests.dashboard.harness import ROOT, wait_for
+from tests.dashboard.harness import ROOT
 
 DRIFT = str(ROOT / "tests" / "dashboard" / "drift.py:Drift")
 OURS = [one.__name__ for one in optional_variations(catalogue()) if one.__name__ != "Directions"]
 
 
-def test_every_declared_parameter_has_one_control(in_process):
+def test_every_declared_parameter_has_one_control():
     page = ask(Session(variations=[DRIFT]), "open", link="v=1").content["page"]
     placed = [
         *page["first"],
@@ -39,7 +36,7 @@ def test_every_declared_parameter_has_one_control(in_process):
 
 
 @pytest.mark.parametrize("name", OURS)
-def test_a_variation_is_added_compared_with_its_absence_and_removed(name, in_process):
+def test_a_variation_is_added_compared_with_its_absence_and_removed(name):
     session = opened("network=er:40:0.4&max_interactions=3000&seed=3")
     plain = link_of(session)
     assert ask(session, "vary", name=name, on=True).content["settings"]["about"]["on"] == [name]
@@ -58,7 +55,7 @@ def test_a_variation_is_added_compared_with_its_absence_and_removed(name, in_pro
     assert link_of(session) == plain
 
 
-def test_the_page_supplies_a_duration_and_takes_it_away_again(in_process):
+def test_the_page_supplies_a_duration_and_takes_it_away_again():
     session = opened("network=karate")
     play_to(session, 50)
     content = ask(session, "set", values={"media": 0.1, "media_opinion": "0,2+0,9"}).content
@@ -73,7 +70,7 @@ def test_the_page_supplies_a_duration_and_takes_it_away_again(in_process):
     assert settings["about"]["idle"]["media_opinion"] == "No effect now: media is 0."
 
 
-def test_moving_ties_are_drawn_where_they_are_and_a_step_says_so(in_process):
+def test_moving_ties_are_drawn_where_they_are_and_a_step_says_so():
     session = opened("network=karate&rewiring=1&c=0")
     reply = ask(session, "step")
     model, (frame,) = session.runs[0].model, reply.content["runs"]
@@ -85,7 +82,7 @@ def test_moving_ties_are_drawn_where_they_are_and_a_step_says_so(in_process):
     )
 
 
-def test_a_users_variation_is_swept_linked_and_kept_out_of_lessons(in_process, monkeypatch):
+def test_a_users_variation_is_swept_linked_and_kept_out_of_lessons(monkeypatch):
     monkeypatch.chdir(ROOT / "tests" / "dashboard")
     session = opened("network=karate&WIND=-0,02&view=compare&against=drift&duration=300", variations=[DRIFT])
     play_to(session, 100)
@@ -110,21 +107,3 @@ def test_a_parameter_cannot_take_a_name_of_the_pages(tmp_path):
     (tmp_path / "clash.py").write_text(source)
     with pytest.raises(InputError, match="'view'"):
         Session(variations=[f"{tmp_path / 'clash.py'}:Clash"])
-
-
-def test_a_new_combination_is_compiled_by_a_child_while_every_tab_goes_on(monkeypatch):
-    monkeypatch.setattr(compiling, "_ready", {})
-    session = Session.from_python("karate", seed=1, tolerance=0)
-    children, gate, run = [], threading.Event(), compiling.subprocess.run
-    monkeypatch.setattr(
-        compiling.subprocess, "run", lambda *a, **k: gate.wait(60) and children.append(run(*a, **k))
-    )
-    request = {"type": "set", "values": {"zealots": 0.1}}
-    for _ in range(3):
-        assert "Compiling" in session.answer(request).content["compiling"]
-        assert ask(session, "play", count=10).content["settings"]["zealots"] == 0
-    gate.set()
-    wait_for(lambda: "compiling" not in session.answer(request).content, "the child")
-    assert [(child.returncode, child.stderr) for child in children] == [(0, b"")]
-    assert session.runs[0].model.values["is_zealot"].sum() == 3
-    assert "compiling" not in session.answer({"type": "set", "values": {"noise": 0.1}}).content

@@ -88,7 +88,7 @@ def test_only_floats_within_the_unit_interval_are_rounded_and_nan_is_null():
     assert content["mean"] is None
 
 
-def test_the_default_run_fits_in_40_kb_a_second_even_uncompressed(in_process):
+def test_the_default_run_fits_in_40_kb_a_second_even_uncompressed():
     session, stream, sizes = Session(), Stream("reply"), []
     reply = session.answer({"type": "open", "link": "?seed=1"})
     for _ in range(5 * 60):  # the busiest seconds, at 60 frames and 500 interactions in each

@@ -1,6 +1,6 @@
 // The Learn tab: the list of lessons, stories and puzzles, and the one card that is open.
 
-import { h, setText } from "../dom.js";
+import { h, kept, setText } from "../dom.js";
 import { Fields } from "./fields.js";
 
 const KINDS = {
@@ -28,6 +28,7 @@ export class Learn {
     store.on("settings", () => (store.card === this.card ? this.fields?.update() : this.show()));
     store.on("frame", () => this.update());
     parts.leave.onclick = () => this.leave();
+    if (app.standalone) addEventListener("pagehide", () => this.remember(), { signal: app.listeners.signal });
   }
 
   /** A link has just been followed, perhaps to the card that was open already. */
@@ -36,6 +37,19 @@ export class Learn {
     this.show();
     if (card) this.app.setTab("learn");
     this.app.editor.take(card?.tools[0] ?? null);
+  }
+
+  remember() {
+    const { card, guess, revealed } = this;
+    kept("sessionStorage", "prediction", JSON.stringify({ lesson: card?.key, guess, revealed }));
+  }
+
+  /** After a reload, take up the prediction that was made on this card. */
+  recall() {
+    const { lesson, guess, revealed } = JSON.parse(kept("sessionStorage", "prediction")) ?? {};
+    if (!this.card || lesson !== this.card.key) return;
+    Object.assign(this, { guess, revealed });
+    this.update();
   }
 
   async leave() {

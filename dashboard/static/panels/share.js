@@ -25,8 +25,8 @@ function copy(field, button) {
 }
 
 export class Share {
-  constructor(dialog, stage, { store, theme, standalone, draw }) {
-    Object.assign(this, { dialog, store, parts: parts(dialog) });
+  constructor(dialog, stage, { store, theme, standalone, draw, address }) {
+    Object.assign(this, { dialog, store, address, parts: parts(dialog) });
     const { link, linkRow, code, copyLink, copyCode, savePicture } = this.parts;
     linkRow.hidden = !standalone;
     this.parts.paper.textContent = store.page.paper;
@@ -44,7 +44,7 @@ export class Share {
     const { file } = await this.store.send({ type: "download", what: "python" });
     if (!file) return;
     this.parts.code.value = new TextDecoder().decode(file);
-    this.parts.link.value = location.href;
+    this.parts.link.value = this.address?.wanted ?? "";
     this.parts.problem.textContent = "";
     if (!this.dialog.open) this.dialog.showModal();
   }

@@ -27,10 +27,6 @@ export class Editor {
       this.take(this.tool ? null : this.allowed[0]);
     };
     for (const button of parts.tools.children) button.onclick = () => this.take(button.value);
-    parts.undo.onclick = () => {
-      player.setMode("paused");
-      store.send({ type: "undo" });
-    };
     store.on("scene", () => (this.hand = null));
     store.on("settings", () => this.take(store.sweep ? null : this.tool));
   }
@@ -41,13 +37,12 @@ export class Editor {
   }
 
   take(tool) {
-    const { parts, store } = this;
+    const { parts } = this;
     if (tool && !this.allowed.includes(tool)) tool = this.allowed[0];
     if (tool !== this.tool) this.hand = null;
     this.tool = tool;
     parts.edit.setAttribute("aria-pressed", Boolean(tool));
     parts.editBar.hidden = !tool;
-    parts.undo.hidden = !store.settings.about.can_undo;
     press(parts.tools.children, tool);
     for (const button of parts.tools.children) button.hidden = !this.allowed.includes(button.value);
     parts.stage.dataset.tool = tool ?? "";
@@ -79,7 +74,7 @@ export class Editor {
     if (agent === null) return this.drop();
     event.preventDefault();
     this.hint(false);
-    if (this.tool !== "opinion" && this.choose(view, agent)) return;
+    if (this.tool === "zealot") return this.choose(view, agent);
     view.surface.canvas.setPointerCapture(event.pointerId);
     const opinion = this.tool === "opinion" ? view.run.opinions[agent] : undefined;
     this.hand = { view, agent, opinion, start: opinion, x: event.offsetX, pressed: true };
@@ -99,9 +94,10 @@ export class Editor {
     if (!hand?.pressed) return;
     hand.pressed = false;
     if (this.tool === "tie") {
+      // Only a drag draws a tie. A tap is for reading an agent's opinion.
       const other = view.nearest(event);
       if (other === null) this.drop();
-      else if (other !== hand.agent) this.choose(view, other); // otherwise a second click gives the other end
+      else this.choose(view, other);
     } else if (Math.abs(hand.opinion - hand.start) < 0.005) this.drop();
     else this.moveOpinion(hand);
   }

@@ -99,11 +99,11 @@ export class Experiment {
     parts.bar.value = sweep.rows.length / sweep.size;
     setText(parts.measureHelp, page.measures.find(({ name }) => name === parts.measure.value).help);
     const row = sweep.rows[this.pointed];
-    const pointed =
-      row && `${sides[row.side]}, ${sweep.label} = ${sweep.ticks[row.point]}, seed ${row.seed}.`;
+    const where = row && `${row.has_value ? "" : "beside the run with "}${sweep.label} = ${sweep.ticks[row.point]}`;
+    const pointed = row && `${sides[row.side]}, ${where}, seed ${row.seed}.`;
     setText(parts.pointed, pointed ? `${pointed} Click or press Enter to watch it.` : INVITATION);
     const unsettled = sweep.rows.filter(({ ended }) => !ended).length;
-    const hollow = ` Hollow dots: ${counted(unsettled, "run")} not settled within ${whole(sweep.limit)} interactions, counted as they stood.`;
+    const hollow = ` Hollow dots: ${counted(unsettled, "run")} that stalled or had not settled after ${whole(sweep.limit)} interactions, counted as they stood.`;
     setText(parts.unsettled, unsettled ? hollow : "");
   }
 }

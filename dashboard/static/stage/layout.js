@@ -1,8 +1,12 @@
 // Where the agents stand: on a ring, or where springs put them. Positions are [x0, y0, x1, y1, …] in [-1, 1].
 
+import { clamp } from "../dom.js";
+
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const PLAIN_RING = 64;
 const PAIRS_A_STEP = 120_000;
+const STRAYS = 0.08; // this share at each edge stands at most STRAY_REACH of the others' width beyond them
+const STRAY_REACH = 0.25;
 
 /** Neighbours on a large ring are staggered across a band, or the ties between them would be hidden. */
 function ring(agents, staggered) {
@@ -92,10 +96,20 @@ export class Springs {
     }
   }
 
-  /** The positions, centred and scaled to fill [-1, 1]. */
+  /** The positions, centred and scaled to fill [-1, 1]. A few strays are drawn in, or they would take the room. */
   fitted() {
-    const ranges = extent(this.points);
-    return this.points.map((value, i) => {
+    const strays = Math.floor(STRAYS * this.agents);
+    const cores = [0, 1].map((axis) => {
+      const sorted = this.points.filter((_, i) => (i & 1) === axis).sort();
+      return [sorted[strays], sorted.at(-1 - strays)];
+    });
+    const points = this.points.map((value, i) => {
+      const [low, high] = cores[i & 1];
+      const [inside, reach] = [clamp(value, low, high), STRAY_REACH * (high - low) || 1];
+      return inside + reach * Math.tanh((value - inside) / reach);
+    });
+    const ranges = extent(points);
+    return points.map((value, i) => {
       const [low, high] = ranges[i & 1];
       return (2 * value - low - high) / (high - low || 1);
     });

@@ -24,15 +24,27 @@ export function drawLine(context, from, to, strokeStyle, lineWidth) {
   context.stroke();
 }
 
+/** This also sets the font. */
+export function labelWidth(context, theme, words, bold) {
+  context.font = `${bold ? "bold " : ""}${theme.textSize + (bold ? 2 : 0)}px ${theme.font}`;
+  return context.measureText(words).width;
+}
+
 export function drawLabel(context, { theme, surface }, words, [x, y], bold = false) {
   if (x < 0 || x > surface.width) return;
   Object.assign(context, { textAlign: "center", textBaseline: "middle", lineWidth: 3, lineJoin: "round" });
-  context.font = `${bold ? "bold " : ""}${theme.textSize + (bold ? 2 : 0)}px ${theme.font}`;
-  const half = context.measureText(words).width / 2;
+  const half = labelWidth(context, theme, words, bold) / 2;
   const place = [words, clamp(x, half, surface.width - half), y];
   Object.assign(context, { strokeStyle: theme.card, fillStyle: bold ? theme.ink : theme.muted });
   context.strokeText(...place);
   context.fillText(...place);
+}
+
+/** The corner that the masts take up, as a list of one shape or none. */
+export function mediaBox(opinions = []) {
+  const right = 52 * Math.min(opinions.length, 5);
+  const corners = [0, 1, 2, 3].map((i) => [i === 1 || i === 2 ? right : 0, i < 2 ? 0 : 54]);
+  return right ? [{ corners, margin: 2 }] : [];
 }
 
 /** A mast in the corner for each opinion that is broadcast. */

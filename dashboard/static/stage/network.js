@@ -3,7 +3,7 @@
 import { clamp } from "../dom.js";
 import { Camera } from "./camera.js";
 import { Springs, stillLayout } from "./layout.js";
-import { drawAgent, drawLabel, drawLine, drawMedia, drawRuler } from "./marks.js";
+import { drawAgent, drawLabel, drawLine, drawMedia, drawRuler, labelWidth } from "./marks.js";
 import { drawOutlines } from "./outlines.js";
 import { drawArrows, drawBridges, drawTies } from "./ties.js";
 
@@ -61,6 +61,10 @@ export class NetworkView {
     return this.scene.labels.length === 2;
   }
 
+  get showsNames() {
+    return (this.scene.labels.length <= LABELLED && this.surface.height > 260) || this.isPair;
+  }
+
   get rulerWidth() {
     return this.isPair ? this.surface.width - 2 * RULER_MARGIN : Math.min(200, this.surface.width * 0.6);
   }
@@ -115,8 +119,8 @@ export class NetworkView {
     const radius = clamp((0.16 * side) / Math.sqrt(agents), 1.8, side / 32);
     this.radius = radius * Math.sqrt(camera.zoom);
     const margin = radius + (side < 260 ? 10 : 22);
-    // A ring stays round; any other layout may stretch a little to use the room.
-    const most = this.scene.is_ring ? side : 1.7 * side;
+    // A layout may stretch to use the room. A ring stays round, except in the low panels of Compare.
+    const most = side * (this.store.runs.length > 1 ? 2.4 : this.scene.is_ring ? 1 : 1.7);
     const reach = [surface.width, surface.height].map(
       (size) => (Math.min(size, most) / 2 - margin) * camera.zoom,
     );
@@ -181,17 +185,23 @@ export class NetworkView {
       if (agent !== null && agent < labels.length)
         drawAgent(context, this, run, agent, radius + 2.5, theme.ink, 2);
     }
-    const named = new Set(
-      (labels.length <= LABELLED && this.surface.height > 260) || this.isPair ? labels.keys() : meeting,
-    );
+    const named = new Set(this.showsNames ? labels.keys() : meeting);
     if (you !== null && you < labels.length) named.add(you);
     const [, lower] = [...meeting].sort((a, b) => this.at(a)[1] - this.at(b)[1]);
+    const taken = [...named].map((agent) => [...this.at(agent), 0.7 * radius, 0.7 * radius]);
     for (const agent of named) {
       const [[x, y], rise] = [this.at(agent), radius + theme.textSize * 0.9];
       const under = agent === lower && !this.isPair ? y + 1.5 * rise < this.surface.height : y < 1.5 * rise;
       const bold = this.isPair || agent === you || meeting.includes(agent);
       const words = agent === you ? "You" : labels[agent].slice(0, 24);
-      drawLabel(context, this, words, [x, under ? y + rise : y - rise], bold);
+      const place = [x, under ? y + rise : y - rise];
+      const half = labelWidth(context, theme, words, bold) / 2;
+      const covers = ([u, v, width, height]) =>
+        Math.abs(u - x) < half + width && Math.abs(v - place[1]) < 0.4 * theme.textSize + height;
+      // Where agents crowd, a name would hide one of them or another name. Pointing still shows it.
+      if (!bold && taken.some(covers)) continue;
+      taken.push([...place, half, 0.4 * theme.textSize]);
+      drawLabel(context, this, words, place, bold);
     }
   }
 

@@ -25,10 +25,11 @@ export class Pane {
     this.network = new NetworkView(this.surfaces.network, app);
     this.trajectories = new Trajectories(this.surfaces.opinions, theme);
     store.on("scene", () => this.setScene());
+    store.on("settings", () => this.showTitle());
   }
 
   setScene() {
-    const { scene, settings, runs } = this.store;
+    const { scene, runs } = this.store;
     this.element.hidden = this.index >= runs.length;
     if (this.element.hidden) return;
     this.network.setScene(scene);
@@ -37,8 +38,13 @@ export class Pane {
     const drawn = scene.drawn.length / 2;
     this.parts.sample.hidden = drawn === scene.edge_count;
     setText(this.parts.sample, `showing a sample of ${whole(drawn)} of the ${whole(scene.edge_count)} ties`);
-    this.terms.write(this.parts.title, runs.length === 1 ? scene.title : settings.about.sides[this.index]);
     this.terms.write(this.parts.weightsTitle, scene.weighs);
+  }
+
+  showTitle() {
+    const { scene, settings, runs } = this.store;
+    if (this.element.hidden) return;
+    this.terms.write(this.parts.title, runs.length === 1 ? scene.title : settings.about.sides[this.index]);
   }
 
   /** Opinions glide to each new frame, so that motion is smooth however seldom frames arrive. */

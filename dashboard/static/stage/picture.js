@@ -35,6 +35,7 @@ export function picture(stage, theme, draw) {
   while (texts.nextNode()) {
     if (!texts.currentNode.parentElement.closest("button, select")) paintWords(context, texts.currentNode);
   }
+  for (const select of stage.querySelectorAll("select")) paintChoice(context, select);
   return canvas;
 }
 
@@ -45,14 +46,25 @@ function paintKey(context, style, x, y, width) {
     context.fillRect(x + at, y, dash, parseFloat(style.borderTopWidth));
 }
 
-/** Word by word, so that lines break where the browser broke them. */
-function paintWords(context, node) {
-  const { fontStyle, fontWeight, fontSize, fontFamily, color } = getComputedStyle(node.parentElement);
+function takeFont(context, element) {
+  const { fontStyle, fontWeight, fontSize, fontFamily, color } = getComputedStyle(element);
   Object.assign(context, {
     font: `${fontStyle} ${fontWeight} ${fontSize} ${fontFamily}`,
     fillStyle: color,
     textBaseline: "middle",
   });
+}
+
+/** A menu's choice is the heading of its chart. */
+function paintChoice(context, select) {
+  const { x, y, width, height } = select.getBoundingClientRect();
+  takeFont(context, select);
+  if (width) context.fillText(select.selectedOptions[0].text, x, y + height / 2);
+}
+
+/** Word by word, so that lines break where the browser broke them. */
+function paintWords(context, node) {
+  takeFont(context, node.parentElement);
   const range = document.createRange();
   for (const word of node.data.matchAll(/\S+/g)) {
     range.setStart(node, word.index);
