@@ -17,7 +17,7 @@ export class Reading {
   /** A reply that has no `reading` leaves the last table up, so that a bad choice can be mended. */
   show({ error, notices = [], reading }) {
     const hadFocus = this.details.contains(document.activeElement);
-    this.result.classList.toggle("dw-error", Boolean(error) && !reading?.candidates.length);
+    this.result.classList.toggle("dw-error", Boolean(error));
     this.result.replaceChildren(...(error ? [error] : notices).map((text) => h("p", {}, text)));
     if (reading === undefined && error) return;
     const { preview, candidates = [] } = reading ?? {};
