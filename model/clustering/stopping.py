@@ -31,9 +31,12 @@ class Witness(NamedTuple):
     leashes: np.ndarray  # one for each node; off the path its reach is infinite
 
 
-def new_witness(search: Search) -> Witness:
-    """An empty one. Any witness is safe to start from, since ``has_converged`` reads its path again."""
-    node_count = len(search.parent)
+def new_witness(search: Search, node_count: int | None = None) -> Witness:
+    """An empty one. Any witness is safe to start from, since ``has_converged`` reads its path again.
+
+    A crowd finds its paths in another way, so it gives a ``search`` over no nodes, and its ``node_count``.
+    """
+    node_count = node_count or len(search.parent)
     leashes = np.zeros(node_count, LEASH)
     leashes["reach"] = np.inf
     return Witness(search, np.empty(node_count, np.int32), np.zeros(1, np.int64), leashes)
@@ -92,7 +95,7 @@ def _find_path(witness: Witness, opinions: np.ndarray, bounds: Bounds, tolerance
     """Search for a cluster as wide as the tolerance, and join its far-apart members: such a path lasts."""
     search = witness.search
     search.parent[:] = UNSEEN
-    for root in range(len(opinions)):
+    for root in range(len(search.parent)):
         if search.parent[root] == UNSEEN:
             _, lowest, highest = explore(search, opinions, bounds, root, tolerance)
             if opinions[highest] - opinions[lowest] >= tolerance:

@@ -128,6 +128,11 @@ def reach_between(context: Any, one: int, other: int) -> float:
     return -1.0 if end == NO_END else _reach_of(context, end)
 
 
+def reach_in_a_crowd(context: Any, one: int, other: int) -> float:
+    """Takes the place of ``reach_between`` where any two agents have a tie, and all ties are alike."""
+    return max(bound_at(context, 0, np.int64(one)), bound_at(context, 1, np.int64(other)))  # type: ignore[arg-type]
+
+
 def longest_reach(context: Any) -> float:
     return math.inf
 

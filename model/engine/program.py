@@ -31,7 +31,7 @@ from model.engine.hooks import (
     hooks_of,
     is_constant,
 )
-from model.engine.meetings import BOUNDS, End, Meeting, State, bound_at
+from model.engine.meetings import BOUNDS, End, Meeting, State, bound_at, reach_in_a_crowd
 from model.engine.services import services_with
 from model.engine.views import layouts_of, view_class
 from model.errors import InputError
@@ -68,7 +68,7 @@ class Program:
         self.features, catalogue = features, features.catalogue
         self.hooks = [hook for place in features.acting for hook in hooks_of(catalogue, place)]
         self.columns = columns_of(catalogue.values)
-        self._layouts = layouts_of(self.columns, features.all_alike)
+        self._layouts = layouts_of(self.columns, features.all_alike, features.scheduler.lists_ties)
         self._parameters = {
             name: one for name, one in catalogue.parameters.items() if one.kind in KINDS_OF_NUMBER
         }
@@ -222,6 +222,8 @@ class Program:
 
     def _methods_for_bounds(self) -> dict[str, Callable[..., Any]]:
         methods: dict[str, Callable[..., Any]] = {method.__name__: method for method in BOUNDS}
+        if not self.features.scheduler.lists_ties:
+            methods["reach_between"] = reach_in_a_crowd
         if not self.has("at_rest"):
             methods["restless_tie"] = lambda context: (-1, -1)
         if self.features.all_alike:

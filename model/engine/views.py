@@ -34,7 +34,7 @@ class Layout(NamedTuple):
 _TO_ROW_0 = 63
 
 
-def layouts_of(columns: Mapping[str, Column], all_alike: bool) -> tuple[Layout, Layout]:
+def layouts_of(columns: Mapping[str, Column], all_alike: bool, lists_ties: bool) -> tuple[Layout, Layout]:
     """That of an agent, whose index is its node, and that of a tie, whose index is one of its ends."""
 
     def cells(table: int, row: int) -> list[tuple[str, Column]]:
@@ -42,9 +42,8 @@ def layouts_of(columns: Mapping[str, Column], all_alike: bool) -> tuple[Layout, 
 
     agent = (("opinion", Column(0, 0, 0.0, 1.0)), *cells(AGENT, 1))
     tie = (*cells(TIE, 0), *cells(END, 1))
-    if all_alike:
-        return Layout("agent", agent, (0, _TO_ROW_0)), Layout("tie", tie, (_TO_ROW_0, _TO_ROW_0))
-    return Layout("agent", agent, (0, 0)), Layout("tie", tie, (1, 0))
+    tie_shifts = (1, 0) if lists_ties and not all_alike else (_TO_ROW_0, _TO_ROW_0)
+    return Layout("agent", agent, (0, _TO_ROW_0 if all_alike else 0)), Layout("tie", tie, tie_shifts)
 
 
 class View:

@@ -44,6 +44,8 @@ class Scheduler(ABC):
 
     name: ClassVar[str]
     kernels: ClassVar[Kernels]
+    lists_ties: ClassVar[bool] = True
+    """False in a crowd, where everyone is tied to everyone, and one row of values stands for all ties."""
     state: Any
     ties: Ties | None = None
 
