@@ -22,9 +22,11 @@ from dashboard import live_view as live_view
 from experiments import SweepError as SweepError
 from experiments import load_density as load_density
 from experiments import load_history as load_history
+from experiments import load_meetings as load_meetings
 from experiments import load_opinions as load_opinions
 from experiments import load_paired as load_paired
 from experiments import load_results as load_results
+from experiments import load_snapshots as load_snapshots
 from experiments import load_summary as load_summary
 from experiments import merge_results as merge_results
 from experiments import remove_runs as remove_runs

@@ -19,9 +19,11 @@ from experiments.storage.frames import (
     Folder,
     load_density,
     load_history,
+    load_meetings,
     load_opinions,
     load_paired,
     load_results,
+    load_snapshots,
     load_summary,
     run_ids_of,
 )
@@ -31,9 +33,11 @@ __all__ = [
     "SweepError",
     "load_density",
     "load_history",
+    "load_meetings",
     "load_opinions",
     "load_paired",
     "load_results",
+    "load_snapshots",
     "load_summary",
     "merge_results",
     "remove_runs",
@@ -84,10 +88,11 @@ def run_sweep(
     if not isinstance(only_asked, bool | None):
         raise InputError(f"only_asked must be True or False, not {only_asked!r}.")
     plans, done = plans_for(sweep, values, out, sample, shard=shard)
-    if out is None and plans[0].extras.keep and not plans[0].origin:
-        raise InputError(
-            "keep needs a folder. Give out= too, and read it with load_opinions or load_history."
+    if out is None and (plans[0].extras.keep or plans[0].extras.snapshots) and not plans[0].origin:
+        key, loader = (
+            ("keep", "load_opinions and its kin") if plans[0].extras.keep else ("snapshots", "load_snapshots")
         )
+        raise InputError(f"{key} needs a folder. Give out= too, and read it with {loader}.")
     with TemporaryDirectory(prefix="adaptive-dw-") if out is None else nullcontext(out) as folder:
         report = execute(plans, Path(folder), workers, scheduler, not progress, done)
         if report.interrupted:

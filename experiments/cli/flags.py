@@ -176,12 +176,18 @@ def _add_run_flags(run: argparse.ArgumentParser, catalogues: list[Catalogue]) ->
     purpose = "a function of the finished model; its name becomes a column"
     kept.add_argument("--measure", "--measures", **_LISTED, metavar="FILE.py:NAME", help=purpose)
     kept.add_argument(
-        "--keep", **_LISTED, metavar="opinions,history", help="final opinions; measures over time"
+        "--keep",
+        **_LISTED,
+        metavar="WHAT",
+        help="opinions at the end, history of the measures, or all meetings",
     )
     purpose = (
         "also average each measure over time, after this many interactions or this share of the duration"
     )
     kept.add_argument("--burn-in", type=Typed, metavar="N", help=purpose)
+
+    purpose = "keep opinions and weights at these times, such as 0,1000 or 0:1e4:1e3"
+    kept.add_argument("--snapshots", **_LISTED, metavar="T", help=purpose)
 
     where = run.add_argument_group("where to run")
     where.add_argument("--workers", type=Typed, metavar="N", help="local processes (default: every core)")
@@ -234,7 +240,7 @@ def _add_remove_flags(remove: argparse.ArgumentParser) -> None:
     remove.add_argument("--variation", **_LISTED, metavar="NAME", help="the runs with this variation")
     purpose = "the runs with these values in any column, as in status=bailed_out"
     remove.add_argument("--where", nargs="+", action="extend", metavar="COLUMN=VALUE", help=purpose)
-    purpose = "keep the runs, and drop a measure of your own, opinions, history or burn_in"
+    purpose = "keep the runs, and drop a measure of your own, burn_in, snapshots or something kept"
     remove.add_argument("--drop", **_LISTED, metavar="WHAT", help=purpose)
     remove.add_argument("--dry-run", action="store_true", help="only show what would go")
     remove.add_argument("--undo", action="store_true", help="put back what the last removal took")

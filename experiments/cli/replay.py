@@ -82,8 +82,8 @@ def _follow(model: AdaptiveDWModel, end: int) -> tuple[pd.DataFrame, np.ndarray]
     drawn = np.linspace(0, nodes - 1, min(nodes, _MOST_AGENTS_DRAWN)).astype(int)
     times = {round(time) for time in np.geomspace(1, max(end, 1), _SNAPSHOTS)}
     history, opinions = [model.measures()], [model.opinions[drawn]]
-    for time in sorted(times | {2**63 - 1}):
-        if model.advance(time - model.interactions):
+    for _ in model.advance_through(sorted(times | {2**63 - 1})):
+        if model.interactions > history[-1]["interactions"]:
             history.append(model.measures())
             opinions.append(model.opinions[drawn])
     return pd.DataFrame(history), np.array(opinions)

@@ -43,9 +43,8 @@ def follow(model: "AdaptiveDWModel", moments: int, interactions: float | None) -
     else:
         times = np.linspace(start, end, moments)
     yield copy
-    for time in sorted({round(time) for time in times[:-1]} | {end}):
-        if copy.advance(time - copy.interactions):
-            yield copy
+    later = sorted(time for time in {round(time) for time in times[:-1]} | {end} if time > start)
+    yield from (copy for _ in copy.advance_through(later))
     if replayed and not np.array_equal(copy.opinions, model.opinions):
         raise InputError(
             "This model was changed during its run, so its past cannot be replayed. To draw what happens "

@@ -2,16 +2,20 @@
 
 import inspect
 from collections.abc import Collection, Mapping
+from hashlib import sha256
 from typing import Any, NamedTuple
 
 from agents.parameters import is_number
-from experiments.planning.notation import Typed, Written, read_count, split_words
-from experiments.planning.values import several, split_code
+from experiments.planning.notation import Typed, Written, read_count, read_numbers, split_words
+from experiments.planning.values import several, split_code, whole_number
 from model.errors import InputError, did_you_mean
 from model.parameters import check_count
 
-KEYS = ("measures", "keep", "burn_in")
-KEEPABLE = ("opinions", "history")
+KEYS = ("measures", "keep", "burn_in", "snapshots")
+KEEPABLE = ("opinions", "history", "meetings")
+# The names of these parts have a space, which the name of a user's measure cannot have.
+MEETINGS, SNAPSHOTS, WEIGHTS_OF = "all meetings", "all snapshots", "weights of "
+PART_NAMES = {"meetings": MEETINGS, "snapshots": SNAPSHOTS}
 BURN_IN, AVERAGE = "burn_in", "_average"
 NEEDS_DURATION = "burn_in averages measures up to the end of a run, so it needs a duration."
 BINS = 50
@@ -20,31 +24,44 @@ STEPS = 100
 
 
 class Extras(NamedTuple):
-    """A user's measures by name, the parts of ``KEEPABLE``, and when averages over time begin."""
+    """A user's measures by name, some of ``KEEPABLE``, when averages begin, and the snapshots' times."""
 
     measures: tuple[str, ...] = ()
     keep: tuple[str, ...] = ()
     burn_in: float | None = None
+    snapshots: tuple[int, ...] = ()
+
+    @property
+    def snapshots_part(self) -> str | None:
+        """Each set of times is a part of its own, so that asking for other times loses none."""
+        return (
+            f"{SNAPSHOTS}+{sha256(repr(self.snapshots).encode()).hexdigest()[:8]}" if self.snapshots else None
+        )
 
     @property
     def parts(self) -> list[str]:
         """The things that a run may have or lack. One that rests on two others joins their names."""
         over_time = ["history"] * ("history" in self.keep) + [BURN_IN] * (self.burn_in is not None)
         both = [f"{kind}+{name}" for kind in over_time for name in self.measures]
-        return list(dict.fromkeys([*self.measures, *self.keep, *over_time, *both]))
+        kept = [PART_NAMES.get(name, name) for name in self.keep]
+        kept += [SNAPSHOTS, self.snapshots_part] if self.snapshots_part else []
+        return list(dict.fromkeys([*self.measures, *kept, *over_time, *both]))
 
     def joined(self, other: "Extras") -> "Extras":
         return Extras(
             tuple(sorted({*self.measures, *other.measures})),
             tuple(sorted({*self.keep, *other.keep})),
             self.burn_in if other.burn_in is None else other.burn_in,
+            tuple(sorted({*self.snapshots, *other.snapshots})),
         )
 
     def without(self, names: Collection[str]) -> "Extras":
+        """Less the parts of these names."""
         return Extras(
             tuple(name for name in self.measures if name not in names),
-            tuple(name for name in self.keep if name not in names),
+            tuple(name for name in self.keep if PART_NAMES.get(name, name) not in names),
             None if BURN_IN in names else self.burn_in,
+            () if SNAPSHOTS in names else self.snapshots,
         )
 
     def start_of_average(self, duration: int) -> int:
@@ -59,10 +76,16 @@ def read_extras(table: Mapping[str, Any]) -> tuple[Extras, dict[str, Any]]:
     keep = [word for item in _listed("keep", table.get("keep", ())) for word in split_words(str(item))]
     for word in keep:
         if word not in KEEPABLE:
-            raise InputError(
-                f"keep takes {' and '.join(KEEPABLE)}, not {word!r}.{did_you_mean(word, KEEPABLE)}"
-            )
-    return Extras(tuple(sorted(measures)), tuple(sorted(set(keep))), _burn_in(table.get(BURN_IN))), measures
+            raise InputError(f"keep takes {', '.join(KEEPABLE)}, not {word!r}.{did_you_mean(word, KEEPABLE)}")
+    burn_in, times = _burn_in(table.get(BURN_IN)), _times(table.get("snapshots", ()))
+    return Extras(tuple(sorted(measures)), tuple(sorted(set(keep))), burn_in, times), measures
+
+
+def _times(given: Any) -> tuple[int, ...]:
+    times = []
+    for item in _listed("snapshots", given):
+        times += read_numbers("snapshots", item, [], whole=True) if isinstance(item, str) else [item]
+    return tuple(sorted({whole_number("Each time of snapshots", time) for time in times}))
 
 
 def _listed(key: str, value: Any) -> list[Any]:

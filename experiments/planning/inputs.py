@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from agents.declarations import Parameter
+from experiments.planning.contacts import CONTACTS
 from experiments.planning.setting import DIRECTED, OPINION_OPTIONS, OPINIONS, VARIATIONS, Setting
 from experiments.planning.source import Source
 from model.errors import InputError
-from model.networks import Network, explain_opinions
+from model.networks import Network, explain_opinions, parse_network_name
 from model.user_code.loading import UserCode, load_code
 from model.user_code.rules import load_rule
 
@@ -33,6 +34,7 @@ class NetworkInput:
     nodes: int = 0
     sample: Network | None = None  # the network itself, or one of its random graphs
     notes: list[str] = field(default_factory=list)
+    edges: float = 0  # or their expected number
 
 
 class Inputs:
@@ -46,6 +48,7 @@ class Inputs:
         self.records: dict[str, dict[str, Any]] = {}  # about a user's code and values, by ``input_key``
         self.parcels: dict[str, bytes] = {}
         self.attachments: dict[tuple[str, str], Any] = {}  # copies for the store, by kind and name
+        self.lengths: dict[str, int] = {}  # of the given values and contacts, by identity
         self.notices: list[str] = []
         self._stored = stored or {}
 
@@ -109,15 +112,34 @@ class Inputs:
 
     def add_values(self, parameter: Parameter, spec: Any, network: NetworkInput, reading: Mapping) -> str:
         """Read a value for each agent, and return what the tables call them."""
-        values = read_values(parameter, spec, network, reading)
+        return self._add_data(parameter.name, spec, read_values(parameter, spec, network, reading))
+
+    def add_contacts(self, spec: Any, network: NetworkInput, may_gain_ties: bool) -> str:
+        """Read who meets, as pairs of node numbers, and return what the tables call them."""
+        from model.meetings import read_contacts
+
+        name = parse_network_name(network.label) if network.facts["origin"] == "name" else None
+        if network.facts["origin"] == "generator" or (name and name.is_random):
+            raise InputError(
+                f"{network.label} is drawn at random, so it may lack the ties of given contacts. "
+                "Give the network on which they met."
+            )
+        if network.sample is None:  # a dry run opens no data set
+            return self._add_data(CONTACTS, spec, np.zeros((0, 2), int))
+        return self._add_data(
+            CONTACTS, spec, read_contacts(spec, network.sample, network.notes, may_gain_ties)
+        )
+
+    def _add_data(self, argument: str, spec: Any, values: np.ndarray) -> str:
         is_text = isinstance(spec, str | os.PathLike)
         name = (
             "values" if not is_text else str(spec) if str(spec).startswith("attribute:") else Path(spec).name
         )
         identity = f"{name}@{digest_of(values)}"
-        key = self.send(input_key(parameter.name, identity), values)
-        self.records[key] = {"argument": parameter.name, "name": name, "identity": identity, "data": True}
+        key = self.send(input_key(argument, identity), values)
+        self.records[key] = {"argument": argument, "name": name, "identity": identity, "data": True}
         self.attachments["values", key] = values
+        self.lengths[identity] = len(values)
         return identity
 
 

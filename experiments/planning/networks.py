@@ -10,7 +10,7 @@ from experiments.planning.inputs import Inputs, NetworkInput, digest_of, input_k
 from experiments.planning.setting import DIRECTED, OPINIONS, WEIGHTS, parameters_of
 from experiments.planning.source import Source, portable
 from experiments.planning.sweep import Block
-from experiments.planning.values import agents_named, is_code, is_values
+from experiments.planning.values import agents_named, is_code, is_contacts, is_values
 from model.errors import InputError
 from model.networks import Network, NetworkName, load_network, parse_network_name
 from model.user_code.loading import UserCode, load_code
@@ -88,14 +88,14 @@ def _named(inputs: Inputs, name: NetworkName, block: Block, fetch: bool) -> Netw
         load_network(label, directed=True)  # says that it has no directions
     source = Source(label, block.graphs if name.is_random else 1, None, block.largest_component)
     effort = guess_effort(name.nodes, name.expected_edges, name)
-    entry = NetworkInput(label, source, {"origin": "name"}, effort, name.nodes)
+    entry = NetworkInput(label, source, {"origin": "name"}, effort, name.nodes, edges=name.expected_edges)
     if name.is_dataset:
         # Already one component, so asking for the largest is the same sweep.
         entry.source = source._replace(largest_component=False)
         if fetch:
             send_network(inputs, entry, load_network(label))
     elif _uses_weights(block) or any(
-        is_values(one, value) or agents_named(one, value)
+        is_values(one, value) or agents_named(one, value) or is_contacts(one, value)
         for one in parameters_of(block.declared).values()
         for value in block.all_values(one.name)
     ):
@@ -115,7 +115,9 @@ def _generated(inputs: Inputs, spec: Any, block: Block) -> NetworkInput:
     label = inputs.add_code("network", code, "generator of networks")
     source = Source(label, block.graphs, input_key("network", label), block.largest_component)
     effort = guess_effort(one.node_count, one.edge_count)
-    return NetworkInput(label, source, {"origin": "generator"}, effort, one.node_count, one)
+    return NetworkInput(
+        label, source, {"origin": "generator"}, effort, one.node_count, one, edges=one.edge_count
+    )
 
 
 def _own(inputs: Inputs, spec: Any, block: Block) -> NetworkInput:
@@ -159,7 +161,7 @@ def _own(inputs: Inputs, spec: Any, block: Block) -> NetworkInput:
 def send_network(inputs: Inputs, entry: NetworkInput, network: Network) -> Network:
     """Make a parcel of a network that workers cannot build."""
     copy = portable(network)
-    entry.sample, entry.nodes = network, network.node_count
+    entry.sample, entry.nodes, entry.edges = network, network.node_count, network.edge_count
     entry.source = entry.source._replace(parcel=inputs.send(input_key("network", entry.label), copy))
     entry.facts |= {
         "nodes": network.node_count,

@@ -24,7 +24,7 @@ from experiments.planning.setting import (
 )
 from experiments.planning.shards import Deal, Shard
 from experiments.planning.sweep import Block, Sweep
-from experiments.planning.values import agents_named, is_code, is_values, whole_number
+from experiments.planning.values import agents_named, is_code, is_contacts, is_values, whole_number
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError
 
@@ -222,7 +222,7 @@ class _Table:
     def _name(self, name: str, value: Any, network: NetworkInput | None = None) -> Any:
         """What the tables call a value. Code and data are loaded, once."""
         parameter = self._parameters[name]
-        per_agent = network is not None and is_values(parameter, value)
+        per_agent = network is not None and (is_values(parameter, value) or is_contacts(parameter, value))
         if not (per_agent or parameter.kind == "rule" or is_code(value)):
             return value
         key = (
@@ -239,6 +239,10 @@ class _Table:
             return self._inputs.add_rule(parameter.name, value)
         if network is None:
             return self._inputs.add_code(parameter.name, value, f"function for {parameter.name}")
+        if is_contacts(parameter, value):  # where ties may come later, only the run can miss one
+            given = self._block.all_values
+            may_gain_ties = any(given("rewiring")) or given(CHANGES) or self._declared.user_code
+            return self._inputs.add_contacts(value, network, bool(may_gain_ties))
         is_attribute = isinstance(value, str) and value.startswith("attribute:")
         if is_attribute and network.facts["origin"] == "generator" and not self._block.opinion_reading:
             return value  # each graph has its own

@@ -9,6 +9,7 @@ from typing import Any
 from agents.declarations import Distribution, Parameter
 from agents.distributions import FIELDS, parse_distribution
 from experiments.planning.changes import CHANGES, SweptChanges, known_changes, without_changes_to
+from experiments.planning.contacts import CONTACTS, SweptContacts
 from model.catalogue import Catalogue, catalogue
 from model.changes import settings_over_time
 from model.errors import InputError
@@ -57,7 +58,7 @@ class _Opinions(Distribution):
 def parameters_of(declared: Catalogue) -> dict[str, Parameter]:
     """What a sweep can vary, by name."""
     own = {name: one for name, one in declared.parameters.items() if name not in OPINION_OPTIONS}
-    return own | {OPINIONS: _Opinions(), CHANGES: SweptChanges(declared)}
+    return own | {OPINIONS: _Opinions(), CHANGES: SweptChanges(declared), CONTACTS: SweptContacts()}
 
 
 @lru_cache(maxsize=64)

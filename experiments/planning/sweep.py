@@ -38,7 +38,7 @@ _SPELLINGS = {"networks": "network", "variation": VARIATIONS, "measure": "measur
 _SWEEP_KEYS = ("version", "seed", "block", *extras.KEYS)
 _TABLE_KEYS = ("network", VARIATIONS, "design")
 _BLOCK_KEYS = ("repeats", "graphs", "baseline", "largest_component", FRESH, *OPINION_OPTIONS)
-_PATH_KEYS = (*_TABLE_KEYS, "measures", "nodes")
+_PATH_KEYS = (*_TABLE_KEYS, "measures", "nodes", "contacts")
 
 
 def reading_options() -> tuple[Any, ...]:

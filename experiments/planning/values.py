@@ -9,6 +9,7 @@ from typing import Any
 from agents.declarations import Parameter
 from agents.parameters import is_number
 from experiments.planning.changes import CHANGES, known_changes, listed_changes
+from experiments.planning.contacts import CONTACTS, listed_contacts
 from experiments.planning.notation import (
     Typed,
     Written,
@@ -72,6 +73,10 @@ def is_values(parameter: Parameter, value: Any) -> bool:
     return parameter.is_data(value) or value.startswith("attribute:")
 
 
+def is_contacts(parameter: Parameter, value: Any) -> bool:
+    return parameter.kind == CONTACTS and value is not None
+
+
 def is_labels(parameter: Parameter, value: Any) -> bool:
     """Whether a checked value names agents, where a share of them could stand."""
     return parameter.kind == "share" and isinstance(value, str)
@@ -94,6 +99,8 @@ def swept_values(parameter: Parameter, given: Any, notices: list[str]) -> list[A
     """The values of a list, a range or fields in braces, each checked."""
     if parameter.kind == CHANGES:
         return [parameter.check(value) for value in listed_changes(given, notices)]
+    if parameter.kind == CONTACTS:
+        return [checked_value(parameter, value) for value in listed_contacts(given)]
     values = [value for item in _items(parameter, given) for value in _spelt_out(parameter, item, notices)]
     try:
         checked = [checked_value(parameter, value) for value in values]

@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
+import pandas as pd
+
 from experiments.planning import seeds
+from experiments.planning.contacts import CONTACTS
 from experiments.planning.networks import generate
 from experiments.planning.setting import DIRECTED, FRESH, OPINIONS, PAPER_RULE, VARIATIONS, Setting
 from experiments.running.tasks import MEASURES, Slice
@@ -32,10 +35,16 @@ def build_model(piece: Slice, repeat: int, parcels: Mapping[str, bytes]) -> Adap
         arguments[OPINIONS] = _unpack(parcels[source.opinions])
     graph, for_graph, for_opinions = seeds.start_of(source, piece.setting, repeat)
     graph_seed = seeds.network_seed(piece.seed, for_graph, graph)
+    network = _network(piece, graph_seed, parcels)
+    if CONTACTS in arguments:
+        labels = pd.Series(list(network.labels)).to_numpy()
+        arguments[CONTACTS] = pd.DataFrame(labels[arguments[CONTACTS]], columns=["first", "second"])
     return AdaptiveDWModel(
-        _network(piece, graph_seed, parcels),
+        network,
         **arguments,
         interactions_per_step=None,
+        log_meetings="meetings" in piece.extras.keep,
+        snapshots=piece.extras.snapshots or None,
         network_seed=graph_seed,
         opinion_seed=seeds.opinion_seed(piece.seed, for_opinions, repeat),
         interaction_seed=seeds.interaction_seed(piece.seed, source.identity, piece.setting, repeat, declared),

@@ -1,11 +1,9 @@
 """Follow a run to its end, and take from it what the sweep's extras ask for."""
 
-import json
 import math
 from collections.abc import Iterator, Mapping
-from hashlib import sha256
 from heapq import merge
-from itertools import count
+from itertools import count, tee
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,7 +11,7 @@ import numpy as np
 
 from experiments.planning.extras import AVERAGE, BINS, BURN_IN, STEPS
 from experiments.planning.setting import DURATION
-from experiments.planning.source import plain_labels
+from experiments.running.keeping import encode_columns, kept_at_the_end
 from experiments.running.tasks import Slice
 from experiments.storage.runs import Row, encode
 from model import AdaptiveDWModel, RuleError
@@ -23,7 +21,7 @@ _FOR_EVER = 2**63 - 1
 
 
 class Observer:
-    """``labels`` gains the node labels of each network whose opinions are kept, by their digest."""
+    """``labels`` gains the node labels of each network whose agents are kept, by their digest."""
 
     def __init__(self, piece: Slice, measures: Mapping[str, Any], labels: dict[str, bytes]) -> None:
         self._extras, self._measures, self._labels = piece.extras, measures, labels
@@ -44,8 +42,7 @@ class Observer:
             model.datacollector.collect(model)
         if history:
             self._keep_history(row, history, density)
-        if "opinions" in self._extras.keep:
-            self._keep_opinions(row, model)
+        row.kept.update(kept_at_the_end(model, self._extras, self._labels))
         if samples:
             row.values[BURN_IN] = self._extras.start_of_average(self._duration or 0)
             for name in _numeric(samples):
@@ -58,20 +55,21 @@ class Observer:
     def _run(self, model: AdaptiveDWModel) -> tuple[list[dict], list[np.ndarray], list[dict]]:
         history: list[dict] = []
         density, samples, reading = [], [], dict[str, Any]()
-        times = merge(
-            ((time, True) for time in self._history_times()), ((time, False) for time in self._averaged)
+        stops, uses = tee(
+            merge(
+                ((time, True) for time in self._history_times()), ((time, False) for time in self._averaged)
+            )
         )
-        for time, is_history in times:
-            model.advance(time - model.interactions)
+        for _, (_, is_history) in zip(model.advance_through(time for time, _ in stops), uses, strict=False):
             if reading.get("interactions") != model.interactions:
                 reading = model.measures() | self._own(model)
-            if not is_history:  # a run that has stalled stays as it is
+            if not is_history:
                 samples.append(reading)
-            elif not history or history[-1] is not reading:
+            is_last = "history" in self._extras.keep and not model.running
+            if (is_history or is_last) and not (history and history[-1] is reading):
                 history.append(reading)
                 density.append(np.histogram(model.opinions, BINS, (0, 1))[0])
-            if not (model.running or self._averaged):
-                break
+        samples += [reading] * (len(self._averaged) - len(samples))  # a run that has stalled stays as it is
         model.advance(_FOR_EVER)
         return history, density, samples
 
@@ -94,20 +92,8 @@ class Observer:
         }
         for name in self._measures.keys() & columns.keys():
             row.kept[f"history+{name}"] = encode(columns.pop(name))
-        table = np.empty(len(history), [(name, values.dtype) for name, values in columns.items()])
-        for name, values in columns.items():
-            table[name] = values
-        row.kept["history"] = encode(table)
+        row.kept["history"] = encode_columns(columns)
         row.kept["density"] = encode(np.array(density, np.uint32))
-
-    def _keep_opinions(self, row: Row, model: AdaptiveDWModel) -> None:
-        agents = np.empty(len(model.opinions), [("opinion", "<f8"), ("cluster", "<i4")])
-        agents["opinion"], agents["cluster"] = model.opinions, model.cluster_labels()
-        row.kept["opinions"] = encode(agents)
-        if (labels := plain_labels(model.network)) != range(len(agents)):
-            text = json.dumps(list(labels)).encode()
-            self._labels[digest := sha256(text).hexdigest()[:16]] = text
-            row.kept["labels"] = digest.encode()
 
 
 def _even_steps(start: int, end: int) -> list[int]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from typing import Any, NamedTuple
 
-from experiments.planning.extras import AVERAGE, BURN_IN, KEEPABLE, Extras
+from experiments.planning.extras import AVERAGE, BURN_IN, Extras
 from experiments.planning.inputs import MEASURE, input_key, is_untyped_record
 from experiments.planning.networks import READ_OTHERWISE
 from experiments.planning.plan import Plan
@@ -30,7 +30,7 @@ _MUST_AGREE_IF_KNOWN = {
     "node_digest": "has other labels or node attributes",
 }
 # Columns of the other tables, which carry every parameter's column too.
-_RESERVED = (*BOOKKEEPING, *KEEPABLE, LOG_TIME, "density", "labels")
+_RESERVED = (*BOOKKEEPING, LOG_TIME, "opinions", "history", "density", "labels")
 _BESIDE_PARAMETERS = (
     *("runs", "n", "bailouts", "stalled", "finished", "measure", "dropped", "mean", "sd", "low", "high"),
     *("node", "opinion", "cluster", "share"),

@@ -3,13 +3,14 @@
 import json
 import os
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from experiments.planning.extras import BINS
+from experiments.planning.extras import BINS, MEETINGS, SNAPSHOTS, WEIGHTS_OF
 from experiments.planning.seeds import run_id, split_run_id
 from experiments.storage.columns import as_attrs
 from experiments.storage.layout import Layout
@@ -19,6 +20,9 @@ from experiments.storage.summary import paired_columns, paired_rows, summary_col
 from model.errors import InputError
 
 Folder = str | os.PathLike[str]
+Named = Callable[[np.ndarray], np.ndarray]
+"""Gives the labels of nodes, from their numbers."""
+_ENDS = ("first", "second")
 
 
 def load_results(folder: Folder, *, timing: bool = False) -> pd.DataFrame:
@@ -58,23 +62,62 @@ def load_opinions(folder: Folder, runs: Any = None) -> pd.DataFrame:
 
     ``runs`` picks some: run ids, or rows of ``load_results``. The sweep needs ``keep="opinions"``.
     """
-    labels: dict[bytes, np.ndarray] = {}
 
-    def read(store: Store, kept: dict[str, bytes]) -> dict[str, Any]:
-        agents, key = decode(kept["opinions"]), kept.get("labels")
-        if key and key not in labels:
-            names = json.loads(store.attachment("labels", key.decode()) or "")
-            labels[key] = np.array(names, int if all(type(name) is int for name in names) else object)
-        nodes = labels[key] if key else np.arange(len(agents))
-        return {"node": nodes, "opinion": agents["opinion"], "cluster": agents["cluster"]}
+    def read(kept: dict[str, bytes], named: Named) -> dict[str, Any]:
+        agents = decode(kept["opinions"])
+        return {
+            "node": named(np.arange(len(agents))),
+            "opinion": agents["opinion"],
+            "cluster": agents["cluster"],
+        }
 
     return _tidy(folder, runs, "opinions", read)
+
+
+def load_meetings(folder: Folder, runs: Any = None) -> pd.DataFrame:
+    """One row for each meeting of each run, as ``model.meetings()`` has it. It needs ``keep="meetings"``."""
+
+    def read(kept: dict[str, bytes], named: Named) -> dict[str, Any]:
+        log = decode(kept[MEETINGS])
+        return {name: named(log[name]) if name in _ENDS else log[name] for name in log.dtype.names}
+
+    return _tidy(folder, runs, "meetings", read)
+
+
+def load_snapshots(folder: Folder, runs: Any = None, of: str = "opinions") -> pd.DataFrame:
+    """For each run and each ``time`` of ``snapshots=``, one row for each ``node`` with its ``opinion``.
+
+    With ``of="weights"``, one for each tie, with ``first``, ``second`` and ``weight``. ``interactions`` is
+    the time too, unless the run had ended before it.
+    """
+    if of not in ("opinions", "weights"):
+        raise InputError(f"Snapshots are of 'opinions' or of 'weights', not of {of!r}.")
+
+    def read(kept: dict[str, bytes], named: Named) -> dict[str, Any]:
+        by_time = {}  # a run may have been given several sets of times
+        for part in (part for part in kept if part.startswith(SNAPSHOTS)):
+            ties = decode(kept[WEIGHTS_OF + part]) if of == "weights" else None
+            for time, interactions, opinions in decode(kept[part]):
+                if ties is None:
+                    rows = {"node": named(np.arange(len(opinions))), "opinion": opinions}
+                else:
+                    own = ties[ties["time"].searchsorted(time) : ties["time"].searchsorted(time, "right")]
+                    rows = {end: named(own[end]) for end in _ENDS} | {"weight": own["weight"]}
+                length = len(next(iter(rows.values())))
+                by_time[time] = {
+                    "time": np.full(length, time),
+                    "interactions": np.full(length, interactions),
+                } | rows
+        pieces = [by_time[time] for time in sorted(by_time)]
+        return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+
+    return _tidy(folder, runs, "snapshots", read)
 
 
 def load_history(folder: Folder, runs: Any = None) -> pd.DataFrame:
     """One row for each recorded time of each run, with every measure. The sweep needs ``keep="history"``."""
 
-    def read(_: Store, kept: dict[str, bytes]) -> dict[str, Any]:
+    def read(kept: dict[str, bytes], _: Named) -> dict[str, Any]:
         history = decode(kept["history"])
         own = {
             part.partition("+")[2]: decode(content)
@@ -89,7 +132,7 @@ def load_history(folder: Folder, runs: Any = None) -> pd.DataFrame:
 def load_density(folder: Folder, runs: Any = None) -> pd.DataFrame:
     """The ``share`` of agents in each bin of ``opinion``, at the times of ``load_history``."""
 
-    def read(_: Store, kept: dict[str, bytes]) -> dict[str, Any]:
+    def read(kept: dict[str, bytes], _: Named) -> dict[str, Any]:
         times, counts = decode(kept["history"])["interactions"], decode(kept["density"])
         return {
             "interactions": np.repeat(times, BINS),
@@ -122,19 +165,36 @@ def _labelled(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     return table
 
 
+class _Naming:
+    def __init__(self, store: Store) -> None:
+        self._store, self._labels = store, dict[bytes, np.ndarray]()
+
+    def __call__(self, digest: bytes | None, numbers: np.ndarray) -> np.ndarray:
+        if not digest:
+            return numbers.astype(np.int64)
+        if digest not in self._labels:
+            names = json.loads(self._store.attachment("labels", digest.decode()) or "")
+            self._labels[digest] = np.array(
+                names, int if all(type(name) is int for name in names) else object
+            )
+        return self._labels[digest][numbers]
+
+
 def _tidy(
-    folder: Folder, runs: Any, part: str, read: Callable[[Store, dict[str, bytes]], dict]
+    folder: Folder, runs: Any, part: str, read: Callable[[dict[str, bytes], Named], dict]
 ) -> pd.DataFrame:
     chosen = None if runs is None else set(map(split_run_id, run_ids_of(runs)))
-    query = "SELECT repeat FROM kept WHERE cell = ? AND part = ? ORDER BY repeat"
+    query = "SELECT DISTINCT repeat FROM kept WHERE cell = ? AND part GLOB ? ORDER BY repeat"
+    pattern = {"meetings": MEETINGS, "snapshots": f"{SNAPSHOTS}+*"}.get(part, part)
     keys, pieces = [], []
     with _opened(folder) as store:
-        layout = Layout(store)
+        layout, naming = Layout(store), _Naming(store)
         for cell, values in layout.entries():
-            for (repeat,) in store.db.execute(query, (cell.id, part)).fetchall():
+            for (repeat,) in store.db.execute(query, (cell.id, pattern)).fetchall():
                 if chosen is None or (cell.id, repeat) in chosen:
                     keys.append((run_id(cell.id, repeat), *values, repeat))
-                    pieces.append(read(store, store.kept(cell.id, repeat)))
+                    kept = store.kept(cell.id, repeat)
+                    pieces.append(read(kept, partial(naming, kept.get("labels"))))
     if lacking := (chosen or set()) - {split_run_id(key[0]) for key in keys}:
         raise InputError(
             f"{folder} has no {part} for the run {run_id(*min(lacking))}. {_how_to_keep(folder, part)}"
@@ -152,6 +212,9 @@ def _tidy(
         )
         for name in dict.fromkeys(name for piece in pieces for name in piece)
     }
+    table = table.rename(
+        columns={name: f"{name}_parameter" for name in columns}
+    )  # a user's may be called gap
     return _labelled(table.reset_index(drop=True).assign(**columns), layout)
 
 
@@ -170,4 +233,6 @@ def run_ids_of(runs: Any) -> list[str]:
 
 
 def _how_to_keep(folder: Folder, part: str) -> str:
+    if part == "snapshots":
+        return f"Add them with 'run --out {folder} --snapshots 0,1000', or with snapshots= in run_sweep."
     return f"Add them with 'run --out {folder} --keep {part}', or with keep={part!r} in run_sweep."

@@ -62,7 +62,8 @@ class Recall:
                     "Restore that file."
                 )
         elif record and record.get("data"):
-            self.inputs.send(key, unpack(self._store.attachment("values", key) or b"", key))
+            self.inputs.send(key, values := unpack(self._store.attachment("values", key) or b"", key))
+            self.inputs.lengths[identity] = len(values)
         elif record:
             spec, what = (
                 self._find(record),
@@ -109,6 +110,7 @@ class Recall:
             entry.source = source._replace(parcel=input_key("network", label))
         elif name := parse_network_name(label):
             entry.effort, entry.nodes = guess_effort(name.nodes, name.expected_edges, name), name.nodes
+            entry.edges = name.expected_edges
             if (
                 name.is_dataset
                 and send_network(inputs, entry, load_network(label)).fingerprint != facts["fingerprint"]

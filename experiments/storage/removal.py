@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from experiments.planning.extras import BURN_IN
+from experiments.planning.extras import BURN_IN, PART_NAMES
 from experiments.planning.inputs import MEASURE, input_key
 from experiments.planning.repeats import without
 from experiments.planning.setting import VARIATIONS
@@ -60,11 +60,14 @@ def remove_runs(
 def remove_extras(folder: Path, names: Collection[str], dry_run: bool = False) -> list[str]:
     """Drop a user's measures, what was kept, or the averages (burn_in), and leave the runs."""
     with Store(folder) as store:
-        known = [name for name in store.facts("part") if "+" not in name]
+        parts = [name for name in store.facts("part") if "+" not in name]
+    words = {part: word for word, part in PART_NAMES.items() if word not in parts}
+    known = {words.get(part, part): part for part in parts}
     for name in set(names) - set(known):
         raise InputError(
             f"{folder} holds no {name}. What can be dropped from it: {', '.join(known) or 'nothing'}."
         )
+    names = [known[name] for name in names]
     if dry_run:
         return []
     with locked(folder), Store(folder, create=True) as store:

@@ -69,7 +69,7 @@ def plans_afresh(origin: Store, sample: int | None, moved: Sequence[str], shard:
     cells = {cell.id: cell for cell in origin.cells()}
     groups = _asked(origin, cells, Extras(), None)
     if sample is not None:
-        finished = {  # only these can be compared
+        finished: _Groups = {  # only these can be compared
             extras: {name: [k for k in origin.finished(name) if has(some, k)] for name, some in asked.items()}
             for extras, asked in groups.items()
         }

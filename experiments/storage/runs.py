@@ -7,13 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from experiments.planning.extras import AVERAGE, BURN_IN, Extras
+from experiments.planning.extras import AVERAGE, BURN_IN, WEIGHTS_OF, Extras
 from experiments.storage.columns import RUN_KEYS, our_columns
 from experiments.storage.store import Store, quoted
 from model.errors import InputError
 
 BOOKKEEPING = ("cell", "cpu_seconds", "invocation", "parts")
-_KEPT_WITH = {"opinions": "labels", "history": "density"}
 _MOST_PARTS = 62  # the bits of one integer; the next is for a part that no run has yet
 _KINDS = ("flag", "number", "text")  # a column that has held two of these counts as the later
 
@@ -58,7 +57,7 @@ def number_parts(store: Store, names: Iterable[str]) -> dict[str, int]:
             if bits[name] >= _MOST_PARTS:
                 raise InputError(
                     f"A folder holds at most {_MOST_PARTS} measures of your own, counting their "
-                    "histories and averages. Use another folder."
+                    "histories and averages, and each set of snapshots. Use another folder."
                 )
             store.set_fact("part", name, bits[name])
     return bits
@@ -67,7 +66,7 @@ def number_parts(store: Store, names: Iterable[str]) -> dict[str, int]:
 def kept_for(store: Store, name: str) -> list[str]:
     """The names in the table ``kept`` of all that rests on one part."""
     parts = [part for part in store.facts("part") if name in part.split("+")]
-    return parts + [_KEPT_WITH[part] for part in parts if part in _KEPT_WITH]
+    return [*parts, *(WEIGHTS_OF + part for part in parts), *["density"] * ("history" in parts)]
 
 
 def forget_part(store: Store, name: str) -> None:

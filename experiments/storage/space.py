@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
+from experiments.planning.contacts import CONTACTS
 from experiments.planning.extras import STEPS
 from experiments.planning.plan import Cell, Plan
 from experiments.planning.repeats import count_missing
@@ -18,6 +19,7 @@ from experiments.storage.store import Store
 # In bytes, as measured on folders of the paper's model.
 _RUN, _CELL, _OWN_MEASURE = 450, 3200, 30
 _KEPT_PART, _AGENT, _MOMENT = 200, 8, 110
+_TIE, _MEETING = 4, 14
 
 
 def disk_space(plan: Plan, store: Store | None = None) -> float:
@@ -50,8 +52,16 @@ def _run_space(plan: Plan, cell: Cell) -> float:
     space: float = _RUN * (1 + (extras.burn_in is not None)) + _OWN_MEASURE * len(extras.measures)
     if "opinions" in extras.keep:
         space += _KEPT_PART + _AGENT * cell.network.nodes
+    end = cell.setting.get(DURATION, min(cell.network.effort, cell.setting.max_interactions)) + 1
+    if "meetings" in extras.keep:
+        space += _KEPT_PART + _MEETING * min(
+            end, plan.inputs.lengths.get(cell.setting.get(CONTACTS, ""), end)
+        )
+    if extras.snapshots:
+        space += 2 * _KEPT_PART + len(extras.snapshots) * (
+            _AGENT * cell.network.nodes + _TIE * cell.network.edges
+        )
     if "history" in extras.keep:
-        end = min(cell.network.effort, cell.setting.max_interactions) + 1
         moments = STEPS if DURATION in cell.setting else 10 * math.log10(end)
         space += 2 * _KEPT_PART + moments * _MOMENT + len(extras.measures) * (_KEPT_PART + 8 * moments)
     return space

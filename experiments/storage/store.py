@@ -195,8 +195,8 @@ class Store:
         """All that the sweep asks for, as (cell id, repeats, extras). ``Share`` picks this folder's."""
         burn_in = self.facts("sweep").get("burn_in")
         for cell, text, below, also in self.db.execute("SELECT * FROM asked").fetchall():
-            measures, keep, averages = json.loads(text)
-            extras = Extras(tuple(measures), tuple(keep), burn_in if averages else None)
+            measures, keep, averages, *times = json.loads(text)
+            extras = Extras(tuple(measures), tuple(keep), burn_in if averages else None, tuple(times))
             yield cell, union(range(below), json.loads(also)), extras
 
     def mark_removed(self, runs: Iterable[tuple[str, int]]) -> None:
@@ -279,7 +279,7 @@ class Store:
 
 
 def _extras_text(extras: Extras) -> str:
-    return json.dumps([extras.measures, extras.keep, extras.burn_in is not None])
+    return json.dumps([extras.measures, extras.keep, extras.burn_in is not None, *extras.snapshots])
 
 
 def _connect(address: Path | str, held: ExitStack) -> sqlite3.Connection:

@@ -1,15 +1,27 @@
 """Planned changes, snapshots, logs of meetings and contact lists, in sweeps."""
 
+import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
 
-from experiments import load_history, load_paired, load_results, remove_runs, run_sweep
+from experiments import (
+    load_history,
+    load_meetings,
+    load_paired,
+    load_results,
+    load_snapshots,
+    merge_results,
+    remove_runs,
+    run_sweep,
+)
 from experiments.figures.charts import charts_of
 from experiments.planning.notation import Typed
 from experiments.planning.plan import make_plan
 from experiments.planning.sweep import define_sweep
 from experiments.storage.paired import paired_differences
 from model import InputError
-from tests.experiments.support import assert_rows_are_the_models
+from tests.experiments.support import assert_rows_are_the_models, model_of
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -80,3 +92,72 @@ def test_a_baseline_gets_every_change_but_those_of_the_weights(tmp_path):
         stored["mean"].tolist()
     )
     assert stored["n"].tolist() == [3, 3]
+
+
+def test_snapshots_and_meetings_are_the_models_own(tmp_path, command):
+    sweep = {"network": ["florentine", "er:12:0.4"], "c": 0.3, "rewiring": [0, 0.5], "repeats": 1}
+    flags = "--snapshots", "0,20", "--snapshots", "1e6", "--keep", "meetings"
+    results = run_sweep(
+        sweep, tmp_path, baseline=False, max_interactions=200, snapshots=[20, 7], keep="opinions"
+    )
+    assert command("run", "--out", tmp_path, *flags)[0] == 0
+    assert command("remove", tmp_path, "--drop", "opinions")[0] == 0
+    pd.testing.assert_frame_equal(load_results(tmp_path), results)
+    for row in results.to_dict("records"):
+        (model := model_of(row, snapshots=[0, 7, 20, 10**6], log_meetings=True)).run_model()
+        log, labels = model.meetings(), np.array(list(model.network.labels))
+        pd.testing.assert_frame_equal(load_meetings(tmp_path, row["run_id"])[log.columns], log)
+        opinions, weights = (load_snapshots(tmp_path, row["run_id"], of) for of in ("opinions", "weights"))
+        assert opinions["time"].unique().tolist() == list(model.snapshots)
+        for time, taken in model.snapshots.items():
+            agents, ties = (table[table["time"] == time] for table in (opinions, weights))
+            assert dict(agents[["node", "opinion"]].values) == dict(zip(labels, taken.opinions, strict=True))
+            assert {*agents["interactions"], *ties["interactions"]} == {taken.interactions}
+            assert ties[["first", "second"]].to_numpy().tolist() == labels[taken.edges].tolist()
+            assert ties["weight"].tolist() == taken.weights.tolist()
+
+
+def test_they_are_merged_redone_dropped_and_brought_back(tmp_path, command):
+    def meetings(model):
+        return model.interactions
+
+    sweep = {"network": "florentine", "design": {"c": [0.3, 0.5]}, "duration": 30, "repeats": 2}
+    sweep |= {"snapshots": "0:30:10", "keep": "meetings"}
+    run_sweep(sweep, whole := tmp_path / "whole", measures=[meetings])
+    for k in (1, 2):
+        run_sweep(sweep, tmp_path / str(k), shard=(k, 2))
+    merge_results([tmp_path / "2", tmp_path / "1"], merged := tmp_path / "merged")
+    assert "none differs" in command("run", merged, "--out", tmp_path / "again")[1]
+    for what, load in (("snapshots", load_snapshots), ("meetings", load_meetings)):
+        command("remove", merged, "--drop", what)
+        assert "Finished 0 runs" in command("run", "--out", merged)[1]
+        with pytest.raises(InputError, match=f"has no {what}. Add them with"):
+            load(merged)
+        command("remove", merged, "--undo")
+        for folder in (merged, tmp_path / "again"):
+            pd.testing.assert_frame_equal(load(folder), load(whole))
+    with pytest.raises(InputError, match="snapshots needs a folder"):
+        run_sweep(snapshots=[5])
+
+
+def test_contacts_are_swept_and_stored(tmp_path, command):
+    pairs = [("Ada", "Bo"), ("Bo", "Cy"), ("Ada", "Bo")]
+    (path := tmp_path / "day.csv").write_text("time,first,second\n9,Ada,Bo\n8,Cy,Bo\n")
+    sweep = {"network": nx.Graph(pairs), "c": 1, "repeats": 1, "baseline": False, "keep": "meetings"}
+    results = run_sweep(sweep, out := tmp_path / "out", contacts=[path, pairs, None])
+    assert results["status"].tolist() == ["converged", "finished", "finished"]
+    for row, expected in ((1, ["BoCy", "AdaBo"]), (2, ["AdaBo", "BoCy", "AdaBo"])):
+        ends = load_meetings(out, results["run_id"][row])[["first", "second"]].to_numpy()
+        assert ["".join(sorted(pair)) for pair in ends] == expected
+
+    again = run_sweep(sweep | {"keep": ()}, contacts=load_meetings(out, results[:1]))
+    assert again["opinion_sd"].item() == results["opinion_sd"][0]
+    path.write_text("time,first,second\n9,Ada,Bo\n")
+    with pytest.raises(InputError, match=r"day\.csv gave other values"):
+        run_sweep(sweep, out, contacts=path)
+    path.unlink()
+    assert len(run_sweep(out=out, repeats=2)) == 6
+    assert command("remove", out, "--contacts", "day.csv")[1].startswith("Removed 2 runs")
+    for given, message in (({"contacts": [("Ada", "Cy")]}, "no tie"), ({"network": "er:9:1"}, "at random")):
+        with pytest.raises(InputError, match=message):
+            run_sweep(sweep | {"contacts": pairs} | given, tmp_path / "other")
