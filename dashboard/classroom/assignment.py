@@ -16,7 +16,7 @@ from model.errors import InputError
 BOUNDS = (0.05, 0.5)
 MAX_RUNS_EACH = 20
 STAGES = ("hidden", "predictions", "answer")
-_ON_BOARD = ("model", "confidence_bound", "status", "interactions", "major_clusters", "clusters")
+_ON_BOARD = ("model", "side", "confidence_bound", "status", "interactions", "major_clusters", "clusters")
 
 
 def own_bound(turn: int) -> float:
@@ -126,6 +126,8 @@ class Assignment(Activity):
         part.has_done_task = True
         key = sides[0]["seed"], sides[0]["confidence_bound"]
         if key not in part.runs and len(part.runs) < MAX_RUNS_EACH:
+            for side in sides:
+                side["side"] = side.pop("title")  # in the CSV file, the title is the activity's
             part.runs[key], pair = sides, len(self._dots)
             self._dots += [{name: side[name] for name in _ON_BOARD} | {"pair": pair} for side in sides]
         return True

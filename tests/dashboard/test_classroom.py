@@ -203,6 +203,8 @@ def test_only_the_class_run_lands_once_and_its_numbers_are_the_model_s():
     assert [(row["seed"], row["model"]) for row in rows] == [
         (s, m) for s in "78" for m in ("adaptive", "baseline")
     ]
+    assert {row["title"] for row in rows} == {"Complete network, c = 0.15, δ = 0.5"}
+    assert [row["side"] for row in rows[:2]] == ["Adaptive ties", "Baseline: fixed ties"]
     for row in rows:
         ties = {"reinforcement": 0, "decay": 1} if row["model"] == "baseline" else {}
         model = AdaptiveDWModel("complete:30", confidence_bound=0.15, rng=int(row["seed"]), **ties)

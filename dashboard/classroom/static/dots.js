@@ -3,19 +3,20 @@
 import { counted } from "../../static/dom.js";
 import { linearAxis, logAxis, Plot } from "../../static/plot.js";
 
-const NAMES = { adaptive: "Adaptive ties", baseline: "Baseline", without: "Without the variation" };
 const NO_AXIS = { place: (value) => value, ticks: [] };
 const OPINIONS = linearAxis(-0.03, 1.03, [0, 0.25, 0.5, 0.75, 1]);
 
 const settled = (dot) => dot.status === "converged";
 const cutShort = (dot) => dot.status === "bailed_out";
 
-/** The name and the dots of each side of the comparison. */
+/** The name and the dots of each side. The names are those on the students' pages, where one side has none. */
 function sidesOf(dots) {
-  const sides = Object.entries(NAMES).map(([model, name]) => [name, dots.filter((dot) => dot.model === model)]);
-  if (dots.some((dot) => dot.model === "without")) sides[0][0] = "With the variation";
-  return sides.filter(([, own], i) => own.length || i === 0);
+  const models = [...new Set(dots.map((dot) => dot.model))];
+  const sides = models.map((model) => dots.filter((dot) => dot.model === model));
+  return dots.length ? sides.map((own) => [own[0].side, own]) : [["", []]];
 }
+
+const headingOf = (name, what) => (name ? `${name} · ${what.toLowerCase()}` : what);
 
 export function summarise({ dots, own_bounds }, shown) {
   if (!dots.length && shown) return "Each run that ends lands here as a dot.";
@@ -58,7 +59,7 @@ export function drawDots(surface, pageTheme, { dots, own_bounds }) {
       const bounds = [...own_bounds, ...dots.map((dot) => dot.confidence_bound)];
       const [low, high] = [Math.min(...bounds) - 0.02, Math.max(...bounds) + 0.02];
       const ticks = Array.from({ length: 11 }, (_, tenth) => tenth / 10).filter((c) => low <= c && c <= high);
-      const heading = `${name}: final opinions`;
+      const heading = headingOf(name, "Final opinions");
       const axis = linearAxis(low, high, ticks);
       return drawBranches(cell([i, sides.length], [0, 1], heading, colour, axis, OPINIONS, { bottom: 3 }), own);
     }
@@ -68,7 +69,8 @@ export function drawDots(surface, pageTheme, { dots, own_bounds }) {
     const whole = Array.from({ length: most - least + 1 }, (_, count) => least + count);
     const counts = linearAxis(least - 0.5, most + 0.5, whole);
     const timed = dots.every((dot) => dot.status !== "finished"); // or else all have one duration
-    const left = cell([0, timed ? 2 : 1], row, `${name}: major clusters`, colour, counts, NO_AXIS, { left: 0.6 });
+    const title = headingOf(name, "Major clusters");
+    const left = cell([0, timed ? 2 : 1], row, title, colour, counts, NO_AXIS, { left: 0.6 });
     const across = Math.floor((0.85 * (left.x(1) - left.x(0))) / theme.textSize);
     drawPiles(left, own, colour, (dot) => left.x(dot.major_clusters), Math.max(1, Math.min(5, across)));
     if (!timed) return;
