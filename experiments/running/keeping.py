@@ -23,7 +23,7 @@ def kept_at_the_end(model: AdaptiveDWModel, extras: Extras, labels: dict[str, by
     if "meetings" in extras.keep:
         kept[MEETINGS] = _meetings(model)
     if part := extras.snapshots_part:
-        kept[part], kept[WEIGHTS_OF + part] = _snapshots(model.snapshots)
+        kept |= _snapshots(model.snapshots, part)
     if kept and (names := plain_labels(model.network)) != range(len(model.opinions)):
         text = json.dumps(list(names)).encode()
         labels[digest := sha256(text).hexdigest()[:16]] = text
@@ -46,19 +46,21 @@ def _meetings(model: AdaptiveDWModel) -> bytes:
     return encode_columns({name: log[name].to_numpy() for name in log.columns} | ends)
 
 
-def _snapshots(snapshots: Mapping[int, Any]) -> tuple[bytes, bytes]:
+def _snapshots(snapshots: Mapping[int, Any], part: str) -> dict[str, bytes]:
     """The opinions, with a row for each time; and the weights, with one for each time and tie."""
     times, taken = np.array(list(snapshots)), list(snapshots.values())
-    edges = np.concatenate([one.edges for one in taken]).astype(np.int32)
     opinions = {
         "time": times,
         "interactions": np.array([one.interactions for one in taken]),
         "opinions": np.array([one.opinions for one in taken]),
     }
+    if taken[0].edges is None:  # a network too large to list its ties
+        return {part: encode_columns(opinions)}
+    edges = np.concatenate([one.edges for one in taken]).astype(np.int32)
     weights = {
         "time": np.repeat(times, [len(one.edges) for one in taken]),
         "first": edges[:, 0],
         "second": edges[:, 1],
         "weight": np.concatenate([one.weights for one in taken]),
     }
-    return encode_columns(opinions), encode_columns(weights)
+    return {part: encode_columns(opinions), WEIGHTS_OF + part: encode_columns(weights)}

@@ -96,6 +96,10 @@ def load_snapshots(folder: Folder, runs: Any = None, of: str = "opinions") -> pd
     def read(kept: dict[str, bytes], named: Named) -> dict[str, Any]:
         by_time = {}  # a run may have been given several sets of times
         for part in (part for part in kept if part.startswith(SNAPSHOTS)):
+            if of == "weights" and WEIGHTS_OF + part not in kept:
+                raise InputError(
+                    "A run on a network too large to list its ties keeps no weights. Leave it out of runs=."
+                )
             ties = decode(kept[WEIGHTS_OF + part]) if of == "weights" else None
             for time, interactions, opinions in decode(kept[part]):
                 if ties is None:

@@ -65,7 +65,7 @@ def test_an_animation_moves(tmp_path):
 
 
 @pytest.mark.usefixtures("in_process")
-@pytest.mark.parametrize(("page", "count"), [("recipes.md", 11), ("variations.md", 14), ("figures.md", 1)])
+@pytest.mark.parametrize(("page", "count"), [("recipes.md", 13), ("variations.md", 14), ("figures.md", 1)])
 def test_a_pages_examples_draw_its_pictures(page, count, tmp_path, monkeypatch):
     whole = adaptive_dw.run_sweep
     monkeypatch.setattr(

@@ -70,7 +70,7 @@ def test_runs_agree_until_their_change_and_are_stored_and_replayed(tmp_path, com
     sweep = {"network": "florentine", "duration": 400, "repeats": 2, "keep": "history"}
     results = run_sweep(sweep, tmp_path / "out", changes=changes)
     assert_rows_are_the_models(results)
-    history = load_history(tmp_path / "out").query("repeat == 0 and not baseline")
+    history = load_history(tmp_path / "out").query("repeat == 0 and baseline")
     kinds = history.groupby("interactions")["opinion_sd"].nunique()
     assert (kinds.loc[:100].max(), kinds.loc[160], kinds.loc[400]) == (1, 2, 3)
     plain = run_sweep(sweep | {"keep": ()}).set_index("run_id")["entropy"]
