@@ -136,7 +136,16 @@ class MeetingUnderWay:
         run.counters[COMPROMISES] += self.compromised
         run.counters[REPLAYED] += is_a_contact
         if run.is_logging:
-            write_row(run.log, run.counters, i, j, self.compromised, self.gap, math.prod(self.weights))
+            write_row(
+                run.log,
+                run.counters,
+                run.interactions,
+                i,
+                j,
+                self.compromised,
+                self.gap,
+                math.prod(self.weights),
+            )
 
 
 def opinion_after(

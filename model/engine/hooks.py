@@ -38,6 +38,15 @@ class Hook(NamedTuple):
     function: Callable[..., Any]
     scan: Scan
 
+    @property
+    def looks_at_others(self) -> bool:
+        """Whether it may get hold of an agent or a tie from outside the meeting."""
+        return self.scan.may_use("anyone", "agent_at", "neighbours_of", "ties_of")
+
+    @property
+    def may_change_others(self) -> bool:
+        return self.looks_at_others and self.scan.may_change_things
+
     def __str__(self) -> str:
         return f"{self.variation.__name__}.{self.name}"
 
@@ -128,9 +137,7 @@ def _steps(hook: Hook, chain: _Chain, number: int, call: str) -> list[str]:
     if chain.check:
         steps.append(f"if not ({chain.check}): raise ValueError({f'it must return {chain.demand}'!r})")
     steps.append(f"counters[{RUNNING_HOOK}] = -1")
-    if not hook.scan.may_change_things and hook.scan.may_use(
-        "anyone", "agent_at", "neighbours_of", "ties_of"
-    ):
+    if hook.looks_at_others and not hook.may_change_others:
         steps = [f"doubt = counters[{DOUBT}]", *steps, f"counters[{DOUBT}] = doubt"]  # it only looks
     return ["counters = context.state.counters", *steps, chain.use.format(number=number)]
 

@@ -29,7 +29,7 @@ from model.state.counters import (
     REPLAYED,
 )
 from model.state.log import write_row
-from model.state.random_stream import load_stream, save_stream
+from model.state.random_stream import Stream, load_stream, save_stream
 from model.state.ties import NO_END, end_between, node_at
 from model.user_code.rules import Rule
 
@@ -61,9 +61,13 @@ def general_loop(features: Features, duties: Duties) -> Entry:
     move, judge = tie_mover(scheduler, program.columns["listens"].offset), _judge_for(program)
     opinion_rule, weight_rule, may_converge, logs, replays = duties
     new_opinion, new_weight = opinion_rule.in_a_loop, weight_rule.in_a_loop
+    all_alike = features.all_alike
     checks_rules = opinion_rule.is_custom or weight_rule.is_custom
     interrupts, has_hooks = program.has("instead"), bool(program.hooks)
+    hooks_draw = program.may_use("random", "normal", "anyone", "rewire")
     moves_ties, sets_weights = program.may_use("rewire", "reconnect"), program.may_use("set_weight_of")
+    may_find_no_tie = replays or program.has("choose_tie")
+    raises_doubt = any(hook.may_change_others for hook in program.hooks)
     watches, always_doubts = program.may_narrow_ties, program.questions_look_around
 
     def loop(
@@ -77,33 +81,43 @@ def general_loop(features: Features, duties: Duties) -> Entry:
     ) -> int:
         """Go on to the time ``until``, and say how that ended."""
         state = context.state
-        opinions, weights, counters, doubt = state.opinions, state.weights, state.counters, True
+        opinions, weights, counters = state.opinions, state.weights, state.counters
+        # These stay in registers. They are stored at the end, and earlier only where a hook needs them.
+        stream, time, compromises = load_stream(state.stream), counters[INTERACTIONS], counters[COMPROMISES]
+        ending, doubt = GOING, True
         while True:
+            if has_hooks:
+                counters[INTERACTIONS], counters[COMPROMISES] = time, compromises
+            if hooks_draw:
+                stream = load_stream(state.stream)
             if may_converge and (doubt or always_doubts) and judge(context, witness, watch, tolerance):
-                return CONVERGED
-            if counters[INTERACTIONS] >= until:
-                return GOING
+                ending = CONVERGED
+                break
+            if time >= until:
+                break
 
             # Who meets, if anyone does.
-            stream_before = load_stream(state.stream)
             if interrupts and (context.call_instead() or is_stalled(weights)):
-                counters[INTERACTIONS] += 1
-                doubt = counters[DOUBT] != 0
+                time, doubt = time + 1, counters[DOUBT] != 0
                 continue
             if not replays and is_stalled(weights):
-                return GOING
-            end, i, j, holders = pick(context, contacts)
-            if end == NO_END:
-                save_stream(state.stream, stream_before)
-                return REFUSED
+                break
+            stream_after, end, i, j, holders = pick(
+                context, load_stream(state.stream) if hooks_draw else stream, contacts
+            )
+            if may_find_no_tie and end == NO_END:
+                ending = REFUSED
+                break
             meeting = meeting_at(context, end, i, j)
             one, other = meeting.ends
 
             # What the two rules propose.
             x_i, x_j, gap = one.agent.opinion, other.agent.opinion, meeting.gap
             p_tie = _parameters(context, max(one.bound, other.bound), context.compromise)
-            p_i = _parameters(context, one.bound, one.agent.compromise)
-            p_j = _parameters(context, other.bound, other.agent.compromise)
+            p_i = _parameters(context, one.bound, context.compromise if all_alike else one.agent.compromise)
+            p_j = _parameters(
+                context, other.bound, context.compromise if all_alike else other.agent.compromise
+            )
             has_two_weights = len(holders) > 1
             z_before = float(weight_of(weights, holders[0]))
             other_z_before = float(weight_of(weights, holders[-1])) if has_two_weights else 1.0
@@ -112,8 +126,11 @@ def general_loop(features: Features, duties: Duties) -> Entry:
             y_i = new_opinion(x_i, x_j, p_i) if one.listens else x_i
             y_j = new_opinion(x_j, x_i, p_j) if other.listens else x_j
             if checks_rules and not (0 <= y_i <= 1 and 0 <= y_j <= 1 and 0 <= z <= 1 and 0 <= other_z <= 1):
-                save_stream(state.stream, stream_before)
-                return REFUSED
+                ending = REFUSED
+                break
+            stream = stream_after
+            if hooks_draw:
+                save_stream(state.stream, stream)
 
             # What the hooks make of that.
             if has_hooks:
@@ -132,18 +149,22 @@ def general_loop(features: Features, duties: Duties) -> Entry:
             if moves_ties and counters[KEPT_END] != NO_END:
                 move(state, context.initial_weight)
 
-            counters[INTERACTIONS] += 1
-            counters[COMPROMISES] += meeting.compromised
+            time, compromises = time + 1, compromises + meeting.compromised
             if replays:
                 counters[REPLAYED] += 1
             if logs:
-                write_row(log, counters, i, j, meeting.compromised, gap, z_before * other_z_before)
+                write_row(log, counters, time, i, j, meeting.compromised, gap, z_before * other_z_before)
             if may_converge:
                 doubt = _strays(witness, opinions, i) or _strays(witness, opinions, j)
-                if has_hooks:
+                if raises_doubt:
                     doubt = doubt or counters[DOUBT] != 0
                 if watches and not doubt:
                     doubt = _narrowed(context, witness, watch, i) or _narrowed(context, witness, watch, j)
+
+        # Stored here, because Ctrl-C strikes between a call's return and the caller's next line.
+        save_stream(state.stream, stream)
+        counters[INTERACTIONS], counters[COMPROMISES] = time, compromises
+        return ending
 
     return program.entry(
         loop,
@@ -168,28 +189,28 @@ def _strays(witness: Witness, opinions: np.ndarray, node: Any) -> bool:
 
 
 def _picker(program: Program, replays: bool) -> Callable[..., Any]:
-    """Gives the first agent's end of the tie (``NO_END`` if there is none), both agents, and the holders."""
+    """Gives the stream, the first agent's end of the tie or else ``NO_END``, both agents, and the holders."""
     scheduler = program.features.scheduler.kernels
     draw, tie_of, holders_of = scheduler.draw, scheduler.edge_of, scheduler.holders_of
     needs_the_tie = bool(program.hooks) or program.features.one_way
 
-    def drawn(context: Any, contacts: np.ndarray) -> tuple[Any, ...]:
+    def drawn(context: Any, stream: Stream, contacts: np.ndarray) -> tuple[Any, ...]:
         state = context.state
-        stream, first, second, holders = draw(state.weights, load_stream(state.stream))
-        save_stream(state.stream, stream)
+        stream, first, second, holders = draw(state.weights, stream)
         tie = tie_of(state.weights, state.ties, first, second, holders[0]) if needs_the_tie else 0
-        return 2 * tie + (first > second), np.int64(first), np.int64(second), holders
+        return stream, 2 * tie + (first > second), np.int64(first), np.int64(second), holders
 
-    def chosen(context: Any, contacts: np.ndarray) -> tuple[Any, ...]:
+    def chosen(context: Any, stream: Stream, contacts: np.ndarray) -> tuple[Any, ...]:
         state, end = context.state, choose_end(context)
         first, second = node_at(state.ties, max(end, 0)), node_at(state.ties, max(end, 0) ^ 1)
-        return end, first, second, holders_of(state.weights, max(end, 0) >> 1, first, second)
+        holders = holders_of(state.weights, max(end, 0) >> 1, first, second)
+        return load_stream(state.stream), end, first, second, holders
 
-    def replayed(context: Any, contacts: np.ndarray) -> tuple[Any, ...]:
+    def replayed(context: Any, stream: Stream, contacts: np.ndarray) -> tuple[Any, ...]:
         state = context.state
         first, second = contacts[state.counters[REPLAYED], 0], contacts[state.counters[REPLAYED], 1]
         end = end_between(state.ties, first, second)
-        return end, first, second, holders_of(state.weights, max(end, 0) >> 1, first, second)
+        return stream, end, first, second, holders_of(state.weights, max(end, 0) >> 1, first, second)
 
     return kernel(replayed if replays else chosen if program.has("choose_tie") else drawn)
 

@@ -60,7 +60,7 @@ class Meeting(NamedTuple):
 def bound_at(context: Any, end: int, node: int) -> float:
     """The confidence bound of a node at its end of a tie."""
     agent, tie = context.view_of_agent(node), context.view_of_tie(end)
-    bound = context.call_bound(agent, tie, agent.confidence_bound)
+    bound = context.call_bound(agent, tie, context.own_bound_of(agent))
     return bound if context.is_listening(agent, tie) else 0.0
 
 

@@ -226,7 +226,9 @@ class Program:
             methods["reach_between"] = reach_in_a_crowd
         if not self.has("at_rest"):
             methods["restless_tie"] = lambda context: (-1, -1)
+        methods["own_bound_of"] = lambda context, agent: agent.confidence_bound
         if self.features.all_alike:
+            methods["own_bound_of"] = lambda context, agent: context.confidence_bound
             methods["is_listening"] = lambda context, agent, tie: True
         elif self.features.one_way or self.may_narrow_ties:
             methods["is_listening"] = lambda context, agent, tie: (agent.is_zealot == 0) & (tie.listens != 0)

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from model.compiling.jit import cold_kernel
 from model.engine.meetings import End
 from model.scheduling.base import Kernels
-from model.state.adjacency import around
+from model.state.adjacency import Adjacency, around
 from model.state.counters import DOUBT, INTERACTIONS, KEPT_END, LAST_AGENT, NEWCOMER
 from model.state.random_stream import next_number
 from model.state.ties import NO_END, end_between, node_at
@@ -72,19 +73,27 @@ def ties_of(context: Any, agent: Any) -> Any:
 
 def rewire(context: Any, end: End) -> bool:
     """Once this meeting is over, ``end`` keeps its tie, and a uniformly drawn stranger gets the other end."""
-    marks, keeper = context.state.marks, end.agent.index
-    starts, neighbours, stops = context.state.ties.adjacency
-    if stops[keeper] - starts[keeper] >= len(marks) - 1:
-        return False
-    for place in range(starts[keeper], stops[keeper]):
-        marks[neighbours[place]] = True
-    stranger = keeper
-    while stranger == keeper or marks[stranger]:
-        stranger = int(context.random() * len(marks))
-    for place in range(starts[keeper], stops[keeper]):
-        marks[neighbours[place]] = False
-    context.state.counters[KEPT_END], context.state.counters[NEWCOMER] = end.tie.index, stranger
-    return True
+    state = context.state
+    stranger = _draw_stranger(state.ties.adjacency, state.marks, state.stream, end.agent.index)
+    if stranger >= 0:
+        state.counters[KEPT_END], state.counters[NEWCOMER] = end.tie.index, stranger
+    return stranger >= 0
+
+
+@cold_kernel
+def _draw_stranger(adjacency: Adjacency, marks: np.ndarray, stream: np.ndarray, node: int) -> int:
+    """Anyone to whom the node is not tied, or −1 if there is nobody."""
+    neighbours = adjacency.neighbours[around(adjacency, node)]
+    if len(neighbours) >= len(marks) - 1:
+        return -1
+    for neighbour in neighbours:
+        marks[neighbour] = True
+    stranger = node
+    while stranger == node or marks[stranger]:
+        stranger = int(next_number(stream) * len(marks))
+    for neighbour in neighbours:
+        marks[neighbour] = False
+    return stranger
 
 
 def reconnect(context: Any, end: End, agent: Any) -> bool:

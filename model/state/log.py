@@ -3,7 +3,7 @@
 import numpy as np
 
 from model.compiling.jit import kernel
-from model.state.counters import INTERACTIONS, LOGGED
+from model.state.counters import LOGGED
 
 __all__ = ["MOST_ROWS", "new_log", "with_room", "write_row"]
 
@@ -38,10 +38,17 @@ def with_room(log: np.ndarray, used: int, more: int) -> np.ndarray:
 
 @kernel
 def write_row(
-    log: np.ndarray, counters: np.ndarray, i: int, j: int, compromised: bool, gap: float, weight: float
+    log: np.ndarray,
+    counters: np.ndarray,
+    time: int,
+    i: int,
+    j: int,
+    compromised: bool,
+    gap: float,
+    weight: float,
 ) -> None:
-    """Note the meeting that has just been counted. The gap and the weight are from before it."""
+    """Note a meeting. The time is that after it, and the gap and the weight are from before it."""
     row = log[np.uint64(counters[LOGGED])]
-    row["interactions"], row["first"], row["second"] = counters[INTERACTIONS], i, j
+    row["interactions"], row["first"], row["second"] = time, i, j
     row["compromised"], row["gap"], row["weight"] = compromised, gap, weight
     counters[LOGGED] += 1
