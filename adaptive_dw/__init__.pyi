@@ -47,6 +47,8 @@ from model.adaptive_dw import Interaction as Interaction
 from model.adaptive_dw import Interruption as Interruption
 from model.catalogue import catalogue as catalogue
 from model.errors import NoEffectWarning as NoEffectWarning
+from model.explaining.explanation import Explanation as Explanation
+from model.explaining.explanation import explain as explain
 from model.export import load_state as load_state
 from model.networks import ChoiceNeeded as ChoiceNeeded
 from model.networks import Network as Network

@@ -319,6 +319,11 @@ class Run:
 
     # The log.
 
+    def take_log(self) -> np.ndarray:
+        """Empty the log, and return its rows. They are valid until the next meeting."""
+        rows, self.counters[LOGGED] = self.log[: self.counters[LOGGED]], 0
+        return rows
+
     def make_room_in_the_log(self, wanted: int) -> int:
         """Returns how many more rows it can take, up to those wanted."""
         used = self.counters.item(LOGGED)

@@ -232,6 +232,8 @@ class Engine:
         """Whether nothing but compromise can change the opinions, the ties or which of them are receptive."""
         if not self.run.acting:
             return True
-        if not self.program.keeps_clusters:
-            return False
-        return not self.program.has("at_rest") or bool(self.guarded(self._surveys.is_at_rest, self._bounds))
+        return self.program.keeps_clusters and self.is_at_rest()
+
+    def is_at_rest(self) -> bool:
+        """Whether no variation would keep the run going, were its clusters narrow enough."""
+        return not self.has_hook("at_rest") or bool(self.guarded(self._surveys.is_at_rest, self._bounds))
