@@ -38,7 +38,7 @@ def make_graph(name: str, seed: int) -> tuple[int, np.ndarray]:
 
 
 @njit
-def _pick(weights: np.ndarray) -> int:
+def pick(weights: np.ndarray) -> int:
     target = np.random.random() * weights.sum()
     for index, weight in enumerate(weights):
         target -= weight
@@ -48,7 +48,7 @@ def _pick(weights: np.ndarray) -> int:
 
 
 @njit
-def _clusters(edges: np.ndarray, x: np.ndarray, c: float) -> np.ndarray:
+def clusters_of(edges: np.ndarray, x: np.ndarray, c: float) -> np.ndarray:
     """Each node's cluster, named by its lowest node: receptive edges pass names on until none changes."""
     names = np.arange(len(x))
     changed = True
@@ -63,7 +63,7 @@ def _clusters(edges: np.ndarray, x: np.ndarray, c: float) -> np.ndarray:
 
 
 @njit
-def _widest(names: np.ndarray, x: np.ndarray) -> float:
+def widest(names: np.ndarray, x: np.ndarray) -> float:
     low, high = np.ones(len(x)), np.zeros(len(x))
     for node, name in enumerate(names):
         low[name], high[name] = min(low[name], x[node]), max(high[name], x[node])
@@ -84,13 +84,13 @@ def _simulate(
         if t >= next_search:
             next_search = t + t // 100
             if not frozen:
-                names = _clusters(edges, x, c)
-                frozen = freeze and _widest(names, x) < c
-            if _widest(names, x) < 0.01:
+                names = clusters_of(edges, x, c)
+                frozen = freeze and widest(names, x) < c
+            if widest(names, x) < 0.01:
                 return t, names
-        block = _pick(sums)
+        block = pick(sums)
         members = z[block * size : (block + 1) * size]
-        k = block * size + _pick(members)
+        k = block * size + pick(members)
         i, j = edges[k, 0], edges[k, 1]
         if abs(x[i] - x[j]) < c:
             x[i], x[j] = x[i] + mu * (x[j] - x[i]), x[j] + mu * (x[i] - x[j])
@@ -98,7 +98,7 @@ def _simulate(
         else:
             z[k] = delta * z[k]
         sums[block] = members.sum()
-    return limit, _clusters(edges, x, c)
+    return limit, clusters_of(edges, x, c)
 
 
 def run(
