@@ -103,7 +103,8 @@ class App {
     const { card } = store;
     player.setMode("paused");
     const reply = await store.send(request);
-    if (reply.go_back) history.back();
+    if (reply.go_back && this.address?.entry?.depth) history.back();
+    else if (reply.go_back) this.showMessage({ notices: ["Undo reaches no further back."] });
     if (store.card !== card) this.begin(false);
     if (!reply.error && reply.notices?.length === 1)
       this.fading = setTimeout(() => (this.parts.message.hidden = true), BRIEF_MESSAGE_MS);

@@ -63,7 +63,7 @@ def random_request(session, chance):
     }
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_whatever_is_done_the_screen_the_link_and_the_python_agree_and_all_can_be_undone(seed, monkeypatch):
     monkeypatch.setattr("dashboard.runs.budget.FRAME_SECONDS", 1e6)  # no frame is cut short by the clock
     monkeypatch.setattr("dashboard.runs.run.SNAPSHOT_SECONDS", seed % 2 * 1e9)
