@@ -41,6 +41,8 @@ from model.state.ties import NO_END, find_end, new_ties, shared_ties
 
 __all__ = ["Run"]
 
+_TRAITS = (*FROM_THE_MODEL, "is_zealot")
+
 
 class Run:
     """A run takes only what it needs. It has no ``tables`` until agents or ties differ, or a hook acts."""
@@ -62,6 +64,8 @@ class Run:
         """The pairs of nodes that meet in turn, in place of draws."""
         self.log, self.is_logging = logs.new_log(), False
         self.tables: Tables | None = None
+        self.traits_differ = False
+        """Whether any agent may be a zealot, or have a c or a μ that is not the model's."""
         self.is_starting = self.is_in_a_meeting = False
         self.fault = ""
         """Why the run cannot go on. A hook that fails leaves its interaction half done."""
@@ -130,10 +134,14 @@ class Run:
         """Let each variation prepare the opinions and values, and check what it leaves."""
         if not self.tables:
             return
+        self.traits_differ = False
+        """Whether any agent may be a zealot, or have a c or a μ that is not the model's."""
         self.is_starting = True
         for variation in self.settings.active:
             if type(variation).start is not Variation.start:
                 self._start(variation, model, self.tables)
+        self.traits_differ = False
+        """Whether any agent may be a zealot, or have a c or a μ that is not the model's."""
         self.is_starting = False
         self.revision += 1
 
@@ -150,6 +158,7 @@ class Run:
                 tables.assign(value, changed, cells[changed], self.ties)
             except InputError as error:
                 raise InputError(f"After {name}.start, {error}") from None
+            self.traits_differ |= value in _TRAITS and bool(np.any(changed))
 
     def value_of(self, name: str, node: int) -> float:
         """One of an agent's values."""
@@ -172,10 +181,15 @@ class Run:
             tables.has_own[name][node] = True
         if value != tables.column(name)[node]:
             tables.assign(name, node, float(value), self.ties)
+        self._note_a_new(name)
 
     def set_values(self, name: str, values: np.ndarray) -> None:
         self.own_tables().assign(name, slice(None), values, self.ties)
-        if name == "listens":
+        self._note_a_new(name)
+
+    def _note_a_new(self, value: str) -> None:
+        if value == "listens" or (value in _TRAITS and not self.traits_differ):
+            self.traits_differ |= value in _TRAITS
             self.revision += 1
 
     def own_tables(self) -> Tables:
@@ -302,7 +316,8 @@ class Run:
         catalogue, network = self.settings.catalogue, self.network
         if with_tables and self.tables is None:
             self.tables = Tables.at_the_start(catalogue.values, self.settings, network, self.opinion_seed)
-        hooks = (hook for place in self.acting for hook in hooks_of(catalogue, place))
+        hooks = [hook for place in self.acting for hook in hooks_of(catalogue, place)]
+        self.traits_differ |= any(hook.scan.may_set(*_TRAITS) for hook in hooks)
         must_move = any(hook.scan.may_use("rewire", "reconnect") for hook in hooks)
         must_own = self.tables is not None or self.contacts is not None
         if (must_own and not self._has_own_ties) or (must_move and not self.can_move_ties):

@@ -57,7 +57,7 @@ class Engine:
         if self._program is None:
             run = self.run
             one_way = run.tables is not None and not run.tables.column("listens").all()
-            features = (run.acting, type(run.scheduler), run.tables is None, one_way)
+            features = (run.acting, type(run.scheduler), run.tables is None, run.traits_differ, one_way)
             self._program = program_with(Features(run.settings.catalogue, *features))
         return self._program
 

@@ -18,7 +18,7 @@ class Feed(Variation):
 
     rank, reads = 25, ()
     keeps_reach = keeps_clusters = True
-    same_in_python = True  # both take the power of two floats from the system's library
+    same_in_python = True  # for a power of two floats, both ask the system's library
 
     bias = Parameter(0.0, 0, 10, help="how strongly selection 'similar' prefers the like-minded")
 
@@ -30,22 +30,18 @@ class Feed(Variation):
             yield "bias", "it is read only under selection='similar'"
 
     def choose_tie(self) -> Any:
-        agent = self.anyone()
-        ties, others, sums = self.ties_of(agent), self.neighbours_of(agent), self.workspace
-        total, greatest_appeal = 0.0, appeal(0.0, self.bias)
-        for place in range(len(ties)):
-            gap = abs(agent.opinion - others[place].opinion)
-            pull = self.weight_of(ties[place])
-            if pull > 0 and self.bias > 0:
-                pull *= appeal(gap, self.bias) if gap > LEAST_GAP else greatest_appeal
-            total += pull
-            sums[place] = total
+        agent, sums = self.anyone(), self.workspace
+        # A whole power is three times as quick by multiplication, but may differ in the last bits. That can
+        # matter only for a chance at the very border of two ties, and then the sums are made again.
+        roughly = self.bias == int(self.bias)
+        total = _add_up_pulls(self, agent, roughly)
         if not total > 0:  # an agent whose ties all have weight 0 has, in effect, none
             return None
-        chance, place = self.random(), 0
-        while chance >= sums[place] / total:  # a share, since chance × total may underflow
-            place += 1
-        return ties[place]
+        chance = self.random()
+        place = _place_of(chance, sums, total)
+        if roughly and _is_at_a_border(chance, sums, total, place):
+            place = _place_of(chance, sums, _add_up_pulls(self, agent, False))
+        return self.ties_of(agent)[place]
 
     def chances_of_ties(self, edges: Any, opinions: Any, weights: Any) -> Any:
         import numpy as np  # not at the top: a command line reads this module to print its help
@@ -56,3 +52,29 @@ class Feed(Variation):
         totals = np.bincount(edges.ravel(), pulls.repeat(2), len(opinions))
         shares = pulls[:, None] / np.where(totals > 0, totals, 1)[edges]
         return shares.sum(axis=1) / max(np.count_nonzero(totals), 1)
+
+
+def _add_up_pulls(feed: Any, agent: Any, roughly: bool) -> float:
+    """Leave the running sums of weight times appeal, over an agent's ties, in the workspace."""
+    ties, others, total = feed.ties_of(agent), feed.neighbours_of(agent), 0.0
+    for place in range(len(ties)):
+        weight, gap = feed.weight_of(ties[place]), abs(agent.opinion - others[place].opinion)
+        if roughly:
+            total += weight / max(gap, LEAST_GAP) ** int(feed.bias)
+        elif weight > 0:
+            total += weight * appeal(gap, feed.bias)
+        feed.workspace[place] = total
+    return total
+
+
+def _place_of(chance: float, sums: Any, total: float) -> int:
+    place = 0
+    while chance >= sums[place] / total:  # a share, since chance × total may underflow
+        place += 1
+    return place
+
+
+def _is_at_a_border(chance: float, sums: Any, total: float, place: int) -> bool:
+    below, above = sums[place - 1] if place else 0.0, sums[place]
+    margin = 1e-8 * total
+    return total < 1e-290 or not below + margin < chance * total < above - margin

@@ -61,7 +61,7 @@ def general_loop(features: Features, duties: Duties) -> Entry:
     move, judge = tie_mover(scheduler, program.columns["listens"].offset), _judge_for(program)
     opinion_rule, weight_rule, may_converge, logs, replays = duties
     new_opinion, new_weight = opinion_rule.in_a_loop, weight_rule.in_a_loop
-    all_alike = features.all_alike
+    traits_differ = features.traits_differ
     checks_rules = opinion_rule.is_custom or weight_rule.is_custom
     interrupts, has_hooks = program.has("instead"), bool(program.hooks)
     hooks_draw = program.may_use("random", "normal", "anyone", "rewire")
@@ -114,9 +114,11 @@ def general_loop(features: Features, duties: Duties) -> Entry:
             # What the two rules propose.
             x_i, x_j, gap = one.agent.opinion, other.agent.opinion, meeting.gap
             p_tie = _parameters(context, max(one.bound, other.bound), context.compromise)
-            p_i = _parameters(context, one.bound, context.compromise if all_alike else one.agent.compromise)
+            p_i = _parameters(
+                context, one.bound, one.agent.compromise if traits_differ else context.compromise
+            )
             p_j = _parameters(
-                context, other.bound, context.compromise if all_alike else other.agent.compromise
+                context, other.bound, other.agent.compromise if traits_differ else context.compromise
             )
             has_two_weights = len(holders) > 1
             z_before = float(weight_of(weights, holders[0]))

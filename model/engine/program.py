@@ -55,6 +55,7 @@ class Features(NamedTuple):
     acting: tuple[int, ...]  # the places in the catalogue of the variations whose hooks act
     scheduler: type[Scheduler]
     all_alike: bool  # no agent or tie has values of its own
+    traits_differ: bool  # some agent may be a zealot, or have a c or a μ of its own
     one_way: bool  # some end of a tie does not listen
 
 
@@ -82,7 +83,7 @@ class Program:
         identity = (
             [code.fingerprint for code in catalogue.user_code],
             [*self._parameters, *self._constants, *self.columns, *map(str, self.hooks)],
-            (scheduler.name, features.all_alike, features.one_way, self.cacheable or id(self)),
+            (scheduler.name, *features[3:], self.cacheable or id(self)),
         )
         self.name = hashlib.sha256(repr(identity).encode()).hexdigest()[:12]
         self._context_class = self._make_context_class()
@@ -226,14 +227,15 @@ class Program:
             methods["reach_between"] = reach_in_a_crowd
         if not self.has("at_rest"):
             methods["restless_tie"] = lambda context: (-1, -1)
-        methods["own_bound_of"] = lambda context, agent: agent.confidence_bound
-        if self.features.all_alike:
-            methods["own_bound_of"] = lambda context, agent: context.confidence_bound
-            methods["is_listening"] = lambda context, agent, tie: True
-        elif self.features.one_way or self.may_narrow_ties:
-            methods["is_listening"] = lambda context, agent, tie: (agent.is_zealot == 0) & (tie.listens != 0)
-        else:  # most runs then never read a tie's row, which is seldom in the processor's nearest cache
-            methods["is_listening"] = lambda context, agent, tie: agent.is_zealot == 0
+        # Most runs never read an agent's traits, or a tie's row, which is seldom in the nearest cache.
+        one_way = self.features.one_way or any(hook.scan.may_set("listens") for hook in self.hooks)
+        differ = self.features.traits_differ
+        methods["own_bound_of"] = lambda context, agent: (
+            agent.confidence_bound if differ else context.confidence_bound
+        )
+        methods["is_listening"] = lambda context, agent, tie: (
+            (agent.is_zealot == 0 if differ else True) & (tie.listens != 0 if one_way else True)
+        )
         return methods
 
     def _refuse_hidden_services(self, hidden: set[str]) -> None:

@@ -37,7 +37,8 @@ class Scan:
 
     reads: set[str] = field(default_factory=set)
     """The attributes that it reads or calls."""
-    sets_attributes: bool = False
+    sets: set[str] = field(default_factory=set)
+    """The attributes that it sets."""
     uses_math: bool = False
     is_same_in_python: bool = True
     is_opaque: bool = False
@@ -46,9 +47,12 @@ class Scan:
     def may_use(self, *names: str) -> bool:
         return self.is_opaque or not self.reads.isdisjoint(names)
 
+    def may_set(self, *names: str) -> bool:
+        return self.is_opaque or not self.sets.isdisjoint(names)
+
     @property
     def may_change_things(self) -> bool:
-        return self.sets_attributes or self.may_use("rewire", "reconnect")
+        return bool(self.sets) or self.may_use("rewire", "reconnect")
 
 
 def scan(function: Any, methods: Mapping[str, Any] = {}, only_in_python: Collection[str] = ()) -> Scan:
@@ -112,7 +116,8 @@ class _Scanner:
         found = self.found
         self.value(code.co_consts, {})
         for step in dis.get_instructions(code):
-            found.sets_attributes |= step.opname == "STORE_ATTR"
+            if step.opname == "STORE_ATTR":
+                found.sets.add(step.argval)
             found.is_opaque |= step.opname in ("IMPORT_NAME", "STORE_GLOBAL")
             if step.opname in _DIFFERENT_STEPS or step.argrepr in _DIFFERENT_OPERATORS:
                 found.is_same_in_python = False
