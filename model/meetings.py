@@ -9,12 +9,13 @@ from model.networks import Network
 from model.nodes import Nodes, row_between
 from model.run import Run
 from model.state.counters import LOGGED
-from network_files.meetings import read_meetings
+from network_files.meetings import Meetings, read_meetings
+from network_files.tables.node_names import NodeNames
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["COLUMNS", "logged_meetings", "read_contacts"]
+__all__ = ["COLUMNS", "logged_meetings", "read_contacts", "read_pairs"]
 
 COLUMNS = ("interactions", "first", "second", "compromised", "gap", "weight")
 
@@ -32,6 +33,15 @@ def logged_meetings(run: Run) -> "pd.DataFrame":
 
 def read_contacts(source: Any, network: Network, notes: list[str], may_gain_ties: bool = False) -> np.ndarray:
     """The pairs of nodes that meet, in order. Each must have a tie, unless the run may yet give it one."""
+    table, pairs = read_pairs(source, network, may_gain_ties)
+    notes += table.notes
+    return pairs
+
+
+def read_pairs(
+    source: Any, network: Network, may_gain_ties: bool = False, **options: Any
+) -> tuple[Meetings, np.ndarray]:
+    """A table of meetings, and the two nodes of each. ``options`` are fields of ``ReadOptions``."""
     import pandas as pd
 
     nodes, scale = Nodes(network), np.array([network.node_count, 1])
@@ -44,10 +54,13 @@ def read_contacts(source: Any, network: Network, notes: list[str], may_gain_ties
         pair = nodes.find(one), nodes.find(other)
         return None not in pair and row_between(network.edges, *pair) is not None  # type: ignore[arg-type]
 
-    table = read_meetings(source, are_tied)
-    notes += table.notes
+    table = read_meetings(source, are_tied, **options)
     codes, names = pd.factorize(np.concatenate([table.first, table.second]), use_na_sentinel=False)
     found = np.array([-1 if (node := nodes.find(name)) is None else node for name in names], np.int64)
+    if (found < 0).any():  # a spreadsheet may have turned 7 into 7.0, or 007 into 7
+        loose = NodeNames(network.labels)
+        for place in np.flatnonzero(found < 0):
+            found[place] = -1 if (node := loose.find(str(names[place]))) is None else node
     pairs = np.ascontiguousarray(found[codes].reshape(2, -1).T)
 
     for row, side in np.argwhere(pairs < 0)[:1]:
@@ -61,4 +74,4 @@ def read_contacts(source: Any, network: Network, notes: list[str], may_gain_ties
             f"{table.name} has {one!r} meet {other!r} in line {table.lines[row]}, but they have no tie in "
             f"{network.name}.{more} Leave such meetings out, or use a network that has their ties."
         )
-    return pairs
+    return table, pairs

@@ -1,5 +1,6 @@
 """A table of meetings, or a timed contact list, as pairs of names in the order of their times."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,10 @@ from network_files.tables.column_names import named_ends, numbered_ends, plain_n
 __all__ = ["Meetings", "read_meetings"]
 
 _TIME_HEADINGS = "interactions t time timestamp datetime date times timestep step tick onset when zeit datum"
+_OUTCOME_HEADINGS = ("compromised", "compromise", "agreed", "agree", "agreement", "outcome", "success")
+_YES = "1 +1 true t yes y wahr ja vrai oui verdadero sí si compromise compromised agree agreed agreement"
+_NO = "0 -1 false f no n falsch nein faux non falso disagree disagreed disagreement"
+_OUTCOMES = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _ROWS_TRIED = 500
 
 
@@ -28,6 +33,27 @@ class Meetings:
     lines: np.ndarray
     """Each row's line in the file, or its row from 1 in a DataFrame or a list."""
     notes: list[str]
+
+    def outcomes(self) -> np.ndarray:
+        """Whether each meeting was a compromise."""
+        import pandas as pd
+
+        headings = {plain_name(heading): heading for heading in self.others}
+        heading = next((headings[name] for name in _OUTCOME_HEADINGS if name in headings), None)
+        if heading is None:
+            raise InputError(
+                f"{self.name} has no column that says how each meeting ended. Head the two agents' columns "
+                "first and second, and add one headed compromised, with 1 or 0 in each row."
+            )
+        codes, cells = pd.factorize(self.others[heading], use_na_sentinel=False)
+        outcomes = [_OUTCOMES.get(re.sub(r"[.,]0+$", "", str(cell).strip().casefold())) for cell in cells]
+        if None in outcomes:
+            row = int(np.argmax(codes == outcomes.index(None)))
+            raise InputError(
+                f"{self.name} has {str(cells[codes[row]])!r} for {heading} in line {self.lines[row]}. "
+                "Write 1, true or yes for a compromise, and 0, false or no for a disagreement."
+            )
+        return np.array(outcomes, bool)[codes]
 
 
 def read_meetings(
@@ -94,7 +120,9 @@ def _named_roles(table: Columns) -> tuple[tuple[int, int], list[int]]:
     time = [names.index(name) for name in _TIME_HEADINGS.split() if name in names][:1]
     if {"date", "time"} <= set(names) and time == [names.index("time")]:
         time = [names.index("date"), *time]
-    rest = [place for place in range(len(names)) if place not in time]
+    rest = [
+        place for place in range(len(names)) if place not in time and names[place] not in _OUTCOME_HEADINGS
+    ]
     ends = named_ends(table.headings) or numbered_ends(table.headings)
     if ends and set(ends) <= set(rest):
         return ends, time
