@@ -630,6 +630,7 @@ class AdaptiveDWModel(NetworkModel):
         ours = not self.run_state.settings["opinion_rule"].is_custom and self._meets_as_written()
         return (
             ours
+            and not self._timetable.pending
             and self._engine.only_compromises()
             and clusters_hold(self.edges, self.opinions, self._reaches(), self.cluster_labels())
         )

@@ -17,7 +17,16 @@ from agents.parameters import Parameter, check_count, is_number
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError, NoEffectWarning, did_you_mean
 
-__all__ = ["EDITS", "Change", "Made", "Timetable", "changes_text", "read_changes", "settings_over_time"]
+__all__ = [
+    "EDITS",
+    "Change",
+    "Made",
+    "Timetable",
+    "changes_text",
+    "never_acting",
+    "read_changes",
+    "settings_over_time",
+]
 
 EDITS = ("opinion", "zealot", "tie", "cut")
 _FORMS = {
@@ -163,7 +172,7 @@ class Timetable:
         stages = settings_over_time(settings, changes)
         for stage in stages[1:]:
             known.check_together(stage)
-        for notice in _notices(changes, known, stages):
+        for notice in never_acting(changes, known, stages):
             warnings.warn(notice, NoEffectWarning, stacklevel=4)
         self.pending = changes
 
@@ -238,7 +247,7 @@ def _live_parameter(name: str, known: Catalogue) -> Parameter:
     return parameter
 
 
-def _notices(changes: Sequence[Change], known: Catalogue, stages: list[dict[str, Any]]) -> Iterator[str]:
+def never_acting(changes: Sequence[Change], known: Catalogue, stages: list[dict[str, Any]]) -> Iterator[str]:
     """What is wrong with each change that can never act. ``stages`` are the settings over time."""
     times = sorted({change.time for change in changes if not change.is_edit})
     final = stages[-1]

@@ -79,7 +79,10 @@ class Run:
         again = self._build()
         self._plan_from(0, again)
         replayed = [again.measures() for _ in again.advance_through(early)]
-        return [*replayed, *past[len(early) :], self.model.measures()]
+        # A row may have been kept before a later change was planned, which its clusters need not outlast.
+        last = max((self.got_at.get(change.time, math.inf) for change in self.changes), default=0)
+        later = [row | {"final": row["final"] and row["interactions"] >= last} for row in past[len(early) :]]
+        return [*replayed, *later, self.model.measures()]
 
     def advance_to(self, time: int) -> None:
         """Play until ``time``, which must not be past ``next_stop``."""

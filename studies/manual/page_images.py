@@ -83,7 +83,7 @@ def screenshots(browser: Browser, url: str) -> None:
         page.wait_for_selector(".dw-answer b")
         save(shot(page), "page-lesson.png")
     phones = Image.new("RGB", (3 * PHONE[0] + 32, PHONE[1]), "white")
-    for index, query in enumerate(["lesson=start-3&seed=1", "seed=1", "lesson=bridge&changes=0:tie:9:16"]):
+    for index, query in enumerate(["lesson=start-3&seed=1", "seed=1", "lesson=bridge&changes=0:tie:10:22"]):
         with visit(browser, f"{url}/?{query}", PHONE) as page:
             phones.paste(shot(to_the_end(page) if index == 1 else page), (index * (PHONE[0] + 16), 0))
     save(phones, "page-phone.png")

@@ -155,6 +155,8 @@ def test_firefox_plays_pauses_scrubs_and_edits(firefox, server):
     firefox.key(" ")
     wait_for(lambda: firefox.text("playLabel") == "Play", "Space to pause")
     assert firefox.value("location.search") == seed
+    firefox.value("history.back()")
+    wait_for(lambda: "Undid taking a new seed" in firefox.text("message"), "Back to undo the seed")
 
     visit("/?network=complete:2&seed=1&changes=0:opinion:0:0.5,0:opinion:1:1")
     wait_for(lambda: firefox.text("said"), "the pair")

@@ -234,3 +234,10 @@ def test_changes_come_before_snapshots_and_can_give_a_contact_its_tie():
     model = AdaptiveDWModel(rng=1, contacts=contacts, changes=changes, snapshots=[1])
     model.run_model()
     assert (model.interactions, model.snapshots[1].opinions[5], len(model.snapshots[1].edges)) == (2, 1, 79)
+
+
+def test_clusters_are_not_final_while_a_change_is_to_come():
+    model = AdaptiveDWModel("complete:10", 1, initial_opinions=[0.5] * 10, duration=9, changes="5:c:0.1")
+    assert not model.final
+    model.advance(5)
+    assert model.final
