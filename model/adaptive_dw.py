@@ -20,6 +20,11 @@ from model.catalogue import Catalogue
 from model.changes import Change, Made, Timetable, read_changes, settings_over_time
 from model.clustering.tie_statistics import TieStatistics, clusters_hold, tie_statistics
 from model.compiling.jit import compiling_at_once
+from model.crowd.admission import admit_changes
+from model.crowd.agents import MOST_MESA_AGENTS, AgentsOnDemand
+from model.crowd.engine import CrowdEngine
+from model.crowd.ranking import Ranking
+from model.crowd.run import CrowdRun
 from model.errors import InputError, NoEffectWarning
 from model.initial import choose_seeds, draw_values, starting_opinions
 from model.interaction import Interaction, Interruption, MeetingUnderWay
@@ -168,11 +173,14 @@ class AdaptiveDWModel(NetworkModel):
             contacts = read_contacts(
                 contacts, network, self._notes, may_gain_ties or settings["rewiring"] > 0
             )
-        self.run_state = Run(settings, network, opinions, self.opinion_seed, self.interaction_seed, contacts)
+        kind_of_run, kind_of_engine = (CrowdRun, CrowdEngine) if network.is_crowd else (Run, Engine)
+        self.run_state = kind_of_run(
+            settings, network, opinions, self.opinion_seed, self.interaction_seed, contacts
+        )
         self.run_state.is_logging = _LOG_MEETINGS.check(log_meetings)
         self._snapshots = Snapshots(snapshots)
         self._timetable = Timetable()
-        self._engine = Engine(self.run_state)
+        self._engine = kind_of_engine(self.run_state)
         self.last_interaction: Interaction | Interruption | None = None
         self._measure_names = tuple(settings.catalogue.measures_for(settings, settings.active))
         self.run_state.start_variations(self)
@@ -300,6 +308,8 @@ class AdaptiveDWModel(NetworkModel):
             raise InputError(
                 f"{type(self).__name__} keeps {name} for itself. Pass {name}= to super().__init__."
             )
+        if isinstance(self.run_state, CrowdRun):
+            admit_changes(self.run_state.network, settings.catalogue, settings, changes)
         self._timetable.plan(changes, self, settings.catalogue, settings.as_dict())
 
     def advance_through(self, times: Iterable[int]) -> Iterator[int]:
@@ -342,7 +352,7 @@ class AdaptiveDWModel(NetworkModel):
             raise InputError("A run cannot be forked in a meeting. Fork it between interactions.")
         seed = None if seed is None else check_count("seed", seed, maximum=2**128 - 1)
         network = self.run_state.network  # which never changes, so the two can share it
-        twin = copy.deepcopy(self, {id(network): network, id(network.edges): network.edges})
+        twin = copy.deepcopy(self, {id(part): part for part in (network, vars(network).get("edges"))})
         if seed is not None:
             twin._reseed(seed)
         return twin
@@ -619,6 +629,8 @@ class AdaptiveDWModel(NetworkModel):
 
     def cluster_labels(self) -> np.ndarray:
         """Each node's cluster, numbered from 0 in the order of the clusters' first nodes."""
+        if ranking := self._ranking():
+            return self._once_a_row("labels", ranking.labels)
         return self._once_a_row("labels", self._engine.labels)
 
     def cluster_sizes(self) -> np.ndarray:
@@ -628,15 +640,21 @@ class AdaptiveDWModel(NetworkModel):
     def clusters_are_final(self) -> bool:
         """The measure ``final``. Nothing can be proved of a user's own way of meeting."""
         ours = not self.run_state.settings["opinion_rule"].is_custom and self._meets_as_written()
-        return (
-            ours
-            and not self._timetable.pending
-            and self._engine.only_compromises()
-            and clusters_hold(self.edges, self.opinions, self._reaches(), self.cluster_labels())
-        )
+        if self._timetable.pending or not (ours and self._engine.only_compromises()):
+            return False
+        if ranking := self._ranking():
+            return ranking.clusters_hold()
+        return clusters_hold(self.edges, self.opinions, self._reaches(), self.cluster_labels())
 
     def tie_statistics(self) -> TieStatistics:
+        if ranking := self._ranking():
+            return self._once_a_row("ties", ranking.tie_statistics)
         return self._once_a_row("ties", lambda: tie_statistics(self.edges, self.opinions, self._reaches()))
+
+    def _ranking(self) -> Ranking | None:
+        """A crowd has no ties to go through, and is measured by the order of its opinions."""
+        engine = self._engine
+        return self._once_a_row("ranking", engine.ranking) if isinstance(engine, CrowdEngine) else None
 
     def _reaches(self) -> np.ndarray:
         return self._once_a_row("reaches", self._engine.reaches)
@@ -647,6 +665,8 @@ class AdaptiveDWModel(NetworkModel):
 
     def degrees(self) -> np.ndarray:
         """Each node's number of ties, whatever their directions."""
+        if self.network.is_crowd:
+            return np.full(len(self.opinions), len(self.opinions) - 1)
         return np.bincount(self.edges.ravel(), minlength=len(self.opinions))
 
     def receptive_edges(self) -> np.ndarray:
@@ -685,6 +705,7 @@ class AdaptiveDWModel(NetworkModel):
         from model.grid import Grid
 
         if self._grid is None:
+            self.network.require_edges("it has no grid")
             self._grid = Grid(self)
         self._grid.follow(self)
         return self._grid
@@ -692,8 +713,11 @@ class AdaptiveDWModel(NetworkModel):
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_grid": None}
 
-    def _node_count(self) -> int:
-        return len(self.run_state.opinions)
+    def _new_agents(self) -> Any:
+        count = len(self.run_state.opinions)
+        if self.network.is_crowd and count > MOST_MESA_AGENTS:
+            return AgentsOnDemand(self)
+        return [self.agent_class(self, index) for index in range(count)]
 
     def _adopt(self, agent_class: Any, reporters: Any) -> None:
         """Take on a user's class of agents, and make them at once, since making them may set opinions."""
@@ -707,6 +731,8 @@ class AdaptiveDWModel(NetworkModel):
             self._make_agents()
             read_own_traits(self.agent_class, self.node_agents)
         reporters = agent_reporters_from(reporters, known if self.agent_class is OpinionAgent else None)
+        if reporters and self.network.is_crowd:
+            self._make_agents()  # if it is too large for that, say so now
         self.datacollector = RowCollector((*self._measure_names, *SEEDS), reporters)
 
     def _take_up_stated_parameters(self) -> None:
@@ -735,7 +761,7 @@ class AdaptiveDWModel(NetworkModel):
         return (
             getattr(self.interact, "__func__", None) is _STANDARD_INTERACT
             and getattr(self.opinion_after, "__func__", None) is _STANDARD_OPINION
-            and are_standard(self.agent_class, self.__dict__.get("node_agents", ()))
+            and are_standard(self.agent_class, self._agents_so_far())
         )
 
     def _loop_may_stand_in(self) -> bool:

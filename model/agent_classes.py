@@ -1,6 +1,6 @@
 """What the model must know about a user's class of agents, and what to record of them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from agents import OpinionAgent
@@ -11,7 +11,7 @@ __all__ = ["agent_reporters_from", "are_standard", "read_own_traits"]
 _STANDARD = (OpinionAgent.interact, OpinionAgent.opinion)
 
 
-def are_standard(agent_class: type[OpinionAgent], made: Sequence[OpinionAgent]) -> bool:
+def are_standard(agent_class: type[OpinionAgent], made: Collection[OpinionAgent]) -> bool:
     """Whether every agent interacts as ``OpinionAgent`` was written to, so that a loop may stand in."""
     kinds: set[Any] = {agent_class, *map(type, made)}
     return all(

@@ -74,6 +74,7 @@ def state_bytes(model: "AdaptiveDWModel", format: str) -> bytes:
     kind = str(format).lower().removeprefix(".")
     if kind not in EXPORT_FORMATS:
         raise InputError(f"A state is exported as .csv, .graphml or .gexf, not {format!r}.")
+    model.network.require_edges("it cannot be exported, though numpy.save can keep model.opinions")
     texts = [UNWRITABLE.sub("\ufffd", str(label)).strip() or "(blank)" for label in model.network.labels]
     labels = distinct_labels(texts, range(len(texts)), [])
     nodes = {"opinion": model.opinions.tolist(), "cluster": model.cluster_labels().tolist()}

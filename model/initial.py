@@ -141,6 +141,7 @@ def _communities(network: Network, rng: np.random.Generator) -> np.ndarray:
     """Each node's community, numbered by first node: a block model's own two, or else Louvain's."""
     import networkx as nx
 
+    network.require_edges("it has no communities to find")
     count = network.node_count
     if network.format == "generated" and network.name.startswith("sbm:"):
         return (np.arange(count) >= count // 2).astype(np.int64)

@@ -26,7 +26,11 @@ def logged_meetings(run: Run) -> "pd.DataFrame":
     rows = run.log[: run.counters[LOGGED]]
     if not (run.is_logging or len(rows)):
         raise InputError("This run keeps no log of its meetings. Make the model with log_meetings=True.")
-    labels = pd.Series(list(run.network.labels)).to_numpy()
+    labels = (
+        np.arange(len(run.opinions))
+        if run.network.is_crowd
+        else pd.Series(list(run.network.labels)).to_numpy()
+    )
     columns = {name: labels[rows[name]] if name in ("first", "second") else rows[name] for name in COLUMNS}
     return pd.DataFrame(columns)
 
@@ -44,6 +48,7 @@ def read_pairs(
     """A table of meetings, and the two nodes of each. ``options`` are fields of ``ReadOptions``."""
     import pandas as pd
 
+    network.require_edges("it cannot replay contacts")
     nodes, scale = Nodes(network), np.array([network.node_count, 1])
     ties = network.edges @ scale  # sorted, as the edges are
 

@@ -3,7 +3,7 @@
 import copy
 import math
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from numbers import Integral
 from typing import Any, Self
@@ -12,6 +12,7 @@ import mesa
 import numpy as np
 
 from agents import OpinionAgent
+from model.crowd.agents import AgentsOnDemand
 from model.errors import InputError
 from model.parameters import check_count
 
@@ -62,13 +63,17 @@ class NetworkModel(mesa.Model):
         super().__init__(rng=rng)
         self._agents_made = 0
 
-    def _node_count(self) -> int:
+    def _new_agents(self) -> Any:
         raise NotImplementedError
 
     @cached_property
     def node_agents(self) -> list[OpinionAgent]:
         """The agents, in node order."""
-        return [self.agent_class(self, index) for index in range(self._node_count())]
+        return self._new_agents()
+
+    def _agents_so_far(self) -> Collection[OpinionAgent]:
+        agents = self.__dict__.get("node_agents", ())
+        return agents.made.values() if isinstance(agents, AgentsOnDemand) else agents
 
     @property
     def agents(self) -> Any:
@@ -88,7 +93,7 @@ class NetworkModel(mesa.Model):
         if not self.__dict__.get("_making_agents"):  # an agent's __init__ may itself ask for the agents
             self._making_agents = True
             try:
-                _ = self.node_agents
+                iter(self.node_agents)  # which a large crowd refuses
             finally:
                 self._making_agents = False
 

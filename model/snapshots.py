@@ -17,8 +17,8 @@ class Snapshot(NamedTuple):
 
     interactions: int
     opinions: np.ndarray
-    weights: np.ndarray
-    edges: np.ndarray
+    weights: Any  # an array, as are the edges; a crowd has None for both
+    edges: Any
 
 
 def check_times(times: Any) -> tuple[int, ...]:
@@ -56,5 +56,7 @@ class Snapshots:
 
 
 def _snapshot_of(run: Run) -> Snapshot:
+    if run.network.is_crowd:
+        return Snapshot(run.interactions, run.opinions.copy(), None, None)
     edges = run.edges.copy() if run.can_move_ties else run.edges
     return Snapshot(run.interactions, run.opinions.copy(), run.scheduler.edge_weights(), edges)

@@ -39,7 +39,7 @@ class Engine:
         self._catch_up()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return object.__new__, (Engine,), {"run": self.run, "_revision": -1}
+        return object.__new__, (type(self),), {"run": self.run, "_revision": -1}
 
     def _catch_up(self) -> None:
         """Forget what rested on an earlier revision of the run."""
@@ -150,7 +150,7 @@ class Engine:
         if run.is_logging:
             most = run.make_room_in_the_log(most)
         ending = self.guarded(loop, *self._arguments_of(loop, most))
-        if ending == CONVERGED:
+        if ending == CONVERGED and self._is_without_witness():
             self._catch_up()
             self._converged_state = self._fingerprint()
         return ending != REFUSED
@@ -197,9 +197,15 @@ class Engine:
         run = self.run
         arguments = run.witness, run.opinions, self._bounds, run.settings["tolerance"]
         self._converged_state = None
-        if converged := bool(self.guarded(self._surveys.has_converged, *arguments)):
+        if converged := bool(
+            self.guarded(self._surveys.has_converged, *arguments) and self._is_without_witness()
+        ):
             self._converged_state = self._fingerprint()
         return converged
+
+    def _is_without_witness(self) -> bool:
+        """Asked once the stopping rule has searched the ties in vain. Only a crowd has more to search."""
+        return True
 
     def _fingerprint(self) -> tuple[Any, ...]:
         run = self.run

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from agents.declarations import AgentValue
 from model.errors import InputError, did_you_mean
 from model.run import Run
 from model.state.tables import columns_of
@@ -31,13 +32,18 @@ class Values(Mapping[str, np.ndarray]):
         run = self._run
         if name not in self._declared:
             raise KeyError(f"No variation declares the value {name!r}.{did_you_mean(name, self._declared)}")
+        if not isinstance(self._declared[name], AgentValue):
+            run.network.require_edges(f"it has no array of {name}")
         start = self._declared[name].start
         start = run.settings.get(start, start) if isinstance(start, str) else run.settings.get(name, start)
         if run.tables or isinstance(start, str):
             array = run.own_tables().column(name)
             array.flags.writeable = run.is_starting
             return array
-        nodes, ties = len(run.opinions), len(run.edges)  # nothing has changed any, so they need no table
+        nodes, ties = (
+            len(run.opinions),
+            run.network.edge_count,
+        )  # nothing has changed any, so they need no table
         return np.broadcast_to(
             float(start), [(nodes,), (ties,), (ties, 2)][columns_of(self._declared)[name].table]
         )

@@ -49,11 +49,20 @@ def replay_run(folder: Path, run_id: str, rules: Mapping[str, Any], out: Path | 
     files.append(out / "history.csv")
     with replacing(files[-1]) as stream:
         history.to_csv(stream, index=False)
-    for suffix in ("csv", "graphml")[: 1 + (len(model.edges) <= _MOST_EDGES_IN_GRAPHML)]:
-        files.append(out / f"final_state.{suffix}")
-        export_state(model, files[-1])
+    files += _save_last_state(model, out)
     shown = ("status", "interactions", "major_clusters", "minor_clusters", "entropy")
     return Replay({name: final[name] for name in shown}, files, differences(final, row))
+
+
+def _save_last_state(model: AdaptiveDWModel, out: Path) -> list[Path]:
+    """A crowd cannot be exported, so its agents are written without their ties."""
+    if model.network.is_crowd:
+        agents = pd.DataFrame({"opinion": model.opinions, "cluster": model.cluster_labels()})
+        with replacing(out / "final_opinions.csv") as stream:
+            agents.to_csv(stream, index_label="node")
+        return [out / "final_opinions.csv"]
+    suffixes = ("csv", "graphml")[: 1 + (len(model.edges) <= _MOST_EDGES_IN_GRAPHML)]
+    return [export_state(model, out / f"final_state.{suffix}") for suffix in suffixes]
 
 
 def _stored_run(

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from agents.parameters import Parameter, check_count
-from experiments.figures.following import follow
+from experiments.figures.following import checked, follow
 from experiments.figures.network import Layout, draw_network, positions
 from experiments.figures.style import figure_style
 from experiments.figures.trajectory import draw_paths, paths_of
@@ -46,8 +46,8 @@ def animate(
         raise InputError(f"animate writes a GIF. End the name in .gif, not {path.name!r}.")
     frames, seconds = check_count("frames", frames, 2, 2000), _SECONDS.check(seconds)
     writable(path.parent, "Name another file.")
+    pictures, places, ties = [], None, checked(model).edges[:0]
     times, opinions, drawn = paths_of(model, frames, interactions)
-    pictures, places, ties = [], None, model.edges[:0]
     with figure_style():
         figure = Figure(figsize=(8, 3.6), dpi=check_count("dpi", dpi, 20, 600))
         canvas = FigureCanvasAgg(figure)

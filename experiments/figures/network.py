@@ -68,6 +68,7 @@ def zealots_of(model: "AdaptiveDWModel") -> np.ndarray:
 
 def positions(model: "AdaptiveDWModel", layout: Layout, start: np.ndarray | None = None) -> np.ndarray:
     """A place for each agent. Springs that are given a ``start`` move only a little from it."""
+    model.network.require_edges("it cannot be drawn as a network, though plot_trajectories can draw its run")
     nodes = len(model.opinions)
     if layout is None:
         layout = "spring" if nodes <= _MOST_NODES_ON_SPRINGS else "opinion"

@@ -107,7 +107,10 @@ def draw_trajectory(model: "AdaptiveDWModel", history: pd.DataFrame, opinions: n
     fit_measure(clusters, count=True)
     weights.plot(times, history["mean_weight"], label=measures["mean_weight"].label)
     weights.plot(
-        times, history["effective_edges"] / max(len(model.edges), 1), "--", label="Share of edges receptive"
+        times,
+        history["effective_edges"] / max(model.network.edge_count, 1),
+        "--",
+        label="Share of edges receptive",
     )
     weights.set(ylim=(-0.05, 1.05), ylabel="Edges", xlabel="Interactions t")
     for axes in (clusters, weights):

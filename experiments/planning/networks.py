@@ -6,14 +6,19 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from experiments.planning.changes import known_changes
 from experiments.planning.inputs import Inputs, NetworkInput, digest_of, input_key, read_values, without_home
-from experiments.planning.setting import DIRECTED, OPINIONS, WEIGHTS, parameters_of
+from experiments.planning.setting import DIRECTED, OPINIONS, WEIGHTS, Setting, parameters_of
 from experiments.planning.source import Source, portable
 from experiments.planning.sweep import Block
 from experiments.planning.values import agents_named, is_code, is_contacts, is_values
+from model.catalogue import Catalogue
+from model.crowd.admission import admit_changes
 from model.errors import InputError
 from model.networks import Network, NetworkName, load_network, parse_network_name
+from model.networks.crowd import Crowd
 from model.user_code.loading import UserCode, load_code
+from network_files.basics.limits import MAX_EDGES
 
 READ_OTHERWISE = (
     "had other edges: the file has changed, or this version or these options read it in another way. So it "
@@ -24,6 +29,7 @@ READ_OTHERWISE = (
 
 def add_network(inputs: Inputs, spec: Any, block: Block, fetch: bool = True) -> NetworkInput:
     """With ``fetch`` off, no published data set is opened or downloaded."""
+    spec = spec.name if isinstance(spec, Crowd) else spec
     name = parse_network_name(spec) if isinstance(spec, str) else None
     if name:
         entry = _named(inputs, name, block, fetch)
@@ -53,6 +59,15 @@ def add_network(inputs: Inputs, spec: Any, block: Block, fetch: bool = True) -> 
     earlier.facts |= {key: value for key, value in entry.facts.items() if key not in earlier.facts}
     earlier.sample = earlier.sample or entry.sample
     return earlier
+
+
+def refuse_what_a_crowd_cannot_run(network: NetworkInput, setting: Setting, declared: Catalogue) -> None:
+    """Say now what each of its runs would say."""
+    name = parse_network_name(network.label) if network.facts["origin"] == "name" else None
+    crowd = Crowd(name.nodes) if name and name.is_crowd else network.sample
+    if isinstance(crowd, Crowd):
+        changes = known_changes(setting.changes, declared)
+        admit_changes(crowd, declared, setting.stages(declared)[0], changes)
 
 
 def has_own_opinions(block: Block) -> bool:
@@ -88,7 +103,8 @@ def _named(inputs: Inputs, name: NetworkName, block: Block, fetch: bool) -> Netw
         load_network(label, directed=True)  # says that it has no directions
     source = Source(label, block.graphs if name.is_random else 1, None, block.largest_component)
     effort = guess_effort(name.nodes, name.expected_edges, name)
-    entry = NetworkInput(label, source, {"origin": "name"}, effort, name.nodes, edges=name.expected_edges)
+    entry = NetworkInput(label, source, {"origin": "name"}, effort, name.nodes)
+    entry.edges = 0 if name.is_crowd else name.expected_edges
     if name.is_dataset:
         # Already one component, so asking for the largest is the same sweep.
         entry.source = source._replace(largest_component=False)
@@ -190,4 +206,4 @@ def guess_effort(nodes: int, edges: float, name: NetworkName | None = None) -> f
     # Opinions are slow to travel round a ring, and to reach the least connected nodes of a real network.
     ring = 40 * nodes / degree if name and name.kind == "cycle" else 0
     uneven = 5 if name is None or name.is_dataset else 1
-    return uneven * nodes * (100 + 3000 / degree + ring) + edges
+    return uneven * nodes * (100 + 3000 / degree + ring) + min(edges, MAX_EDGES)  # a crowd lists none

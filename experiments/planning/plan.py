@@ -11,7 +11,12 @@ from agents.declarations import Parameter
 from experiments.planning.changes import CHANGES
 from experiments.planning.extras import NEEDS_DURATION, Extras
 from experiments.planning.inputs import Inputs, NetworkInput
-from experiments.planning.networks import add_network, has_own_opinions, node_digest
+from experiments.planning.networks import (
+    add_network,
+    has_own_opinions,
+    node_digest,
+    refuse_what_a_crowd_cannot_run,
+)
 from experiments.planning.seeds import cell_id
 from experiments.planning.setting import (
     DURATION,
@@ -164,6 +169,7 @@ class _Table:
                 values = self._values(point, network)
                 for row in product(*values.values()):
                     setting, baseline = self._settle((*zip(values, row, strict=True), *start))
+                    refuse_what_a_crowd_cannot_run(network, setting, self._declared)
                     for one in dict.fromkeys([setting, baseline][: 1 + block.baseline]):
                         yield Cell(network, one, range(block.repeats), baseline)
                         if block.design:

@@ -110,7 +110,7 @@ class Recall:
             entry.source = source._replace(parcel=input_key("network", label))
         elif name := parse_network_name(label):
             entry.effort, entry.nodes = guess_effort(name.nodes, name.expected_edges, name), name.nodes
-            entry.edges = name.expected_edges
+            entry.edges = 0 if name.is_crowd else name.expected_edges
             if (
                 name.is_dataset
                 and send_network(inputs, entry, load_network(label)).fingerprint != facts["fingerprint"]

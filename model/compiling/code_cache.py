@@ -31,7 +31,7 @@ MOST_FILES = 2000
 _ROOT = Path(__file__).parents[2]
 _COMPILED_FOLDERS = (
     "agents",
-    *(f"model/{name}" for name in ("clustering", "compiling", "engine", "scheduling", "state")),
+    *(f"model/{name}" for name in ("clustering", "compiling", "crowd", "engine", "scheduling", "state")),
 )
 _COMPILED_FILES = ("model/user_code/rules.py",)
 

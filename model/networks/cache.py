@@ -37,6 +37,8 @@ class NetworkCache:
 
 
 def _size(network: Network) -> int:
+    if network.is_crowd:
+        return 0
     columns = len(network.attributes) + (not isinstance(network.labels, range))
     arrays = (network.edges, network.edge_weights, network.follows, *network.edge_attributes.values())
     return (

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from model.errors import InputError
 from model.networks.cache import NetworkCache
+from model.networks.crowd import Crowd
 from model.networks.datasets import dataset_files, load_dataset
 from model.networks.generators import generate
 from model.networks.names import BUILT_IN, NETWORK_NAMES, NetworkName, parse_network_name
@@ -150,6 +151,7 @@ def _finished(
     max_bytes: int | None = None,
 ) -> Network:
     if nodes is not None:
+        network.require_edges("it cannot take a table of nodes")
         from network_files.basics.unpacking import Source
         from network_files.node_tables import join_file
 
@@ -162,6 +164,8 @@ def _named(name: NetworkName, seed: int | None, download: bool) -> Network:
         if files := dataset_files(name.kind):
             return _cache.get((name.kind, _stamp(files[0])), lambda: load_dataset(name.kind, download))
         return load_dataset(name.kind, download)
+    if name.is_crowd:
+        return Crowd(name.nodes)
     if name.kind in BUILT_IN:
         return _cache.get(name.kind, lambda: _built_in(name.kind))
 

@@ -9,7 +9,10 @@ from typing import Any
 from model.errors import InputError
 from network_files.basics.limits import MAX_EDGES, check_size
 
-__all__ = ["NETWORK_NAMES", "NetworkName", "parse_network_name"]
+__all__ = ["LARGEST_LISTED", "NETWORK_NAMES", "NetworkName", "parse_network_name"]
+
+LARGEST_LISTED = 10_000
+"""The largest complete graph with a list of edges. A larger one is a crowd. Seeds' runs depend on this."""
 
 GENERATED = {
     "complete": "complete:100",
@@ -52,6 +55,10 @@ class NetworkName:
     expected_edges: float
     arguments: tuple[Any, ...] = ()
 
+    @property
+    def is_crowd(self) -> bool:
+        return self.kind == "complete" and self.nodes > LARGEST_LISTED
+
 
 @lru_cache(maxsize=256)
 def parse_network_name(text: str) -> NetworkName | None:
@@ -77,7 +84,7 @@ def parse_network_name(text: str) -> NetworkName | None:
         raise InputError(
             f"The network {text!r} cannot be built: {problem}. Write {pattern}, such as {GENERATED[kind]}."
         ) from None
-    check_size(f"The network {text!r}", arguments[0], edges)
+    check_size(f"The network {text!r}", arguments[0], 0 if kind == "complete" else edges)
     canonical = ":".join((kind, *(repr(value).removesuffix(".0") for value in arguments)))
     is_random = kind not in ("complete", "cycle")
     return NetworkName(canonical, kind, is_random, False, arguments[0], edges, arguments)

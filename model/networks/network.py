@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,9 @@ class Network(SimpleGraph):
 
     It is not iterable, so that ``mesa.batch_run`` takes it for one value.
     """
+
+    is_crowd: ClassVar[bool] = False
+    """Whether it is a complete graph that is too large for a list of edges. See ``crowd.py``."""
 
     @classmethod
     def of(cls, graph: SimpleGraph) -> "Network":
@@ -66,6 +69,9 @@ class Network(SimpleGraph):
         if self.follows is not None:
             digest.update(b"follows" + self.follows.astype(np.int8).tobytes())
         return digest.hexdigest()[:16]
+
+    def require_edges(self, what_fails: str) -> None:
+        """Only a crowd refuses. ``what_fails`` finishes the sentence "It has no list of ties, so …"."""
 
     def notes_for(self, *, weights_used: bool) -> tuple[str, ...]:
         """The notes that apply to a run that does, or does not, start from the network's own weights."""
@@ -129,6 +135,7 @@ def describe_network(network: Network) -> dict[str, Any]:
     nodes, edges = network.node_count, network.edge_count
     components = network.components()
     sizes = np.bincount(components)
+    largest = edges if len(sizes) == 1 else int((components[network.edges[:, 0]] == sizes.argmax()).sum())
     return {
         "name": network.name,
         "format": network.format,
@@ -139,7 +146,7 @@ def describe_network(network: Network) -> dict[str, Any]:
         "components": len(sizes),
         "isolated_nodes": int((sizes == 1).sum()),
         "largest_component_nodes": int(sizes.max()),
-        "largest_component_edges": int((components[network.edges[:, 0]] == sizes.argmax()).sum()),
+        "largest_component_edges": largest,
         "weighted": network.edge_weights is not None,
         "one_way_edges": None if network.follows is None else int(np.count_nonzero(network.follows)),
         "first_labels": [str(label) for label in network.labels[:5]],

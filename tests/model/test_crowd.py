@@ -1,0 +1,222 @@
+"""The crowd's code at small sizes, against a literal complete graph; and what a real crowd refuses."""
+
+import pickle
+from collections import Counter
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from adaptive_dw import BASELINE, AdaptiveDWModel, AgentValue, InputError, TieValue, Variation, export_state
+from model import load_network
+from model.networks import describe_network, parse_network_name
+from model.networks.crowd import Crowd
+from tests.model.literal_family import DEFAULTS, Literal
+
+UNEQUAL = {"bound_distribution": "uniform:0:0.4", "compromise_distribution": "uniform:0.2:0.5"}
+SETTLING = [{}, {"confidence_bound": 0.08}, UNEQUAL, {"zealots": 0.2, "zealot_placement": "hubs"}]
+
+
+def crowd(agents, **settings):
+    return AdaptiveDWModel(Crowd(agents), **BASELINE | settings)
+
+
+def literal_like(model):
+    traits = (model.values[name].tolist() for name in ("confidence_bound", "compromise"))
+    return Literal(
+        combinations(range(len(model.opinions)), 2),
+        model.opinions.tolist(),
+        *traits,
+        np.flatnonzero(model.values["is_zealot"]).tolist(),
+        **{name: value for name, value in model.settings.items() if name in DEFAULTS},
+    )
+
+
+def tie_between(literal, *nodes):
+    return next(tie for tie in literal.ties if tie.nodes == nodes)
+
+
+class Tiring(Variation):
+    """Each meeting makes an agent a little less open, so ties shut while no opinion moves."""
+
+    energy = AgentValue(1.0, 0, 1)
+
+    def bound(self, agent, tie, bound):
+        return bound * agent.energy
+
+    def after(self, meeting):
+        for agent in meeting.agents:
+            agent.energy *= 0.95
+
+
+@pytest.mark.parametrize("settings", [*SETTLING, {"variations": Tiring}], ids=str)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_run_is_the_literal_one_and_stops_at_its_first_converged_time(settings, seed):
+    settings = {"tolerance": 0.03, "max_interactions": 1500, "rng": seed} | settings
+    model, logged = crowd(12, **settings), crowd(12, log_meetings=True, **settings)
+    literal, energy = literal_like(model), [1.0] * 12
+    model.advance(10**6)
+    logged.advance(10**6)
+    for i, j, compromised in logged.meetings()[["first", "second", "compromised"]].to_numpy().tolist():
+        assert not literal.converged()
+        assert literal.meet(tie_between(literal, i, j)) == compromised
+        for node in (i, j) if "variations" in settings else ():
+            energy[node] *= 0.95
+            for tie in literal.ties_of(node):
+                tie.bound[node] = 0.2 * energy[node]
+    assert model.status == ("converged" if literal.converged() else "bailed_out")
+    assert model.opinions.tolist() == literal.x
+    assert model.measures() == logged.measures()
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, UNEQUAL, {"noise": 0.1, "media": 0.1, "repulsion_bound": 0.5, "zealots": 0.1}],
+    ids=str,
+)
+def test_single_steps_are_literal_and_equal_the_loop(settings):
+    stepped, looped = (crowd(15, duration=300, rng=1, **settings) for _ in range(2))
+    literal = literal_like(stepped)
+    while event := stepped.interact():
+        if getattr(event, "cause", None) == "Noise":
+            literal.think_afresh(event.agent, event.opinion_after)
+        elif hasattr(event, "cause"):
+            literal.hear(event.agent, 1)
+        else:
+            literal.meet(tie_between(literal, event.first, event.second))
+    looped.advance(7)
+    looped = pickle.loads(pickle.dumps(looped)).fork()
+    looped.run_model()
+    assert stepped.opinions.tolist() == looped.opinions.tolist() == literal.x
+    assert stepped.measures() == looped.measures()
+
+
+def test_all_pairs_are_equally_likely():
+    scheduler = crowd(6, rng=0).scheduler
+    counts = Counter(scheduler.pick()[1:3] for _ in range(6000))
+    assert set(counts) == set(combinations(range(6), 2))
+    assert stats.chisquare(list(counts.values())).pvalue > 0.01
+
+
+# Tenths make equal opinions, and gaps that only rounding tells from a bound.
+NUMBERS = st.integers(0, 10).map(lambda tenths: tenths / 10) | st.floats(0, 1)
+BOUNDS = st.sampled_from([0.0, 0.1, 0.2, 0.3]) | st.floats(0, 0.3)
+
+
+@given(st.lists(st.tuples(NUMBERS, BOUNDS), min_size=2, max_size=12), st.booleans(), BOUNDS)
+def test_clusters_and_measures_are_those_of_the_listed_graph(agents, are_equal, tolerance):
+    opinions, bounds = zip(*agents, strict=True)
+    settings = {"confidence_bound": bounds[0]} if are_equal else {"bound_distribution": bounds}
+    settings |= {"initial_opinions": opinions, "tolerance": tolerance, "initial_weight": 1}
+    model = crowd(len(agents), **settings)
+    listed = AdaptiveDWModel(f"complete:{len(agents)}", **BASELINE | settings)
+    assert model.cluster_labels().tolist() == listed.cluster_labels().tolist()
+    assert model.edge_gap == pytest.approx(listed.edge_gap, abs=1e-15)
+    assert model.measures() | {"edge_gap": 0} == listed.measures() | {"edge_gap": 0}
+    literal = literal_like(model)
+    assert model.effective_edges == sum(map(literal.is_effective, literal.ties))
+    assert (model.status == "converged") == literal.converged()
+
+
+def test_a_witness_is_found_where_the_outline_has_none():
+    """A chain of short steps, in bins whose lowest and highest agents are too far apart to meet."""
+    chain = 0.5 + 1e-4 * np.arange(150)
+    model = crowd(150, confidence_bound=1.5e-4, initial_opinions=chain)
+    assert model.status == "running"
+    model.opinions[75] = 0
+    assert model.status == "converged"
+
+
+def test_the_largest_listed_size_has_not_moved():
+    assert not parse_network_name("complete:10000").is_crowd
+    assert load_network("complete:10001").is_crowd
+
+
+def test_ten_million_agents_are_described_without_their_ties():
+    facts = describe_network(load_network("complete:1e7", largest_component=True))
+    assert facts["edges"] == facts["largest_component_edges"] == 49_999_995_000_000
+    assert (facts["nodes"], facts["density"], facts["components"]) == (10**7, 1, 1)
+
+
+@pytest.fixture(scope="module")
+def large():
+    return AdaptiveDWModel("complete:100001", duration=10**9, rng=0, **BASELINE)
+
+
+def test_a_large_crowd_makes_only_the_agents_that_are_asked_for():
+    changes = [(2, "opinion", "100000", 0.5), (2, "zealot", 7, True)]
+    model = AdaptiveDWModel("complete:100001", duration=4, changes=changes, snapshots=[2], **BASELINE)
+    model.interact()
+    assert model.meet(7, "9")[:3] == (-1, 7, 9)
+    model.advance(2)
+    assert model.snapshots[2].opinions[-1] == 0.5 and model.snapshots[2].edges is None
+    assert model.node_agents[7].is_zealot and model.values["is_zealot"].sum() == 1
+    assert len(model.node_agents.made) <= 5
+    with pytest.raises(InputError, match="labels are 0 to 100000"):
+        model.index_of("07")
+
+
+class Remembering(Variation):
+    memory = TieValue(0.0)
+
+
+class Gossiping(Variation):
+    def after(self, meeting):
+        for other in self.neighbours_of(meeting.agents[0]):
+            other.opinion = 0.5
+
+
+class Numbering(Variation):
+    def bound(self, agent, tie, bound):
+        return bound * (tie.index % 2)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"reinforcement": 0.1}, "weights cannot adapt"),
+        ({"weight_rule": "engagement"}, "with no weight_rule"),
+        ({"weight_distribution": "uniform"}, "weight_distribution, which gives each tie a weight"),
+        ({"selection": "node"}, "selection='node'"),
+        ({"selection": "similar"}, "selection='similar'"),
+        ({"rewiring": 0.5}, "rewiring, which moves ties"),
+        ({"bound_decay": 0.5}, "bound_decay, which keeps the value trust"),
+        ({"variations": Remembering}, "Remembering, which keeps the value memory"),
+        ({"variations": Gossiping}, "uses neighbours_of in after"),
+        ({"variations": Numbering}, "uses tie in bound"),
+        ({"contacts": [(0, 1)]}, "contacts"),
+        ({"initial_opinions": "communities:0.1"}, "communities"),
+        ({"changes": "500:decay:0.5"}, "weights cannot adapt"),
+        ({"changes": "500:cut:1:2"}, "added or cut"),
+        ({"agent_reporters": True}, "Mesa agent for everyone"),
+    ],
+    ids=str,
+)
+def test_settings_that_need_ties_are_refused_at_the_start(settings, message):
+    with pytest.raises(InputError, match=f"complete:100001 is .*crowd.*{message}"):
+        AdaptiveDWModel("complete:100001", **BASELINE | settings)
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        *("model.edges", "model.weights", "model.grid", "model.agents", "list(model.node_agents)"),
+        *(
+            "model.effective_graph()",
+            "model.receptive_edges()",
+            "model.end_bounds()",
+            "model.values['trust']",
+        ),
+        *("model.add_tie(0, 1)", "model.cut_tie(0, 1)", "model.weights = [1]", "model.decay = 0.5"),
+        *("model.rewiring = 1", "model.network = 'cycle:100001:2'", "model.network.to_networkx()"),
+        *("model.scheduler.probabilities()", "export_state(model, 'never.csv')"),
+    ],
+)
+def test_requests_for_ties_are_refused_and_change_nothing(large, request_):
+    settings, before = large.settings, large.interactions
+    with pytest.raises(InputError, match=r"complete:100001 is .*crowd"):
+        exec(request_, {"model": large, "export_state": export_state})
+    assert large.settings == settings and large.advance(3) == 3 and large.interactions == before + 3
