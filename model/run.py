@@ -134,14 +134,10 @@ class Run:
         """Let each variation prepare the opinions and values, and check what it leaves."""
         if not self.tables:
             return
-        self.traits_differ = False
-        """Whether any agent may be a zealot, or have a c or a μ that is not the model's."""
         self.is_starting = True
         for variation in self.settings.active:
             if type(variation).start is not Variation.start:
                 self._start(variation, model, self.tables)
-        self.traits_differ = False
-        """Whether any agent may be a zealot, or have a c or a μ that is not the model's."""
         self.is_starting = False
         self.revision += 1
 
@@ -158,7 +154,7 @@ class Run:
                 tables.assign(value, changed, cells[changed], self.ties)
             except InputError as error:
                 raise InputError(f"After {name}.start, {error}") from None
-            self.traits_differ |= value in _TRAITS and bool(np.any(changed))
+            self.traits_differ |= value in _TRAITS and cells[changed].size > 0
 
     def value_of(self, name: str, node: int) -> float:
         """One of an agent's values."""
