@@ -6,6 +6,7 @@ exactly as a meeting compares it, so the answers are those of the complete graph
 """
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -101,13 +102,17 @@ class Ranking:
         bounds = np.broadcast_to(self.bounds, self.opinions.shape)
         longest = np.maximum.reduceat(bounds, self._starts)
         distances = self.opinions[self._starts[1:]] - self.opinions[self._stops[:-1]]
-        if np.any(is_receptive(distances, np.maximum(longest[1:], longest[:-1]))):
+        if _any_step_is_receptive(distances, longest):
             return False
         # A tie may shut if neither agent reaches across their cluster. If any such tie is receptive, so is
         # one between two who are next to each other among these agents.
         short = bounds <= self._for_each_member(self._widths)
-        opinions, bounds = self.opinions[short], bounds[short]
-        return not np.any(is_receptive(np.diff(opinions), np.maximum(bounds[1:], bounds[:-1])))
+        return not _any_step_is_receptive(np.diff(self.opinions[short]), bounds[short])
+
+
+def _any_step_is_receptive(gaps: Any, bounds: Any) -> bool:
+    """Each gap lies between two of the bounds."""
+    return bool(np.any(is_receptive(gaps, np.maximum(bounds[1:], bounds[:-1]))))
 
 
 def outline_of(opinions: np.ndarray, bounds: np.ndarray) -> np.ndarray:

@@ -64,7 +64,7 @@ class CrowdRun(Run):
 
     def _lay_ties(self, with_tables: bool) -> None:
         admit(self.network, self.settings.catalogue, self.settings)
-        self._has_own_ties = self.can_move_ties = False
+        self._has_own_ties, self.can_move_ties = True, False
         self.ties = new_ties(_ONE_TIE, 2, movable=False)
         # The stopping rule can mend its witness as usual, but has no graph in which to search for another.
         no_graph = Adjacency(np.zeros(1, np.int64), np.zeros(0, np.uint32), np.zeros(0, np.int64))
@@ -78,4 +78,4 @@ class CrowdRun(Run):
             declared = self.settings.catalogue.values
             self.tables = Tables.at_the_start(declared, self.settings, stand_in, self.opinion_seed)
             self.tables.renewal.sources[:] = -1  # no end of a tie copies a value from its agent
-        self.revision += 1
+        super()._fit_ties(with_tables)
