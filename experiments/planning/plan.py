@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from agents.declarations import Parameter
-from experiments.planning.changes import CHANGES
+from experiments.planning.changes import CHANGES, known_changes
 from experiments.planning.extras import NEEDS_DURATION, Extras
 from experiments.planning.inputs import Inputs, NetworkInput
 from experiments.planning.networks import (
@@ -31,8 +31,10 @@ from experiments.planning.shards import Deal, Shard
 from experiments.planning.sweep import Block, Sweep
 from experiments.planning.values import agents_named, is_code, is_contacts, is_values, whole_number
 from model.catalogue import Catalogue, catalogue
+from model.changes import never_acting
 from model.errors import InputError
 
+_MOST_NOTICES = 5  # of changes that can never act
 _FRESH_STARTS = "Each point of the design has its own random graphs and initial opinions."
 _SHARED_STARTS = (
     "All points of the design share each repeat's graph and initial opinions, so with few repeats the "
@@ -142,6 +144,7 @@ class _Table:
         self._networks: dict[int | str, NetworkInput] = {}
         self._names: dict[tuple, Any] = {}
         self._settled: dict[tuple, tuple[Setting, Setting]] = {}
+        self._about_changes: set[str] = set()
         self._unsaid = self._unsaid_values()
         self._off = {name: self._name(name, value) for name, value in block.declared.baseline.items()}
 
@@ -260,8 +263,13 @@ class _Table:
         """The canonical setting and its baseline. A design's own values stay as they were given."""
         if items not in self._settled:
             asked = Setting(**self._unsaid | dict(items))
-            for stage in asked.stages(self._declared):
+            stages = asked.stages(self._declared)
+            for stage in stages:
                 self._declared.check_together(stage)
+            for notice in never_acting(known_changes(asked.changes, self._declared), self._declared, stages):
+                if notice not in self._about_changes and len(self._about_changes) < _MOST_NOTICES:
+                    self._about_changes.add(notice)
+                    self._inputs.notices.append(notice)
             idle = asked.idle(self._declared)
             for name, value in items:
                 if name != FRESH and value != self._defaults[name]:

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from distributed import Client
 
-from experiments import SweepError, load_opinions, load_results, run_sweep
+from experiments import SweepError, load_opinions, load_results, load_snapshots, run_sweep
 from model import InputError
 from tests.conftest import ROOT
 from tests.experiments.support import SMALL, batch, started, stored_runs, wait_until
@@ -57,12 +57,14 @@ def test_a_cluster_gives_the_same_rows_as_it_loses_a_worker_and_then_its_schedul
             }
             own |= {"network": lambda seed: nx.gnp_random_graph(20, 0.3, seed=seed), "repeats": 2}
             own |= {"measures": {"top": lambda model: model.opinions.max()}, "keep": "opinions"}
+            own |= {"changes": "{50,100}:c:0.5", "snapshots": [75]}
             there, here = (
                 run_sweep(own, tmp_path / "there", scheduler=client),
                 run_sweep(own, tmp_path / "here"),
             )
             pd.testing.assert_frame_equal(there, here)
-            pd.testing.assert_frame_equal(load_opinions(tmp_path / "there"), load_opinions(tmp_path / "here"))
+            for load in (load_opinions, load_snapshots):
+                pd.testing.assert_frame_equal(load(tmp_path / "there"), load(tmp_path / "here"))
             assert client.status == "running"
             newer = client.get_versions()
             next(iter(newer["workers"].values()))["host"]["python"] = "3.99.0.final.0"

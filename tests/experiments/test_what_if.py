@@ -59,6 +59,11 @@ def test_a_change_that_cannot_be_made_is_refused_before_anything_runs(changes, m
         planned(changes=changes)
 
 
+def test_a_change_that_can_never_act_gets_a_notice(command):
+    errors = command("run", "--changes", "{50,500}:c:0.4", "--duration", 100, "--dry-run")[2]
+    assert "500:c:0.4 has no effect" in errors and " 50:c" not in errors
+
+
 def test_a_parameter_that_a_change_wakes_is_swept():
     cells = planned(changes=["none", "5:media:0.1"], media_opinion=[0.2, 0.8], duration=10).cells
     found = {(cell.setting.changes, cell.setting.media_opinion) for cell in cells}
@@ -66,7 +71,7 @@ def test_a_parameter_that_a_change_wakes_is_swept():
 
 
 def test_runs_agree_until_their_change_and_are_stored_and_replayed(tmp_path, command):
-    changes = ["none", "{100,200}:c:0.6;300:zealot:Medici:1"]
+    changes = ["none", "{100,200}:c:0.6;300:opinion:Medici:1"]
     sweep = {"network": "florentine", "duration": 400, "repeats": 2, "keep": "history"}
     results = run_sweep(sweep, tmp_path / "out", changes=changes)
     assert_rows_are_the_models(results)
