@@ -126,6 +126,7 @@ MOVES: dict[str, str | list[str]] = {
     "experiments.running.replay": "experiments.cli.replay",
     "experiments.seeds": "experiments.planning.seeds",
     "experiments.setting": "experiments.planning.setting",
+    "experiments.storage.recall": ["experiments.storage.reloading", "experiments.storage.resuming"],
     "experiments.store": "experiments.storage.store",
     "experiments.summary": "experiments.storage.summary",
     "experiments.sweep": "experiments.planning.sweep",

@@ -14,7 +14,7 @@ from experiments.planning.values import several
 from experiments.running.building import build_model
 from experiments.running.tasks import Slice
 from experiments.storage.folder import writable
-from experiments.storage.recall import Recall, check_stream
+from experiments.storage.reloading import Recall, check_stream
 from experiments.storage.runs import differences
 from experiments.storage.store import Store
 from experiments.storage.tables import replacing

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from experiments.planning.wording import duration
+from experiments.planning.wording import count, duration, size
+
+__all__ = ["LOG_NAME", "Forecast", "Progress", "count", "duration", "size"]
 
 LOG_NAME = "sweep.log"
 _SECONDS_BETWEEN_LINES = 10

@@ -18,7 +18,7 @@ from experiments.planning.sweep import (
 )
 from experiments.planning.values import whole_number
 from experiments.storage.folder import inputs_for, stored
-from experiments.storage.recall import check_stream
+from experiments.storage.reloading import check_stream
 from experiments.storage.resuming import ADJUSTMENTS, plans_afresh, recall_plans
 from experiments.storage.share import Share
 from experiments.storage.store import Store

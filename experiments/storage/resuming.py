@@ -14,7 +14,7 @@ from experiments.planning.sweep import MAX_REPEATS
 from experiments.planning.values import whole_number
 from experiments.storage.conflicts import edited_parts
 from experiments.storage.folder import inputs_for
-from experiments.storage.recall import Recall
+from experiments.storage.reloading import Recall
 from experiments.storage.runs import parts_mask
 from experiments.storage.share import Share
 from experiments.storage.store import Store, StoredCell
