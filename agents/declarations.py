@@ -14,6 +14,7 @@ from agents.parameters import Choice, Count, Distribution, Flag, Numbers, Parame
 
 __all__ = [
     "HOOKS",
+    "SINCE_1_2",
     "AgentValue",
     "Choice",
     "Count",
@@ -34,7 +35,10 @@ Kind = TypeVar("Kind")
 HOOKS = {
     "instead": (),
     "choose_tie": (),
+    "accepts": ("meeting",),
+    "distance": ("agent", "other", "gap"),
     "bound": ("agent", "tie", "bound"),
+    "is_compromise": ("meeting", "compromised"),
     "weigh": ("meeting", "weight"),
     "move": ("end", "opinion"),
     "after": ("meeting",),
@@ -43,7 +47,9 @@ HOOKS = {
 """The methods that are compiled into the run, with their arguments after ``self``."""
 
 _IN_PYTHON = ("start", "starting_weights", "chances_of_ties", "is_on", "idle", "objection")
-_SINCE_1_2 = ("choose_tie", "starting_weights", "chances_of_ties")
+
+SINCE_1_2 = ("choose_tie", "accepts", "distance", "is_compromise", "starting_weights", "chances_of_ties")
+"""The methods whose names a variation that is older than they are may use for something else."""
 
 
 class Value:
@@ -100,15 +106,18 @@ def measure(function: Any = None, /, *, label: str = "", kind: str = "number") -
 class Variation:
     """A change to the model: its parameters, values and measures, and any of these methods.
 
-    ==================================  ==========================================================
-    ``instead(self)``                   Before a tie is drawn. Return True if this took its place.
-    ``choose_tie(self)``                The tie over which two agents meet, or None to be asked again.
-    ``bound(self, agent, tie, bound)``  The confidence bound at one end of a tie.
-    ``weigh(self, meeting, weight)``    The new weight, given the one that the rule proposes.
-    ``move(self, end, opinion)``        An agent's new opinion, given the one that the rule proposes.
-    ``after(self, meeting)``            Once opinions and weight have changed.
-    ``at_rest(self, meeting)``          A run has not converged while this is False for any tie.
-    ==================================  ==========================================================
+    =============================================  =========================================================
+    ``instead(self)``                              Before a tie is drawn. True if this took its place.
+    ``choose_tie(self)``                           The tie over which two meet, or None to draw again.
+    ``accepts(self, meeting)``                     False turns a drawn tie down, and no time passes.
+    ``distance(self, agent, other, gap)``          How far apart two agents are.
+    ``bound(self, agent, tie, bound)``             The confidence bound at one end of a tie.
+    ``is_compromise(self, meeting, compromised)``  Whether this meeting is a compromise after all.
+    ``weigh(self, meeting, weight)``               The new weight, given what the rule proposes.
+    ``move(self, end, opinion)``                   The new opinion, given what the rule proposes.
+    ``after(self, meeting)``                       Once opinions and weight have changed.
+    ``at_rest(self, meeting)``                     No run has converged while this is False for a tie.
+    =============================================  =========================================================
 
     These *hooks* are compiled. In them ``self`` has every parameter of the model, and services such as
     ``random()`` and ``neighbours_of(agent)``. The methods below run in Python, and so do two optional ones:
@@ -116,7 +125,7 @@ class Variation:
     """
 
     settles: ClassVar[bool | None] = None
-    """Whether a run can converge. Unless stated, it cannot if the variation has ``instead`` or ``move``."""
+    """Whether a run can converge. If unsaid, it cannot with ``instead``, ``is_compromise`` or ``move``."""
 
     keeps_reach: ClassVar[bool] = False
     """A promise that no hook narrows a receptive tie, or changes who listens. Stopping is then cheaper."""
@@ -191,7 +200,9 @@ class Variation:
 
     @classmethod
     def can_settle(cls) -> bool:
-        return not (hasattr(cls, "instead") or hasattr(cls, "move")) if cls.settles is None else cls.settles
+        if cls.settles is not None:
+            return cls.settles
+        return not (hasattr(cls, "instead") or hasattr(cls, "move") or "is_compromise" in cls.model_methods())
 
     @classmethod
     def summary(cls) -> str:
@@ -210,6 +221,9 @@ class Variation:
         def agent_at(self, index: int) -> Any: ...
         def neighbours_of(self, agent: Any) -> Sequence[Any]: ...
         def ties_of(self, agent: Any) -> Sequence[Any]: ...
+        def agent_across(self, tie: Any) -> Any: ...
+        def agent_before(self, agent: Any) -> Any: ...
+        def tie_before(self, tie: Any) -> Any: ...
         def weight_of(self, tie: Any) -> float: ...
         def set_weight_of(self, tie: Any, weight: float) -> None: ...
 
@@ -219,7 +233,7 @@ def _model_methods(variation: Any) -> frozenset[str]:
     """Version 1.1 allowed only helpers that are called. So one with a later name, if called, is a helper."""
     functions = variation.declared(FunctionType)
     called = {name for own, one in functions.items() for name in _names_in(one.__code__) if name != own}
-    return frozenset(functions.keys() & {*HOOKS, *_IN_PYTHON} - called.intersection(_SINCE_1_2))
+    return frozenset(functions.keys() & {*HOOKS, *_IN_PYTHON} - called.intersection(SINCE_1_2))
 
 
 def _names_in(code: CodeType) -> set[str]:

@@ -15,10 +15,10 @@ from agents import OpinionAgent, RuleParameters
 from agents.declarations import AgentValue, Flag
 from agents.rules import is_receptive
 from model import editing, interaction
-from model.agent_classes import agent_reporters_from, are_standard, read_own_traits
-from model.catalogue import Catalogue
+from model.agent_classes import agent_reporters_from, are_standard, interact_as_written, read_own_traits
+from model.catalogue import NEW_IN_1_2, Catalogue
 from model.changes import Change, Made, Timetable, read_changes, settings_over_time
-from model.clustering.tie_statistics import TieStatistics, clusters_hold, tie_statistics
+from model.clustering.tie_statistics import TieStatistics, clusters_hold, statistics_of_gaps, tie_statistics
 from model.compiling.jit import compiling_at_once
 from model.crowd.admission import admit_changes
 from model.crowd.agents import MOST_MESA_AGENTS, AgentsOnDemand
@@ -26,6 +26,7 @@ from model.crowd.engine import CrowdEngine
 from model.crowd.ranking import Ranking
 from model.crowd.run import CrowdRun
 from model.errors import InputError, NoEffectWarning
+from model.gatherings import Gathering
 from model.initial import choose_seeds, draw_values, starting_opinions
 from model.interaction import Interaction, Interruption, MeetingUnderWay
 from model.measures import take_measure
@@ -47,7 +48,7 @@ if TYPE_CHECKING:
 
     from model.grid import Grid
 
-__all__ = ["AdaptiveDWModel", "Interaction", "Interruption"]
+__all__ = ["AdaptiveDWModel", "Gathering", "Interaction", "Interruption"]
 
 Result = TypeVar("Result")
 
@@ -181,7 +182,7 @@ class AdaptiveDWModel(NetworkModel):
         self._snapshots = Snapshots(snapshots)
         self._timetable = Timetable()
         self._engine = kind_of_engine(self.run_state)
-        self.last_interaction: Interaction | Interruption | None = None
+        self.last_interaction: Interaction | Gathering | Interruption | None = None
         self._measure_names = tuple(settings.catalogue.measures_for(settings, settings.active))
         self.run_state.start_variations(self)
         self._ready = True
@@ -201,20 +202,29 @@ class AdaptiveDWModel(NetworkModel):
     # The time step.
 
     def interact(self) -> Any:
-        """One time step, as the paper tells it: an ``Interaction``, an ``Interruption`` or None."""
+        """The paper's time step. Returns an ``Interaction``, a ``Gathering``, an ``Interruption`` or None."""
         self._make_due_changes()  # the run may have been brought to an end by hand
         if not self.running:
             return None
         with interaction.undivided(self.run_state):
             event: Any = interaction.interrupt(self._engine)  # noise, say, in place of a meeting
-            event = event or self._meet(interaction.next_pair(self._engine), is_drawn=True)
+            if not event and self.run_state.settings.gathering:
+                event = self._gather()
+            elif not event:
+                pair = interaction.next_pair(self._engine)
+                event = self._meet(pair, is_drawn=True) if pair else interaction.pass_time(self.run_state)
         self.last_interaction = event
         self._do_what_is_due()
         return event
 
-    def meet(self, one: Hashable, other: Hashable) -> Interaction:
-        """One interaction over the tie between two agents, named by label, in place of a draw."""
+    def meet(self, one: Hashable, other: Hashable) -> Any:
+        """One interaction over the tie between two agents, named by label, in place of a draw.
+
+        With a ``group_size``, the group grows from that tie.
+        """
         run = self.run_state
+        if run.settings.gathering == "round":
+            raise InputError("Under selection 'everyone' no two meet alone. model.interact() does one round.")
         pair = interaction.pair_of(run, self.index_of(one), self.index_of(other), "to meet over")
         if run.is_in_a_meeting:
             raise InputError(
@@ -226,8 +236,25 @@ class AdaptiveDWModel(NetworkModel):
                 "Raise its duration or max_interactions first."
             )
         with interaction.undivided(run):
-            event = self.last_interaction = self._meet(pair, is_drawn=False)
+            event = self._gather(pair) if run.settings.gathering else self._meet(pair, is_drawn=False)
+        self.last_interaction = event
         self._do_what_is_due()
+        return event
+
+    def _gather(self, pair: Pick | None = None) -> Gathering:
+        """A group or a round, in which no two agents ``interact``."""
+        if not (
+            getattr(self.opinion_after, "__func__", None) is _STANDARD_OPINION
+            and interact_as_written(self.agent_class, self._agents_so_far())
+            and self.run_state.scheduler.is_standard()
+        ):
+            raise InputError(
+                "Your own interact, opinion, opinion_after or scheduler is for two agents, so a "
+                f"{self.run_state.settings.gathering} would pass it by. Leave one out."
+            )
+        event = self._engine.gather(interaction.end_of(pair)) if pair else self._engine.gather()
+        if self.agent_class.traits_of_its_own:
+            read_own_traits(self.agent_class, [self.node_agents[node] for node in event.members])
         return event
 
     def _meet(self, pair: Pick, is_drawn: bool) -> Interaction:
@@ -432,7 +459,8 @@ class AdaptiveDWModel(NetworkModel):
 
     def _show_parameters(self, settings: Settings, given: dict[str, Any]) -> None:
         """Make each an attribute, unless a subclass uses its name. Only ``__setattr__`` writes them again."""
-        taken = names_set_at_the_start(self._class)
+        later = NEW_IN_1_2 & settings.catalogue.our_parameters
+        taken = names_set_at_the_start(self._class) | (names_set_anywhere(self._class) & later)
         self._own_names = {name for name in taken if name in settings} - FIRST_RELEASE - given.keys()
         for name in self._own_names:
             warnings.warn(
@@ -649,6 +677,8 @@ class AdaptiveDWModel(NetworkModel):
     def tie_statistics(self) -> TieStatistics:
         if ranking := self._ranking():
             return self._once_a_row("ties", ranking.tie_statistics)
+        if self._engine.has_hook("distance"):
+            return self._once_a_row("ties", lambda: statistics_of_gaps(self._engine.gaps(), self._reaches()))
         return self._once_a_row("ties", lambda: tie_statistics(self.edges, self.opinions, self._reaches()))
 
     def _ranking(self) -> Ranking | None:
@@ -671,9 +701,9 @@ class AdaptiveDWModel(NetworkModel):
 
     def receptive_edges(self) -> np.ndarray:
         """For each edge, whether either end is receptive to the other."""
-        ends = self.opinions.take(self.edges)
+        gaps: Any = self._engine.gaps()
         reaches: Any = self._reaches()
-        return np.asarray(is_receptive(np.abs(ends[:, 0] - ends[:, 1]), reaches))
+        return np.asarray(is_receptive(gaps, reaches))
 
     def effective_graph(self) -> "nx.Graph":
         """Every node, by label and with its ``opinion``, and the receptive edges with their ``weight``."""

@@ -6,7 +6,7 @@ from typing import Any
 from agents import OpinionAgent
 from model.errors import InputError, did_you_mean
 
-__all__ = ["agent_reporters_from", "are_standard", "read_own_traits"]
+__all__ = ["agent_reporters_from", "are_standard", "interact_as_written", "read_own_traits"]
 
 _STANDARD = (OpinionAgent.interact, OpinionAgent.opinion)
 
@@ -14,9 +14,14 @@ _STANDARD = (OpinionAgent.interact, OpinionAgent.opinion)
 def are_standard(agent_class: type[OpinionAgent], made: Collection[OpinionAgent]) -> bool:
     """Whether every agent interacts as ``OpinionAgent`` was written to, so that a loop may stand in."""
     kinds: set[Any] = {agent_class, *map(type, made)}
-    return all(
-        (kind.interact, kind.opinion) == _STANDARD and not kind.traits_of_its_own for kind in kinds
-    ) and not any("interact" in agent.__dict__ for agent in made)
+    return interact_as_written(agent_class, made) and not any(kind.traits_of_its_own for kind in kinds)
+
+
+def interact_as_written(agent_class: type[OpinionAgent], made: Sequence[OpinionAgent]) -> bool:
+    """Whether no agent has an ``interact`` or an ``opinion`` of its own making."""
+    kinds: set[Any] = {agent_class, *map(type, made)}
+    is_patched = any("interact" in agent.__dict__ for agent in made)
+    return not is_patched and all((kind.interact, kind.opinion) == _STANDARD for kind in kinds)
 
 
 def read_own_traits(agent_class: type[OpinionAgent], agents: Iterable[OpinionAgent]) -> None:

@@ -11,12 +11,16 @@ from typing import Any
 from agents.declarations import Measure, Parameter, Value, Variation
 from agents.parameters import UNSET
 from agents.variations import built_in
+from agents.variations.gatherings import gathering_among
 from agents.variations.paper import TRAITS, Paper
 from model import measures
 from model.errors import InputError, did_you_mean
-from model.vetting import vet
+from model.vetting import changes_weights, check_gathering, vet
 
-__all__ = ["Catalogue", "catalogue"]
+__all__ = ["NEW_IN_1_2", "Catalogue", "catalogue"]
+
+NEW_IN_1_2 = frozenset({"softness", "group_size"})
+"""Our parameters whose names a user's variation or subclass may have had first."""
 
 
 class Catalogue:
@@ -31,7 +35,8 @@ class Catalogue:
         self.values: dict[str, Value] = dict(TRAITS)
         self.owners: dict[str, type[Variation]] = {}
         """The variation that declares each parameter, value or measure."""
-        for variation in (*built_in(), *self.user_variations):
+        ours = _not_hidden_by(self.user_variations)
+        for variation in (*ours, *self.user_variations):
             if variation is not Paper:  # whose names are the ones that the others must not take
                 vet(variation, self)
             self.parameters |= variation.declared(Parameter)
@@ -39,7 +44,9 @@ class Catalogue:
             self.values |= variation.declared(Value)
             for kind in (Parameter, Measure, Value):
                 self.owners |= dict.fromkeys(variation.declared(kind), variation)
-        self.variations = tuple(sorted((*built_in(), *self.user_variations), key=lambda one: one.rank))
+        self.variations = tuple(sorted((*ours, *self.user_variations), key=lambda one: one.rank))
+        self.our_parameters = frozenset(name for name in self.parameters if self.owners[name] in ours)
+        """The names of the parameters that no user's variation declares."""
         self.defaults = {name: one.check(one.default) for name, one in self.parameters.items()}
         self.baseline = {
             name: one.baseline for name, one in self.parameters.items() if one.baseline is not UNSET
@@ -90,6 +97,8 @@ class Catalogue:
             for other, reason in variation.excludes.items():
                 if other in names:
                     raise InputError(f"{name} cannot be combined with {other}: {reason}. Leave one out.")
+        if gathering := gathering_among(active):
+            check_gathering(gathering, active, settings)
         restless = [type(variation) for variation in active if not variation.can_settle()]
         if restless and settings.get("duration") is None:
             raise InputError(self._needs_duration(restless[0]))
@@ -111,9 +120,18 @@ class Catalogue:
             if one.reads != () and one.is_on():
                 read = one.reads or [
                     name for name, found in self.parameters.items() if found.live and not found.stopping
-                ] + ["initial_weight"]
+                ] + ["initial_weight", "compromise_distribution"]
                 idle = {name: entry for name, entry in idle.items() if name not in read or entry[1] is one}
         return {name: why for name, (why, _) in idle.items()}
+
+    def baseline_notes(self, settings: Mapping[str, Any]) -> list[str]:
+        """A sentence for each variation that goes on changing weights in the baseline of these values."""
+        return [
+            f"{type(one).__name__} changes weights in the baseline too, so the baseline is still adaptive. "
+            "To switch it off there, give one of its parameters baseline=."
+            for one in self.active(dict(settings) | self.baseline)
+            if changes_weights(type(one)) and self.baseline.keys().isdisjoint(one.declared(Parameter))
+        ]
 
     def measures_for(
         self, settings: Mapping[str, Any], active: list[Variation] | None = None
@@ -134,6 +152,13 @@ class Catalogue:
             f"With {cause} a run never settles, so it needs a duration: the number of interactions to run, "
             f"as in duration=100000 or --duration 1e5.{advice}"
         )
+
+
+def _not_hidden_by(user_variations: Iterable[type[Variation]]) -> list[type[Variation]]:
+    """Ours. One that came after version 1.1 gives way to a user's variation that has taken its name."""
+    taken = {name for variation in user_variations for name in variation.declared(object)}
+    taken |= {one.alias for variation in user_variations for one in variation.declared(Parameter).values()}
+    return [one for one in built_in() if taken.isdisjoint(one.declared(Parameter).keys() & NEW_IN_1_2)]
 
 
 @lru_cache(maxsize=16)

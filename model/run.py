@@ -24,6 +24,7 @@ from model.scheduling.base import Scheduler
 from model.scheduling.by_edge import EdgeScheduler
 from model.scheduling.by_hook import HookScheduler
 from model.scheduling.by_node import NodeScheduler
+from model.scheduling.by_round import RoundScheduler
 from model.settings import Settings
 from model.state import log as logs
 from model.state.counters import (
@@ -62,7 +63,7 @@ class Run:
         self.counters = new_counters()
         self.contacts = contacts
         """The pairs of nodes that meet in turn, in place of draws."""
-        self.log, self.is_logging = logs.new_log(), False
+        self.log, self._is_logging = logs.new_log(), False
         self.tables: Tables | None = None
         self.traits_differ = False
         """Whether any agent may be a zealot, or have a c or a μ that is not the model's."""
@@ -219,9 +220,12 @@ class Run:
     def _scheduler_class(self, settings: Settings, acting: tuple[int, ...]) -> type[Scheduler]:
         hooks = [hook for place in acting for hook in hooks_of(settings.catalogue, place)]
         choosers = [hook.variation.__name__ for hook in hooks if hook.name == "choose_tie"]
+        _check_pairs_for(settings, logs=self.is_logging, replays=self.contacts is not None)
+        if settings.gathering == "round":
+            return RoundScheduler
         deciders = choosers + ["selection='node'"] * (settings["selection"] == "node")
         if self.contacts is not None:
-            others = [hook.variation.__name__ for hook in hooks if hook.name == "instead"]
+            others = [hook.variation.__name__ for hook in hooks if hook.name in ("instead", "accepts")]
             deciders = ["contacts", *choosers, *others]
         if len(deciders) > 1:
             raise InputError(f"Both {deciders[0]} and {deciders[1]} decide who meets. Leave one out.")
@@ -301,7 +305,7 @@ class Run:
         """Start again from ``network``, with a scheduler that has no weights yet."""
         self._has_own_ties = self.can_move_ties = False
         vars(self).pop("scheduler", None)
-        if not (with_tables or self.contacts is not None):
+        if not (with_tables or self.contacts is not None or self.settings.gathering == "group"):
             self.ties = shared_ties(self.network.edges, self.network.node_count)
             self.witness: Witness = new_witness(new_search(self.ties.adjacency))
         self._fit_ties(with_tables)
@@ -315,7 +319,7 @@ class Run:
         hooks = [hook for place in self.acting for hook in hooks_of(catalogue, place)]
         self.traits_differ |= any(hook.scan.may_set(*_TRAITS) for hook in hooks)
         must_move = any(hook.scan.may_use("rewire", "reconnect") for hook in hooks)
-        must_own = self.tables is not None or self.contacts is not None
+        must_own = self.tables is not None or self.contacts is not None or self.settings.gathering == "group"
         if (must_own and not self._has_own_ties) or (must_move and not self.can_move_ties):
             self.ties = new_ties(network.edges, network.node_count, movable=must_move)
             self._has_own_ties, self.can_move_ties = True, must_move
@@ -335,6 +339,15 @@ class Run:
         rows, self.counters[LOGGED] = self.log[: self.counters[LOGGED]], 0
         return rows
 
+    @property
+    def is_logging(self) -> bool:
+        return self._is_logging
+
+    @is_logging.setter
+    def is_logging(self, value: bool) -> None:
+        _check_pairs_for(self.settings, logs=value, replays=False)
+        self._is_logging = value
+
     def make_room_in_the_log(self, wanted: int) -> int:
         """Returns how many more rows it can take, up to those wanted."""
         used = self.counters.item(LOGGED)
@@ -345,6 +358,16 @@ class Run:
             )
         self.log = logs.with_room(self.log, used, min(wanted, max(used, 4096)))
         return min(wanted, len(self.log) - used)
+
+
+def _check_pairs_for(settings: Settings, logs: bool, replays: bool) -> None:
+    """A table of meetings has two agents in each row."""
+    if settings.gathering and (logs or replays):
+        raise InputError(
+            f"{'contacts' if replays else 'log_meetings'} is for meetings of two, and with "
+            f"{'group_size' if settings.gathering == 'group' else 'selection=everyone'} more meet. "
+            "Leave one out."
+        )
 
 
 def _acting_under(settings: Settings, before: tuple[int, ...]) -> tuple[int, ...]:

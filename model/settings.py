@@ -7,6 +7,8 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from agents.declarations import Variation
+from agents.variations.gatherings import gathering_among
+from agents.variations.softness import Softness
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError, NoEffectWarning
 from model.parameters import FIRST_RELEASE
@@ -38,7 +40,7 @@ class Settings(Mapping[str, Any]):
         for name in {"opinion_rule", "weight_rule"} - changed.keys():  # ours, unless someone has edited them
             changed[name] = load_rule(defaults[name], name.removesuffix("_rule"))
         settings = cls(declared, defaults | changed)
-        if changed.keys() - FIRST_RELEASE:
+        if changed.keys() - FIRST_RELEASE or settings.gathering:
             settings.warn_if_idle(changed)
         return settings
 
@@ -55,7 +57,8 @@ class Settings(Mapping[str, Any]):
     def warn_if_idle(self, names: Iterable[str]) -> None:
         """The first release took idle values in silence, so only what came later gives a warning."""
         declared = self.catalogue
-        known = declared.idle({name: self[name] for name in FIRST_RELEASE}).keys() & FIRST_RELEASE
+        old = FIRST_RELEASE - {"selection"}  # only its later choices leave anything idle
+        known = declared.idle({name: self[name] for name in old}).keys() & FIRST_RELEASE
         for name, reason in declared.idle(self._values).items():
             if name in names and name not in known and self[name] != declared.defaults[name]:
                 warnings.warn(f"{name} has no effect here: {reason}.", NoEffectWarning, stacklevel=4)
@@ -63,6 +66,16 @@ class Settings(Mapping[str, Any]):
     @cached_property
     def can_settle(self) -> bool:
         return all(variation.can_settle() for variation in self.active)
+
+    @cached_property
+    def is_soft(self) -> bool:
+        """Ask this, and not the value of ``softness``, which may be a parameter of a user's."""
+        return any(isinstance(variation, Softness) for variation in self.active)
+
+    @cached_property
+    def gathering(self) -> str:
+        """``"group"`` or ``"round"`` if more than two meet, and otherwise empty."""
+        return gathering_among(self.active)
 
     def as_dict(self) -> dict[str, Any]:
         return dict(self._values)

@@ -4,18 +4,21 @@ The engine keeps nothing that it could not work out again from the run.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from model.clustering.bounds import Bounds, SharedBound
 from model.clustering.surveys import UNDER_ONE_BOUND, Surveys
 from model.compiling.jit import Entry
+from model.engine.earlier import new_earlier
+from model.engine.gatherings import JUST_ONE, Room, gathering_loop, new_room, weight_rule_arguments
 from model.engine.loop import Duties, Watch, general_loop
 from model.engine.meetings import State
 from model.engine.papers_loop import papers_loop
 from model.engine.program import Features, Program, program_with
 from model.errors import RuleError
+from model.gatherings import Gathering, gathering_in
 from model.run import Run
 from model.scheduling.base import Scheduler
 from model.scheduling.by_edge import EdgeScheduler
@@ -47,6 +50,7 @@ class Engine:
             self._revision = self.run.revision
             self._program: Program | None = None
             self._context: Any = None
+            self._room: Room | None = None
             self._converged_state: tuple[Any, ...] | None = None
 
     # The code for this run, and the run as that code sees it.
@@ -58,7 +62,8 @@ class Engine:
             run = self.run
             one_way = run.tables is not None and not run.tables.column("listens").all()
             features = (run.acting, type(run.scheduler), run.tables is None, run.traits_differ, one_way)
-            self._program = program_with(Features(run.settings.catalogue, *features))
+            kind = run.settings.is_soft, run.settings.gathering
+            self._program = program_with(Features(run.settings.catalogue, *features, *kind))
         return self._program
 
     def has_hook(self, name: str) -> bool:
@@ -84,6 +89,7 @@ class Engine:
                 run.witness.leashes,
                 SharedBound(run.settings["confidence_bound"]),
                 np.zeros(len(run.opinions) if run.can_move_ties else 0, bool),
+                new_earlier(len(tables.columns)),
             )
             self._context = program.new_context(run.settings, state)
         return self._context
@@ -91,7 +97,7 @@ class Engine:
     def guarded(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Call code that may reach a hook. If the hook fails, say which it was, now and ever after."""
         run = self.run
-        if not run.acting:
+        if not (run.acting or run.settings.is_soft):
             return function(*arguments)
         if run.fault:
             raise RuleError(run.fault)
@@ -119,9 +125,12 @@ class Engine:
     def _chosen_end(self) -> int:
         end = self.guarded(choose_end, self.context)
         if end == NO_END:
-            hook = next(hook for hook in self.program.hooks if hook.name == "choose_tie")
-            raise RuleError(f"{hook} has returned None a million times in a row. Let it name a tie at last.")
+            self._blame_the_chooser()
         return end
+
+    def _blame_the_chooser(self) -> NoReturn:
+        hook = next(hook for hook in self.program.hooks if hook.name == "choose_tie")
+        raise RuleError(f"{hook} has returned None a million times in a row. Let it name a tie at last.")
 
     def _chances(self) -> np.ndarray:
         run, kind = self.run, next(hook.variation for hook in self.program.hooks if hook.name == "choose_tie")
@@ -135,10 +144,12 @@ class Engine:
     def loop(self) -> Entry:
         run, settings = self.run, self.run.settings
         rules, replays = (settings["opinion_rule"], settings["weight_rule"]), run.contacts is not None
+        if settings.gathering:
+            return gathering_loop(self.program.features, rules[1], settings.can_settle)
         is_the_papers = (
             type(run.scheduler) is EdgeScheduler and rules[0].identity == rules[1].identity == "paper"
         )
-        if is_the_papers and not (run.tables or run.is_logging or replays):
+        if is_the_papers and not (run.tables or run.is_logging or replays or settings.is_soft):
             return papers_loop
         duties = Duties(*rules, settings.can_settle and not replays, run.is_logging, replays)
         return general_loop(self.program.features, duties)
@@ -147,6 +158,8 @@ class Engine:
         """Do some interactions, at most so many. False if the next is faulty, and was left undone."""
         run, loop = self.run, self.loop
         most = min(most, _INTERACTIONS_PER_CALL if loop.is_compiled else _INTERACTIONS_PER_CALL_IN_PYTHON)
+        if run.settings.gathering:
+            most = max(1, most // len(self.room.ties))
         if run.is_logging:
             most = run.make_room_in_the_log(most)
         ending = self.guarded(loop, *self._arguments_of(loop, most))
@@ -163,8 +176,35 @@ class Engine:
             return np.zeros(len(run.opinions)), *arrays, self._bounds, run.rule_parameters, tolerance, most
         watched = len(run.opinions) if self.program.may_narrow_ties else 0
         watch = Watch(np.empty(watched, np.int64), np.empty(watched))
+        if run.settings.gathering:
+            return self.context, run.witness, watch, self.room, tolerance, run.interactions + most, NO_END
         contacts = _NO_CONTACTS if run.contacts is None else run.contacts
         return self.context, run.witness, watch, contacts, run.log, tolerance, run.interactions + most
+
+    # Groups and rounds.
+
+    @property
+    def room(self) -> Room:
+        self._catch_up()
+        if self._room is None:
+            run, nodes = self.run, len(self.run.opinions)
+            if run.settings.gathering == "round":
+                self._room = new_room(nodes, max(len(run.edges), 1), nodes)
+            else:
+                size = min(run.settings["group_size"], nodes)
+                self._room = new_room(size, size, nodes)
+        return self._room
+
+    def gather(self, first_end: int = NO_END) -> Gathering:
+        """Hold one group or round. A group starts from a drawn tie, or from the one with this end."""
+        loop, room = self.loop, self.room
+        if self.guarded(loop, *self._arguments_of(loop, 0)[:-2], JUST_ONE, first_end) == REFUSED:
+            for row in room.ties[: room.sizes[1]]:  # called from Python, a rule says what is wrong with it
+                self.run.settings["weight_rule"](*weight_rule_arguments(self.context, row))
+            self._blame_the_chooser()
+        return gathering_in(room, self.run)
+
+    # Compiling.
 
     def prepare(self, with_loop: bool) -> None:
         """Have the code compiled that runs and measures this run."""
@@ -176,6 +216,8 @@ class Engine:
         surveys.label_into.prepare(run.witness.search, run.opinions, bounds, np.zeros(0, np.int64))
         if run.tables:
             self.program.fill_bounds.prepare(self.context, np.zeros(0))
+        if self.has_hook("distance"):
+            self.program.fill_gaps.prepare(self.context, np.zeros(0))
         if self.has_hook("at_rest") and self.program.keeps_clusters:
             surveys.is_at_rest.prepare(bounds)
 
@@ -228,6 +270,16 @@ class Engine:
         self.guarded(self.program.fill_bounds, self.context, bounds)
         return bounds.reshape(-1, 2)
 
+    def gaps(self) -> np.ndarray:
+        """How far apart the two agents of each tie are: in opinion, or by a variation's ``distance``."""
+        run = self.run
+        if not self.has_hook("distance"):
+            ends = run.opinions.take(run.edges)
+            return np.abs(ends[:, 0] - ends[:, 1])
+        gaps = np.empty(len(run.edges))
+        self.guarded(self.program.fill_gaps, self.context, gaps)
+        return gaps
+
     def reaches(self) -> np.ndarray:
         """The larger bound of each tie, or one for all."""
         if self.run.tables:
@@ -236,6 +288,8 @@ class Engine:
 
     def only_compromises(self) -> bool:
         """Whether nothing but compromise can change the opinions, the ties or which of them are receptive."""
+        if self.run.settings.is_soft or self.run.settings.gathering == "group":
+            return False
         if not self.run.acting:
             return True
         return self.program.keeps_clusters and self.is_at_rest()

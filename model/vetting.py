@@ -3,22 +3,34 @@
 import dis
 import inspect
 import keyword
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from types import CodeType, FunctionType
 from typing import Any, Protocol
 
-from agents.declarations import HOOKS, AgentValue, EndValue, Measure, Parameter, Value, Variation
+from agents.declarations import HOOKS, SINCE_1_2, AgentValue, EndValue, Measure, Parameter, Value, Variation
 from agents.distributions import parse_distribution
 from agents.parameters import is_number
-from model.errors import InputError, did_you_mean
+from model.errors import InputError, NoEffectWarning, did_you_mean
 
-__all__ = ["vet"]
+__all__ = ["changes_weights", "check_gathering", "vet"]
 
 _SERVICES = {"random", "normal", "anyone", "time", "rewire", "reconnect"}
 _CHANGING = {"rewire", "reconnect", "set_weight_of"}
-_QUESTIONS = ("bound", "at_rest")
-_BEFORE_A_MEETING = ("choose_tie",)
+_LOOKING_BACK = {"agent_before", "tie_before"}
+_QUESTIONS = ("distance", "bound", "at_rest")
+
+# The services that have no place in a hook, besides those that change what it must leave alone.
+_BARRED = {
+    "instead": _LOOKING_BACK,
+    "choose_tie": _LOOKING_BACK,
+    "accepts": {"rewire", "reconnect", *_LOOKING_BACK},
+    "is_compromise": _CHANGING,
+    **dict.fromkeys(_QUESTIONS, _LOOKING_BACK),
+}
+
+_FOR_TWO_AGENTS = ("accepts", "distance", "is_compromise", "move")
 
 # Arguments and attributes of the model and its agents, and keys and columns of a sweep or a link.
 _TAKEN = """activities advance agent_class agent_reporters agents baseline catalogue cell compile compromises
@@ -42,11 +54,48 @@ def vet(variation: type[Variation], earlier: Declared) -> None:
     """Raise an ``InputError`` for the first thing that is wrong with it, beside the ``earlier`` ones."""
     for problem in (*_names(variation, earlier), *_starts(variation, earlier), *_methods(variation)):
         raise InputError(f"In the variation {variation.__name__}, {problem}")
+    for name in sorted(variation.helper_methods().keys() & SINCE_1_2):
+        warnings.warn(
+            f"{variation.__name__} calls its own method {name}, so that is taken for a helper, and the model "
+            f"will not call it. Rename the helper, or stop calling it if you meant the model's {name}.",
+            NoEffectWarning,
+            stacklevel=2,
+        )
+
+
+def check_gathering(kind: str, active: Iterable[Variation], settings: Mapping[str, Any]) -> None:
+    """Refuse what has a meaning only where two meet. ``kind`` is ``"group"`` or ``"round"``."""
+    ours = "group_size" if kind == "group" else "selection 'everyone'"
+    if str(settings["opinion_rule"]) != "paper":
+        raise InputError(f"An opinion_rule is for two agents, so it cannot go with {ours}. Leave one out.")
+    for variation in (type(one) for one in active):
+        for name, hook in variation.hooks().items():
+            services = _services_of(variation, hook)
+            moves_ties_early = name != "after" and not services.isdisjoint(("rewire", "reconnect"))
+            if name in _FOR_TWO_AGENTS or moves_ties_early or services & _LOOKING_BACK:
+                raise InputError(
+                    f"{variation.__name__} cannot be combined with {ours}: its {name} is for a meeting of "
+                    f"two, not for a {kind}. Leave one out."
+                )
+            if (name, kind) == ("choose_tie", "round"):
+                raise InputError(f"Both {variation.__name__} and {ours} decide who meets. Leave one out.")
+
+
+def changes_weights(variation: type[Variation]) -> bool:
+    hooks = variation.hooks()
+    return "weigh" in hooks or any("set_weight_of" in _services_of(variation, one) for one in hooks.values())
+
+
+def _services_of(variation: type[Variation], hook: Any) -> set[str]:
+    """The names that a hook looks up, apart from the variation's own."""
+    functions = _reached(hook, variation.helper_methods())
+    steps = (step for function in functions for step in _instructions(function.__code__))
+    return {step.argval for step in steps if _is_lookup(step)} - variation.declared(object).keys()
 
 
 def _names(variation: type[Variation], earlier: Declared) -> Iterator[str]:
     aliases = {parameter.alias for parameter in earlier.parameters.values()}
-    taken = {*_TAKEN, *HOOKS, *_SERVICES, *dir(Variation), *aliases} - {"choose_tie"}
+    taken = {*_TAKEN, *HOOKS, *_SERVICES, *dir(Variation), *aliases} - {*SINCE_1_2}
     taken |= {*earlier.parameters, *earlier.values, *earlier.measures}
     parameters = variation.declared(Parameter)
     own_aliases = [one.alias for name, one in parameters.items() if one.alias != name]
@@ -90,13 +139,15 @@ def _methods(variation: type[Variation]) -> Iterator[str]:
     for name, hook in variation.hooks().items():
         if len(inspect.signature(hook).parameters) != 1 + len(HOOKS[name]):
             yield f"write {name} as def {name}({', '.join(['self', *HOOKS[name]])})."
+        for barred in sorted(_services_of(variation, hook) & _BARRED.get(name, set())):
+            yield f"{name} cannot use self.{barred}(). Do that in after."
         for function in _reached(hook, helpers):
             for before, step in pairwise(_instructions(function.__code__)):
                 if _is_foreign_random(function, before, step):
                     yield f"{name} draws outside the run's seed. Use self.random() or self.normal()."
                 service = step.argval if _is_lookup(step) and step.argval not in helpers else None
                 changes = step.opname == "STORE_ATTR" or service in _CHANGING
-                if changes and name in _BEFORE_A_MEETING:
+                if changes and name == "choose_tie":
                     yield f"{name} only decides who meets, so it must not change anything. Do that in after."
                 acts = changes or (_is_lookup(step) and step.argval in _SERVICES)
                 if acts and name in _QUESTIONS:
@@ -110,7 +161,7 @@ def _methods(variation: type[Variation]) -> Iterator[str]:
         step.argval for function in roots for step in _instructions(function.__code__) if _is_lookup(step)
     }
     for name in helpers.keys() - called:
-        methods = [*HOOKS, "start", "is_on", "idle", "objection"]
+        methods = [*HOOKS, "start", "starting_weights", "is_on", "idle", "objection"]
         yield (
             f"nothing calls {name}.{did_you_mean(name, methods)} The model calls {', '.join(methods)}; "
             "a measure needs @measure above it."

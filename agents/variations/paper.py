@@ -64,8 +64,8 @@ class Paper(Variation):
     )
     opinion_rule = RuleChoice(("paper",), live=True, help="how a meeting changes an opinion")
     selection = Choice(
-        ("edge", "node", "similar"),
-        help="who meets: a tie by its weight, agents by their activity, or the like-minded in a feed",
+        ("edge", "node", "similar", "everyone"),
+        help="who meets: a tie by its weight, agents by activity, the like-minded in a feed, or all at once",
     )
 
     def idle(self) -> Iterator[tuple[str, str]]:

@@ -16,7 +16,7 @@ from model.clustering.bounds import Bounds
 from model.clustering.clusters import UNSEEN, Search, explore
 from model.compiling.jit import cold_kernel, kernel
 
-__all__ = ["Witness", "has_converged", "new_witness", "strays"]
+__all__ = ["Witness", "has_converged", "join", "new_witness", "strays"]
 
 LEASH = np.dtype([("centre", np.float64), ("reach", np.float64)], align=True)
 
@@ -99,13 +99,13 @@ def _find_path(witness: Witness, opinions: np.ndarray, bounds: Bounds, tolerance
         if search.parent[root] == UNSEEN:
             _, lowest, highest = explore(search, opinions, bounds, root, tolerance)
             if opinions[highest] - opinions[lowest] >= tolerance:
-                _join(witness, lowest, highest)
+                join(witness, lowest, highest)
                 return True
     return False
 
 
 @kernel
-def _join(witness: Witness, one: int, other: int) -> None:
+def join(witness: Witness, one: int, other: int) -> None:
     """Make the path that links two nodes in the search's tree: climb from both until they meet."""
     parent, path = witness.search.parent, witness.path
     left, right, length = one, other, 1

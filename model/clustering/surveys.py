@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from model.clustering.bounds import Bounds
+from model.clustering.by_distance import has_converged_by_distance, label_by_distance
 from model.clustering.clusters import Search, label_into
 from model.clustering.stopping import Witness, has_converged
 from model.compiling.jit import Entry
@@ -21,9 +22,13 @@ class Surveys(NamedTuple):
     is_at_rest: Entry
 
     @classmethod
-    def made_by(cls, make: Callable[[Callable[..., Any], str], Entry]) -> "Surveys":
+    def made_by(
+        cls, make: Callable[[Callable[..., Any], str], Entry], by_distance: bool = False
+    ) -> "Surveys":
         """``make`` gets each function, and the name of its field."""
         functions: list[Any] = [_has_converged, _label_into, _is_at_rest]
+        if by_distance:
+            functions[:2] = _has_converged_by_distance, _label_by_distance
         return cls(*map(make, functions, cls._fields))
 
 
@@ -33,6 +38,16 @@ def _has_converged(witness: Witness, opinions: np.ndarray, bounds: Bounds, toler
 
 def _label_into(search: Search, opinions: np.ndarray, bounds: Bounds, labels: np.ndarray) -> None:
     label_into(search, opinions, bounds, labels)
+
+
+def _has_converged_by_distance(
+    witness: Witness, opinions: np.ndarray, bounds: Bounds, tolerance: float
+) -> bool:
+    return has_converged_by_distance(witness, bounds, tolerance)
+
+
+def _label_by_distance(search: Search, opinions: np.ndarray, bounds: Bounds, labels: np.ndarray) -> None:
+    label_by_distance(search, bounds, labels)
 
 
 def _is_at_rest(bounds: Bounds) -> bool:

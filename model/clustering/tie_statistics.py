@@ -11,7 +11,7 @@ import numpy as np
 from agents.rules import is_receptive
 from model.compiling.jit import entry, kernel
 
-__all__ = ["TieStatistics", "clusters_hold", "tie_statistics"]
+__all__ = ["TieStatistics", "clusters_hold", "statistics_of_gaps", "tie_statistics"]
 
 
 class TieStatistics(NamedTuple):
@@ -22,6 +22,11 @@ class TieStatistics(NamedTuple):
 def tie_statistics(edges: np.ndarray, opinions: np.ndarray, reaches: np.ndarray) -> TieStatistics:
     receptive, total = _count_and_sum(edges, opinions, reaches)
     return TieStatistics(int(receptive), float(total) / len(edges) if len(edges) else math.nan)
+
+
+def statistics_of_gaps(gaps: np.ndarray, reaches: np.ndarray) -> TieStatistics:
+    """The same from each tie's gap, where that is not the difference of two opinions."""
+    return TieStatistics(int((gaps < reaches).sum()), float(gaps.mean()) if len(gaps) else math.nan)
 
 
 def clusters_hold(edges: np.ndarray, opinions: np.ndarray, reaches: np.ndarray, labels: np.ndarray) -> bool:

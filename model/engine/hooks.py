@@ -105,12 +105,21 @@ _CHAINS = {
         "True if it took the meeting's place, and False if not",
     ),
     "choose_tie": _Chain("if answer is not None: return answer.index", "-1"),
+    "accepts": _Chain("if not answer: return False", "True", *_A_TRUTH),
+    "distance": _Chain("gap = float(answer)", "gap", "0 <= answer < 1e300", "a finite number of at least 0"),
+    "is_compromise": _Chain("compromised = bool(answer)", "compromised", *_A_TRUTH),
     "bound": _Chain("bound = float(answer)", "bound", "answer >= 0", "a number of at least 0"),
     "weigh": _Chain("weight = float(answer)", "weight", *_A_SHARE),
     "move": _Chain("opinion = float(answer)", "opinion", *_A_SHARE),
     "after": _Chain("pass", "None"),
     "at_rest": _Chain("if not answer: return False", "True", *_A_TRUTH),
 }
+
+_BEYOND_BOTH_BOUNDS = "not compromised and meeting.gap >= max(meeting.ends[0].bound, meeting.ends[1].bound)"
+_UNSEEN_INFLUENCE = (
+    "it found a compromise beyond both bounds, which the clusters and the stopping rule cannot see. Let "
+    "the hook bound give the largest gap at which a compromise can happen, or declare settles = False"
+)
 
 
 def chains(hooks: Sequence[Hook], functions: Sequence[Any]) -> dict[str, Callable[..., Any]]:
@@ -136,6 +145,8 @@ def _steps(hook: Hook, chain: _Chain, number: int, call: str) -> list[str]:
     steps = [f"counters[{RUNNING_HOOK}] = {number}", call]
     if chain.check:
         steps.append(f"if not ({chain.check}): raise ValueError({f'it must return {chain.demand}'!r})")
+    if hook.name == "is_compromise" and hook.variation.can_settle():
+        steps.append(f"if answer and {_BEYOND_BOTH_BOUNDS}: raise ValueError({_UNSEEN_INFLUENCE!r})")
     steps.append(f"counters[{RUNNING_HOOK}] = -1")
     if hook.looks_at_others and not hook.may_change_others:
         steps = [f"doubt = counters[{DOUBT}]", *steps, f"counters[{DOUBT}] = doubt"]  # it only looks

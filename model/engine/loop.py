@@ -12,12 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.rules import RuleParameters
+from model.clustering.by_distance import has_converged_by_distance
 from model.clustering.stopping import Witness, has_converged, strays
 from model.compiling.jit import LOOP_PATIENCE, Entry, cold_kernel, kernel
-from model.engine.meetings import meeting_at, move_tie
+from model.engine.meetings import Meeting, meeting_at, move_tie
 from model.engine.program import Features, Program, program_with
+from model.engine.verdicts import bound_for_rules
 from model.scheduling.base import Kernels
-from model.scheduling.by_hook import choose_end
+from model.scheduling.by_hook import choose_end, most_tries
 from model.state.counters import (
     COMPROMISES,
     CONVERGED,
@@ -27,13 +29,27 @@ from model.state.counters import (
     KEPT_END,
     REFUSED,
     REPLAYED,
+    RUNNING_HOOK,
 )
 from model.state.log import write_row
 from model.state.random_stream import Stream, load_stream, save_stream
 from model.state.ties import NO_END, end_between, node_at
 from model.user_code.rules import Rule
 
-__all__ = ["Duties", "Watch", "general_loop", "tie_mover"]
+__all__ = [
+    "ALL_TURNED_DOWN",
+    "Duties",
+    "Watch",
+    "general_loop",
+    "judge_for",
+    "picker",
+    "rule_parameters",
+    "tie_mover",
+]
+
+_NOBODY_LEFT = -2
+
+ALL_TURNED_DOWN = "a million ties in a row were turned down, so nobody can meet"
 
 
 class Duties(NamedTuple):
@@ -57,18 +73,20 @@ class Watch(NamedTuple):
 def general_loop(features: Features, duties: Duties) -> Entry:
     program, scheduler = program_with(features), features.scheduler.kernels
     weight_of, reweigh, is_stalled = scheduler.weight_of, scheduler.reweigh, scheduler.is_stalled
-    holders_of, pick = scheduler.holders_of, _picker(program, duties.replays)
-    move, judge = tie_mover(scheduler, program.columns["listens"].offset), _judge_for(program)
+    holders_of, pick = scheduler.holders_of, picker(program, duties.replays)
+    move, judge = tie_mover(scheduler, program.columns["listens"].offset), judge_for(program)
     opinion_rule, weight_rule, may_converge, logs, replays = duties
     new_opinion, new_weight = opinion_rule.in_a_loop, weight_rule.in_a_loop
     traits_differ = features.traits_differ
     checks_rules = opinion_rule.is_custom or weight_rule.is_custom
     interrupts, has_hooks = program.has("instead"), bool(program.hooks)
-    hooks_draw = program.may_use("random", "normal", "anyone", "rewire")
+    turns_down, overrules = program.has("accepts"), program.overrules_gaps
+    opens, open_meeting = program.open_meeting is not None, program.open_meeting or _as_it_is
+    hooks_draw = turns_down or opens or program.may_use("random", "normal", "anyone", "rewire")
     moves_ties, sets_weights = program.may_use("rewire", "reconnect"), program.may_use("set_weight_of")
     may_find_no_tie = replays or program.has("choose_tie")
-    raises_doubt = any(hook.may_change_others for hook in program.hooks)
-    watches, always_doubts = program.may_narrow_ties, program.questions_look_around
+    raises_doubt = turns_down or any(hook.may_change_others for hook in program.hooks)
+    watches, always_doubts = _needs_a_watch(program), program.questions_look_around
 
     def loop(
         context: Any,
@@ -108,17 +126,29 @@ def general_loop(features: Features, duties: Duties) -> Entry:
             if may_find_no_tie and end == NO_END:
                 ending = REFUSED
                 break
+            if turns_down and end == _NOBODY_LEFT:
+                time, doubt = time + 1, True
+                continue
             meeting = meeting_at(context, end, i, j)
+            if opens:
+                save_stream(state.stream, stream_after)
+                meeting = open_meeting(context, meeting)
+                stream_after = load_stream(state.stream)
             one, other = meeting.ends
 
             # What the two rules propose.
             x_i, x_j, gap = one.agent.opinion, other.agent.opinion, meeting.gap
-            p_tie = _parameters(context, max(one.bound, other.bound), context.compromise)
-            p_i = _parameters(
-                context, one.bound, one.agent.compromise if traits_differ else context.compromise
+            reach, bound_i, bound_j = max(one.bound, other.bound), one.bound, other.bound
+            if overrules:
+                reach = bound_for_rules(reach, gap, meeting.compromised)
+                bound_i = bound_for_rules(bound_i, abs(x_i - x_j), one.receptive)
+                bound_j = bound_for_rules(bound_j, abs(x_i - x_j), other.receptive)
+            p_tie = rule_parameters(context, reach, context.compromise)
+            p_i = rule_parameters(
+                context, bound_i, one.agent.compromise if traits_differ else context.compromise
             )
-            p_j = _parameters(
-                context, other.bound, other.agent.compromise if traits_differ else context.compromise
+            p_j = rule_parameters(
+                context, bound_j, other.agent.compromise if traits_differ else context.compromise
             )
             has_two_weights = len(holders) > 1
             z_before = float(weight_of(weights, holders[0]))
@@ -181,8 +211,13 @@ def general_loop(features: Features, duties: Duties) -> Entry:
 
 
 @kernel
-def _parameters(context: Any, bound: float, compromise: float) -> RuleParameters:
+def rule_parameters(context: Any, bound: float, compromise: float) -> RuleParameters:
     return RuleParameters(bound, compromise, context.reinforcement, context.decay, context.engagement)
+
+
+@kernel
+def _as_it_is(context: Any, meeting: Meeting) -> Meeting:
+    return meeting
 
 
 @kernel
@@ -190,11 +225,11 @@ def _strays(witness: Witness, opinions: np.ndarray, node: Any) -> bool:
     return strays(witness, np.uint64(node), opinions[np.uint64(node)])  # type: ignore[arg-type]
 
 
-def _picker(program: Program, replays: bool) -> Callable[..., Any]:
+def picker(program: Program, replays: bool) -> Callable[..., Any]:
     """Gives the stream, the first agent's end of the tie or else ``NO_END``, both agents, and the holders."""
     scheduler = program.features.scheduler.kernels
     draw, tie_of, holders_of = scheduler.draw, scheduler.edge_of, scheduler.holders_of
-    needs_the_tie = bool(program.hooks) or program.features.one_way
+    needs_the_tie = bool(program.hooks or program.features.one_way or program.features.gathering)
 
     def drawn(context: Any, stream: Stream, contacts: np.ndarray) -> tuple[Any, ...]:
         state = context.state
@@ -214,7 +249,36 @@ def _picker(program: Program, replays: bool) -> Callable[..., Any]:
         end = end_between(state.ties, first, second)
         return stream, end, first, second, holders_of(state.weights, max(end, 0) >> 1, first, second)
 
-    return kernel(replayed if replays else chosen if program.has("choose_tie") else drawn)
+    pick = kernel(replayed if replays else chosen if program.has("choose_tie") else drawn)
+    return _until_accepted(program, pick) if program.has("accepts") else pick
+
+
+def _until_accepted(program: Program, pick: Callable[..., Any]) -> Callable[..., Any]:
+    """Picks until the hooks accept a tie. The end is ``_NOBODY_LEFT`` if they set the last weight to 0."""
+    scheduler = program.features.scheduler.kernels
+    holders_of, is_stalled = scheduler.holders_of, scheduler.is_stalled
+    hooks = {number: hook for number, hook in enumerate(program.hooks) if hook.name == "accepts"}
+    to_blame, changes_things = min(hooks), any(hook.scan.may_change_things for hook in hooks.values())
+
+    def accepted(context: Any, stream: Stream, contacts: np.ndarray) -> tuple[Any, ...]:
+        state = context.state
+        for _ in range(most_tries(len(state.opinions))):
+            stream, end, i, j, holders = pick(context, stream, contacts)
+            if end == NO_END:
+                return stream, end, i, j, holders
+            save_stream(state.stream, stream)
+            is_accepted = context.call_accepts(meeting_at(context, end, i, j))
+            stream = load_stream(state.stream)
+            if is_accepted:  # and a hook may have moved weights
+                return stream, end, i, j, holders_of(state.weights, end >> 1, i, j)
+            if changes_things:
+                state.counters[DOUBT] = 1
+            if is_stalled(state.weights):
+                return stream, _NOBODY_LEFT, i, j, holders
+        state.counters[RUNNING_HOOK] = to_blame
+        raise ValueError(ALL_TURNED_DOWN)
+
+    return kernel(accepted)
 
 
 @cache
@@ -229,11 +293,24 @@ def tie_mover(scheduler: Kernels, listens: int) -> Callable[..., None]:
     return kernel(move)
 
 
-def _judge_for(program: Program) -> Callable[..., bool]:
+def judge_for(program: Program) -> Callable[..., bool]:
     """Says whether the run has converged. If not, it leaves the witness and the watch valid."""
     if program.features.all_alike:
         return _judge_under_one_bound
-    return _judge_and_watch if program.may_narrow_ties else _judge
+    if program.has("distance"):
+        return _judge_by_distance
+    return _judge_and_watch if _needs_a_watch(program) else _judge
+
+
+def _needs_a_watch(program: Program) -> bool:
+    return program.may_narrow_ties and not (program.has("distance") or program.features.gathering)
+
+
+@kernel
+def _judge_by_distance(context: Any, witness: Witness, watch: Watch, tolerance: float) -> bool:
+    converged = has_converged_by_distance(witness, context, tolerance)
+    context.state.counters[DOUBT] = 0
+    return converged
 
 
 @kernel

@@ -34,6 +34,7 @@ class State(NamedTuple):
     leashes: np.ndarray
     shared_bound: SharedBound  # all that the stopping rule needs while the agents are alike
     marks: np.ndarray  # working space, all False between uses
+    earlier: np.ndarray  # see earlier.py
 
 
 class End(NamedTuple):
@@ -64,10 +65,21 @@ def bound_at(context: Any, end: int, node: int) -> float:
     return bound if context.is_listening(agent, tie) else 0.0
 
 
+def gap_of_opinions(context: Any, i: int, j: int) -> float:
+    """A context's ``gap_between_nodes``, unless a variation has a ``distance``."""
+    return abs(context.view_of_agent(i).opinion - context.view_of_agent(j).opinion)
+
+
+def gap_by_distance(context: Any, i: int, j: int) -> float:
+    """The hooks always get the smaller node first, so a pair has one distance."""
+    one, other = context.view_of_agent(min(i, j)), context.view_of_agent(max(i, j))
+    return context.call_distance(one, other, abs(one.opinion - other.opinion))
+
+
 @kernel
 def meeting_at(context: Any, end: int, i: int, j: int) -> Meeting:
     """The meeting that would now take place between the node i, at ``end``, and j at the other end."""
-    gap = abs(context.view_of_agent(i).opinion - context.view_of_agent(j).opinion)
+    gap = context.gap_between_nodes(i, j)
     return meeting_with(context, end, i, j, gap, bound_at(context, end, i), bound_at(context, end ^ 1, j))
 
 

@@ -31,9 +31,19 @@ from model.engine.hooks import (
     hooks_of,
     is_constant,
 )
-from model.engine.meetings import BOUNDS, End, Meeting, State, bound_at, reach_in_a_crowd
+from model.engine.meetings import (
+    BOUNDS,
+    End,
+    Meeting,
+    State,
+    bound_at,
+    gap_by_distance,
+    gap_of_opinions,
+    reach_in_a_crowd,
+)
 from model.engine.services import services_with
-from model.engine.views import layouts_of, view_class
+from model.engine.verdicts import meeting_opener
+from model.engine.views import earlier_layout, layouts_of, view_class
 from model.errors import InputError
 from model.scheduling.base import Scheduler
 from model.state.tables import columns_of
@@ -44,7 +54,7 @@ from model.user_code.scanning import like_compiled
 __all__ = ["Features", "Program", "program_with"]
 
 _NUMBERS = {"number": float, "share": float, "count": int, "flag": bool}
-_QUESTIONS = ("bound", "at_rest")
+_QUESTIONS = ("distance", "bound", "at_rest")
 _LOOKING_AROUND = ("agent_at", "neighbours_of", "ties_of", "weight_of")
 
 
@@ -57,6 +67,8 @@ class Features(NamedTuple):
     all_alike: bool  # no agent or tie has values of its own
     traits_differ: bool  # some agent may be a zealot, or have a c or a μ of its own
     one_way: bool  # some end of a tie does not listen
+    is_soft: bool = False
+    gathering: str = ""  # "group" or "round", if more than two meet
 
 
 @lru_cache(maxsize=128)
@@ -70,6 +82,7 @@ class Program:
         self.hooks = [hook for place in features.acting for hook in hooks_of(catalogue, place)]
         self.columns = columns_of(catalogue.values)
         self._layouts = layouts_of(self.columns, features.all_alike, features.scheduler.lists_ties)
+        self._all_layouts = (*self._layouts, *map(earlier_layout, self._layouts))
         self._parameters = {
             name: one for name, one in catalogue.parameters.items() if one.kind in KINDS_OF_NUMBER
         }
@@ -99,11 +112,15 @@ class Program:
     @cached_property
     def may_narrow_ties(self) -> bool:
         """Whether a meeting may shorten the reach of a receptive tie, or change who listens."""
+        if self.has("is_compromise"):  # the others' promises take a receptive tie to mean a compromise
+            return any(map(_may_change_ties, self.hooks))
         return any(not hook.variation.keeps_reach and _may_change_ties(hook) for hook in self.hooks)
 
     @cached_property
     def keeps_clusters(self) -> bool:
         """Whether only compromise can change the clusters, once every tie is at rest."""
+        if self.has("distance") or self.has("is_compromise"):
+            return False
         return all(
             hook.variation.keeps_clusters or (hook.name == "weigh" and not _may_change_ties(hook))
             for hook in self.hooks
@@ -113,6 +130,17 @@ class Program:
     def questions_look_around(self) -> bool:
         """Whether a tie's reach or rest may depend on more than itself and its two agents."""
         return any(hook.name in _QUESTIONS and hook.scan.may_use(*_LOOKING_AROUND) for hook in self.hooks)
+
+    @cached_property
+    def overrules_gaps(self) -> bool:
+        """Whether more than the two opinions and the bounds decides who is receptive."""
+        return self.features.is_soft or self.has("distance") or self.has("is_compromise")
+
+    @cached_property
+    def open_meeting(self) -> Callable[[Any, Meeting], Meeting] | None:
+        """What must happen once, as a meeting of two begins, if anything."""
+        duties = self.may_use("agent_before", "tie_before"), self.features.is_soft, self.has("is_compromise")
+        return meeting_opener(*duties) if any(duties) else None
 
     # The context, and the entries that take one.
 
@@ -135,12 +163,17 @@ class Program:
     @cached_property
     def surveys(self) -> Surveys:
         return Surveys.made_by(
-            lambda function, name: self.entry(function, patience=1.0, recipe=(_survey, self.features, name))
+            lambda function, name: self.entry(function, patience=1.0, recipe=(_survey, self.features, name)),
+            by_distance=self.has("distance"),
         )
 
     @cached_property
     def fill_bounds(self) -> Entry:
         return self.entry(_fill_bounds, patience=1.0, recipe=(_bounds_entry, self.features))
+
+    @cached_property
+    def fill_gaps(self) -> Entry:
+        return self.entry(_fill_gaps, patience=1.0, recipe=(_gaps_entry, self.features))
 
     def compiles(self, signature: tuple[Any, ...]) -> bool:
         """Whether Numba takes every hook. The first call finds out, and warns if not."""
@@ -186,12 +219,13 @@ class Program:
         flag, number = types.boolean, types.float64
         end = types.NamedTuple((agent, agent, tie, number, number, flag, flag), End)
         parts = (types.UniTuple(agent, 2), types.UniTuple(end, 2), tie, number, flag)
-        kinds = {"agent": agent, "tie": tie, "end": end, "meeting": types.NamedTuple(parts, Meeting)}
+        kinds = {"agent": agent, "other": agent, "tie": tie, "end": end, "compromised": flag}
+        kinds["meeting"] = types.NamedTuple(parts, Meeting)
         return context, *(kinds.get(argument, number) for argument in HOOKS[hook])
 
     def _make_context_class(self) -> Any:
         catalogue = self.features.catalogue
-        python = _views_in_python(*map(view_class, self._layouts)) | self._shared_methods
+        python = _views_in_python(*map(view_class, self._all_layouts)) | self._shared_methods
         python |= chains(self.hooks, [_for_python(hook) for hook in self.hooks])
         python |= {name: part for name, part in attributes_of(catalogue).items() if not is_constant(part)}
         python |= {name: like_compiled(helper) for name, helper in helpers_of(catalogue).items()}
@@ -207,7 +241,7 @@ class Program:
 
     def _offer_methods_to_numba(self) -> None:
         helpers = {name: as_compiled_method(one) for name, one in helpers_of(self.features.catalogue).items()}
-        views = _compiled_views(*map(ViewType, self._layouts))
+        views = _compiled_views(*map(ViewType, self._all_layouts))
         offer_methods(self._context_class, views | self._shared_methods | self._compiled_chains | helpers)
 
     @cached_property
@@ -225,6 +259,7 @@ class Program:
         methods: dict[str, Callable[..., Any]] = {method.__name__: method for method in BOUNDS}
         if not self.features.scheduler.lists_ties:
             methods["reach_between"] = reach_in_a_crowd
+        methods["gap_between_nodes"] = gap_by_distance if self.has("distance") else gap_of_opinions
         if not self.has("at_rest"):
             methods["restless_tie"] = lambda context: (-1, -1)
         # Most runs never read an agent's traits, or a tie's row, which is seldom in the nearest cache.
@@ -266,8 +301,12 @@ def _as_number(parameter: Any, value: Any) -> Any:
     return kind(value) if isinstance(value, int | float) else np.nan
 
 
-def _views_in_python(agent: Any, tie: Any) -> dict[str, Callable[..., Any]]:
+def _views_in_python(
+    agent: Any, tie: Any, earlier_agent: Any, earlier_tie: Any
+) -> dict[str, Callable[..., Any]]:
     return {
+        "view_of_earlier_agent": lambda self, first, second, node: earlier_agent(first, second, node),
+        "view_of_earlier_tie": lambda self, first, second, end: earlier_tie(first, second, end),
         "view_of_agent": lambda self, node: agent(self.state.opinions, self.state.agent_values, node),
         "view_of_tie": lambda self, end: tie(self.state.tie_values, self.state.end_values, end),
         "views_of_agents": lambda self, nodes: list(map(self.view_of_agent, nodes.tolist())),
@@ -275,10 +314,14 @@ def _views_in_python(agent: Any, tie: Any) -> dict[str, Callable[..., Any]]:
     }
 
 
-def _compiled_views(agent: ViewType, tie: ViewType) -> dict[str, Callable[..., Any]]:
+def _compiled_views(
+    agent: ViewType, tie: ViewType, earlier_agent: ViewType, earlier_tie: ViewType
+) -> dict[str, Callable[..., Any]]:
     one: Any = compiled_view
     several: Any = compiled_views
     return {
+        "view_of_earlier_agent": lambda self, first, second, node: one(earlier_agent, first, second, node),
+        "view_of_earlier_tie": lambda self, first, second, end: one(earlier_tie, first, second, end),
         "view_of_agent": lambda self, node: one(agent, self.state.opinions, self.state.agent_values, node),
         "view_of_tie": lambda self, end: one(tie, self.state.tie_values, self.state.end_values, end),
         "views_of_agents": lambda self, nodes: several(
@@ -291,6 +334,16 @@ def _compiled_views(agent: ViewType, tie: ViewType) -> dict[str, Callable[..., A
 def _fill_bounds(context: Any, bounds: np.ndarray) -> None:
     for end in range(len(bounds)):
         bounds[end] = bound_at(context, end, node_at(context.state.ties, end))
+
+
+def _fill_gaps(context: Any, gaps: np.ndarray) -> None:
+    ties = context.state.ties
+    for tie in range(len(gaps)):
+        gaps[tie] = context.gap_between_nodes(node_at(ties, 2 * tie), node_at(ties, 2 * tie + 1))
+
+
+def _gaps_entry(features: Features) -> Entry:
+    return program_with(features).fill_gaps
 
 
 def _survey(features: Features, name: str) -> Entry:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from model.compiling.jit import cold_kernel
+from model.engine.earlier import agent_before, tie_before
 from model.engine.meetings import End
 from model.scheduling.base import Kernels
 from model.state.adjacency import Adjacency, around
@@ -69,6 +70,11 @@ def ties_of(context: Any, agent: Any) -> Any:
     ties = context.state.ties
     context.state.counters[DOUBT] = 1
     return context.views_of_ties(ties.ends[around(ties.adjacency, agent.index)])
+
+
+def agent_across(context: Any, tie: Any) -> Any:
+    """The agent at the far end of a tie, as seen from this end."""
+    return context.view_of_agent(node_at(context.state.ties, tie.index ^ 1))
 
 
 def rewire(context: Any, end: End) -> bool:
@@ -134,6 +140,9 @@ def services_with(scheduler: Kernels) -> dict[str, Callable[..., Any]]:
         agent_at,
         neighbours_of,
         ties_of,
+        agent_across,
+        agent_before,
+        tie_before,
         rewire,
         reconnect,
     )

@@ -4,6 +4,7 @@ A view can reach only its own cells, and refuses a value outside a cell's range,
 or leave a bad number behind. This is the view for Python; ``compiled_views.py`` has its twin for Numba.
 """
 
+import math
 from collections.abc import Mapping
 from functools import cache
 from typing import Any, ClassVar, NamedTuple
@@ -13,7 +14,7 @@ import numpy as np
 from model.errors import did_you_mean
 from model.state.tables import AGENT, END, TIE, Column
 
-__all__ = ["Layout", "View", "layouts_of", "view_class"]
+__all__ = ["Layout", "View", "earlier_layout", "layouts_of", "view_class"]
 
 
 class Layout(NamedTuple):
@@ -44,6 +45,19 @@ def layouts_of(columns: Mapping[str, Column], all_alike: bool, lists_ties: bool)
     tie = (*cells(TIE, 0), *cells(END, 1))
     tie_shifts = (1, 0) if lists_ties and not all_alike else (_TO_ROW_0, _TO_ROW_0)
     return Layout("agent", agent, (0, _TO_ROW_0 if all_alike else 0)), Layout("tie", tie, tie_shifts)
+
+
+class _EarlierCell(Column):
+    """Its range is empty, so it refuses every value."""
+
+    def complaint(self, name: str) -> str:
+        return f"{name} is how things were before the meeting, so it cannot be set"
+
+
+def earlier_layout(layout: Layout) -> Layout:
+    """That of a copy of one view's cells, which can only be read."""
+    cells = tuple((name, _EarlierCell(cell.table, cell.offset, math.inf, 0.0)) for name, cell in layout.cells)
+    return Layout(f"{layout.noun}_before", cells, (_TO_ROW_0, _TO_ROW_0))
 
 
 class View:
