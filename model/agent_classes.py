@@ -17,7 +17,7 @@ def are_standard(agent_class: type[OpinionAgent], made: Collection[OpinionAgent]
     return interact_as_written(agent_class, made) and not any(kind.traits_of_its_own for kind in kinds)
 
 
-def interact_as_written(agent_class: type[OpinionAgent], made: Sequence[OpinionAgent]) -> bool:
+def interact_as_written(agent_class: type[OpinionAgent], made: Collection[OpinionAgent]) -> bool:
     """Whether no agent has an ``interact`` or an ``opinion`` of its own making."""
     kinds: set[Any] = {agent_class, *map(type, made)}
     is_patched = any("interact" in agent.__dict__ for agent in made)
