@@ -17,6 +17,7 @@ from dashboard.classroom.assignment import Assignment
 from dashboard.classroom.room import Room
 from dashboard.classroom.survey import Survey
 from dashboard.lessons import GUIDE, LESSONS, PUZZLES, STORIES, card_of
+from dashboard.sessions.following import SET_ASIDE
 from dashboard.sessions.session import Session
 from model.errors import InputError
 
@@ -25,10 +26,6 @@ logger = logging.getLogger(__name__)
 _LONGEST_TEXT = 200
 _ALREADY = "The class is on this already, and nothing was lost. To begin it afresh, press Free play first."
 _MENU = {"Lessons": LESSONS, "Stories": STORIES, "Puzzles": PUZZLES, "Guided start": GUIDE[:1]}
-
-
-class _NotReady(Exception):
-    """The server is compiling what an order needs, and says so in these words."""
 
 
 class Teacher:
@@ -61,8 +58,6 @@ class Teacher:
                         return {"heard": order_id, "csv": _table(self._room)}
                     await self._obey(order)
                     self._replies[order_id] = {}
-                except _NotReady as words:
-                    return {"compiling": str(words)}
                 except InputError as error:
                     self._replies[order_id] = {"error": str(error)}
                 except Exception:  # were the socket to close, the board would give the order again for ever
@@ -96,9 +91,8 @@ class Teacher:
             raise InputError("That link has no settings. Copy one from the page, with Share.")
         session = self._new_session()
         opened = (await asyncio.to_thread(session.answer, {"type": "follow", "link": link})).content
-        if "compiling" in opened:
-            raise _NotReady(opened["compiling"])
-        if problems := [opened["error"]] if "error" in opened else opened.get("notices"):
+        notices = [notice for notice in opened.get("notices", ()) if notice != SET_ASIDE]
+        if problems := [opened["error"]] if "error" in opened else notices:
             raise InputError(" ".join(["Nothing was sent.", *problems]))
         own_bounds = bool(order.get("own_bounds"))
         assignment = Assignment(

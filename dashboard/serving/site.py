@@ -139,9 +139,7 @@ class Site:
                 continue
             reply = await self.tabs.answer(tab, request, buffers)
             if screen:
-                is_followed = request.get("type") == "follow" and not {"error", "compiling"} & set(
-                    reply.content
-                )
+                is_followed = request.get("type") == "follow" and "error" not in reply.content
                 self.room.observe(
                     screen, tab.link, tab.session.outcomes, request["link"] if is_followed else None
                 )

@@ -10,6 +10,7 @@ from dashboard.words.endings import count
 from model import InputError
 from model.catalogue import Catalogue
 
+SET_ASIDE = "An experiment's runs have no edits or changes in mid-run. Yours are kept for Watch and Compare."
 _PLAIN = ("seed", "lesson", "variations")
 
 
@@ -49,9 +50,7 @@ def unplayed(stage: Stage) -> list[str]:
     if not (left_out := len(stage.settings.changes) - len(stage.runs[0].changes)):
         return []
     if stage.sweep:
-        return [
-            "An experiment's runs have no edits or changes in mid-run. Yours are kept for Watch and Compare."
-        ]
+        return [SET_ASIDE]
     return [f"{count(left_out, 'change')} can have no effect, being planned for after the run's limit."]
 
 

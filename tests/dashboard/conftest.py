@@ -13,11 +13,6 @@ LAID_OUT = """async () => {
 }"""
 
 
-@pytest.fixture
-def in_process():
-    """Every run now starts in this process, so this does nothing."""
-
-
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
     variables = {"ADAPTIVE_DW_DATA": str(tmp_path_factory.mktemp("data")), "SOLARA_KERNEL_CULL_TIMEOUT": "5s"}

@@ -86,9 +86,6 @@ class LightClient:
             text if file is None else len(text).to_bytes(4, "little") + text.encode() + file
         )
         reply = await self.reply()
-        if "compiling" in reply:
-            await asyncio.sleep(0.3)
-            return await self.ask(file, **request)
         if "version" in reply:
             rows = [each["first_row"] + len(each["rows"]) for each in reply.get("runs") or [reply["sweep"]]]
             self._seen = {"version": reply["version"], "rows": rows}

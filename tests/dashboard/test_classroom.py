@@ -213,7 +213,7 @@ def test_only_the_class_run_lands_once_and_its_numbers_are_the_model_s():
         assert int(row["major_clusters"]) == model.measures()["major_clusters"]
 
 
-def test_all_on_the_menu_can_be_sent_and_has_a_way_back_and_a_bad_link_cannot(in_process):
+def test_all_on_the_menu_can_be_sent_and_has_a_way_back_and_a_bad_link_cannot():
     async def test():
         async with classroom(1) as (server, board, [student]):
             for link in ("hello", "?c=7", "?network=nowhere", "?lesson=none", "?network=upload"):

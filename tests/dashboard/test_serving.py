@@ -97,7 +97,7 @@ def test_a_fuller_room_or_a_larger_frame_means_a_longer_rest(monkeypatch):
     assert 30 * 1500 * rate(30, 1500) * 8 < 10e6
 
 
-def test_whatever_may_take_long_is_kept_off_the_thread_that_serves_everyone(in_process):
+def test_whatever_may_take_long_is_kept_off_the_thread_that_serves_everyone():
     frame, restart = {"type": "play", "count": 8}, {"type": "restart"}
     small, large, experiment = (
         tabs.Tab("", "", opened(link)) for link in ("seed=1", "network=complete:200", "view=experiment")

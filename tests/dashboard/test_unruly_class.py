@@ -343,7 +343,7 @@ def check_runs(day, key, models):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_every_phone_ends_on_the_activity_and_each_vote_and_run_counts_once(seed, monkeypatch, in_process):
+def test_every_phone_ends_on_the_activity_and_each_vote_and_run_counts_once(seed, monkeypatch):
     monkeypatch.setattr(site, "_CLASS_INTERVAL", 0.01)
     monkeypatch.setattr(assignment, "fresh_seed", itertools.count(1).__next__)
 

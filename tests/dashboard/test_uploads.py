@@ -21,8 +21,6 @@ from tests.dashboard.asking import (
     state,
 )
 
-pytestmark = pytest.mark.usefixtures("in_process")
-
 TRIANGLE_AND_PAIR = b"Source,Target\nAda,Bo\nBo,Cy\nCy,Ada\nAda,Cy\nDi,Di\nDi,Ed\n"
 
 

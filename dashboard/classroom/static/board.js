@@ -45,8 +45,7 @@ class Board {
     setText(this.parts.error, words);
   }
 
-  takeReply({ heard, error, csv, compiling }) {
-    if (compiling) return this.say(compiling);
+  takeReply({ heard, error, csv }) {
     if (!this.outbox.acknowledge(heard)) return;
     this.say(error ?? "");
     if (!csv) return;
