@@ -23,6 +23,8 @@ class Rules(NamedTuple):
     bound_decay: float = 1
     rewiring: float = 0
     bias: float = 0
+    group_size: float = 2
+    in_rounds: float = 0
 
 
 class World(NamedTuple):
@@ -86,9 +88,52 @@ def _meet(world: World, rules: Rules, k: int) -> bool:
             b[k, end] *= rules.bound_decay
             if gap > rules.repulsion_bound and world.c[agent] > 0:
                 x[agent] = min(max(old[end] - step, 0), 1)
+    _adapt(world, rules, k, agreed)
+    return agreed
+
+
+@njit
+def _adapt(world: World, rules: Rules, k: int, agreed: bool) -> None:
     z = world.sums[len(world.ties) + k]
     _weigh(world.sums, k, z + rules.reinforcement * (1 - z) if agreed else rules.decay * z)
-    return agreed
+
+
+@njit
+def _meet_as_a_group(world: World, rules: Rules, first: int) -> None:
+    members, drawn = [world.ties[first, 0], world.ties[first, 1]], [first]
+    while len(members) < rules.group_size:
+        total, chosen, newcomer = 0.0, -1, -1
+        for member in members:
+            for other, k in enumerate(world.tie_between[member]):
+                if k >= 0 and other not in members and (z := world.sums[len(world.ties) + k]) > 0:
+                    total += z
+                    if np.random.random() < z / total:
+                        chosen, newcomer = k, other
+        if chosen < 0:
+            break
+        members.append(newcomer)
+        drawn.append(chosen)
+    old, agreed = np.array([world.x[member] for member in members]), False
+    for member in members:
+        if old.max() - old.min() < world.c[member]:
+            world.x[member] += 2 * world.mu[member] * (old.mean() - world.x[member])
+            agreed = True
+    for k in drawn:
+        _adapt(world, rules, k, agreed)
+
+
+@njit
+def _hold_a_round(world: World, rules: Rules) -> None:
+    x, weights = world.x, world.sums[len(world.ties) :]
+    totals, counts = x.copy(), np.ones(len(x))
+    for k in np.flatnonzero(np.random.random(len(weights)) < weights / weights.max()):
+        gap = abs(x[world.ties[k, 0]] - x[world.ties[k, 1]])
+        for end in range(2):
+            if gap < world.b[k, end]:
+                totals[world.ties[k, end]] += x[world.ties[k, 1 - end]]
+                counts[world.ties[k, end]] += 1
+        _adapt(world, rules, k, gap < max(world.b[k, 0], world.b[k, 1]))
+    x[:] = totals / counts
 
 
 @njit
@@ -142,6 +187,10 @@ def _simulate(world: World, rules: Rules, limit: int, may_stop: bool, seed: int)
             agent, heard = np.random.randint(len(x)), world.channels[np.random.randint(len(world.channels))]
             if abs(heard - x[agent]) < world.c[agent]:
                 x[agent] += world.mu[agent] * (heard - x[agent])
+        elif world.sums[1] > 0 and rules.in_rounds:
+            _hold_a_round(world, rules)
+        elif world.sums[1] > 0 and rules.group_size > 2:
+            _meet_as_a_group(world, rules, _draw_by_weight(world.sums))
         elif world.sums[1] > 0:
             k = _draw_by_feed(world, rules.bias) if rules.bias else _draw_by_weight(world.sums)
             if not _meet(world, rules, k) and np.random.random() < rules.rewiring:
@@ -165,7 +214,8 @@ def run(network: str, settings: dict[str, Any], start_seed: int, seed: int) -> d
     between[ties[:, 0], ties[:, 1]] = between[ties[:, 1], ties[:, 0]] = range(len(ties))
     channels = np.array(settings.get("media_opinion", "1").split("+"), float)
     world = World(x, c, mu, channels, ties.copy(), c[ties], between, np.zeros(2 * len(ties)))
-    rules = Rules(*(float((Rules._field_defaults | settings)[name]) for name in Rules._fields))
+    numbers = Rules._field_defaults | settings | {"in_rounds": settings.get("selection") == "everyone"}
+    rules = Rules(*(float(numbers[name]) for name in Rules._fields))
     limit = int(settings.get("duration") or settings["max_interactions"])
     time, converged = _simulate(world, rules, limit, "duration" not in settings, seed)
     status = "finished" if "duration" in settings else "converged" if converged else "bailed_out"

@@ -24,7 +24,7 @@ HERE = Path(__file__).parent
 NETWORKS = {"er:1000:0.1": "Dense", "er:200:0.03": "Sparse", "netscience": "NetScience"}
 NEGLIGIBLE = {"speed": 0.05, "opinion_sd": 0.01, "mean_opinion": 0.01}
 
-# Each world: its name, its weak and its strong setting, and the sign expected after a fixed time.
+# Each world: its name, its one setting or a weak and a strong one, and the sign expected after a fixed time.
 WORLDS: list[tuple[str, str, list[Any], int]] = [
     ("Unequal bounds", "bound_distribution", ["uniform:0.08:0.12", "uniform:0.02:0.18"], 0),
     ("Unequal compromise", "compromise_distribution", ["uniform:0.25:0.35", "uniform:0.1:0.5"], 0),
@@ -35,9 +35,16 @@ WORLDS: list[tuple[str, str, list[Any], int]] = [
     ("Adaptive trust", "bound_reinforcement", [0.01, 0.1], 0),
     ("Rewiring", "rewiring", [0.1, 0.9], 0),
     ("Feed", "bias", [0.1, 0.5], 0),
+    ("Groups", "group_size", [3, 4], 1),
+    ("Rounds", "selection", ["everyone"], 1),
 ]
+SETTINGS = {
+    name + strength: (column, value, sign)
+    for name, column, values, sign in WORLDS
+    for strength, value in zip([", weak", ", strong"] if len(values) > 1 else [""], values, strict=True)
+}
 CONTROL = "The paper's model"
-ORDER = [CONTROL, *(f"{name}, {strength}" for name, *_ in WORLDS for strength in ("weak", "strong"))]
+ORDER = [CONTROL, *SETTINGS]
 CELL = ["question", "world", "network", "c"]
 UNCONFIRMED = "a surprise, not confirmed"
 FILLS = {
@@ -52,10 +59,9 @@ FILLS = {
 def labelled(results: pd.DataFrame) -> pd.DataFrame:
     """The runs, each with its world, its question and the sign that is expected of its effect."""
     runs = results.assign(world=CONTROL, expected=0)
-    for name, column, settings, sign in WORLDS:
-        for strength, value in zip(("weak", "strong"), settings, strict=True):
-            if column in runs:
-                runs.loc[runs[column] == value, ["world", "expected"]] = f"{name}, {strength}", sign
+    for world, (column, value, sign) in SETTINGS.items():
+        if column in runs:
+            runs.loc[runs[column] == value, ["world", "expected"]] = world, sign
     timed = runs["duration"].isna() if "duration" in runs else pd.Series(True, runs.index)
     runs["question"] = np.select(
         [timed, runs["world"].str.startswith("Zealots")], ["speed", "mean_opinion"], "opinion_sd"
@@ -184,14 +190,14 @@ def speed_table(cells: pd.DataFrame) -> str:
 
 
 def draw(cells: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(11, 5.4), layout="constrained")
+    figure = Figure(figsize=(11, 6.4), layout="constrained")
     panels = figure.subplot_mosaic(
-        [["speed", "opinion_sd"], ["speed", "mean_opinion"]], width_ratios=(3, 4.6), height_ratios=(7, 2)
+        [["speed", "opinion_sd"], ["speed", "mean_opinion"]], width_ratios=(3, 4.6), height_ratios=(10, 2)
     )
     titles = {
         "speed": "Time to converge, adaptive ÷ baseline\nExpected: below 1 if dense, above 1 if not",
         "opinion_sd": "Polarisation (SD of opinions), adaptive − baseline\n"
-        "Expected: more under noise and media, less under repulsion",
+        "Expected: less under repulsion, and otherwise more",
         "mean_opinion": "Capture by zealots (mean opinion), adaptive − baseline\nExpected: less",
     }
     for question, group in cells.groupby("question"):
