@@ -27,7 +27,7 @@ from model.crowd.ranking import Ranking
 from model.crowd.run import CrowdRun
 from model.errors import InputError, NoEffectWarning
 from model.gatherings import Gathering
-from model.initial import choose_seeds, draw_values, starting_opinions
+from model.initial import choose_seeds, draw_values, starting_opinions, steps_notes
 from model.interaction import Interaction, Interruption, MeetingUnderWay
 from model.measures import take_measure
 from model.meetings import logged_meetings, read_contacts
@@ -38,6 +38,7 @@ from model.run import Run
 from model.scheduling.base import Pick, Scheduler
 from model.settings import Settings, with_declared_keywords
 from model.snapshots import Snapshot, Snapshots
+from model.state.tables import check_tie_attributes
 from model.stepping import Engine
 from model.subclasses import fallback, names_set_anywhere, names_set_at_the_start, stated_by_property
 from model.values import Values
@@ -60,7 +61,7 @@ _LOG_MEETINGS.name = "log_meetings"
 
 _ONLY_AT_THE_START = frozenset(
     {"agent_reporters", "contacts", "initial_opinions", "snapshots", "variations"}
-    | {"opinion_column", "opinion_rows", "opinion_scale"}
+    | {"missing_opinions", "opinion_column", "opinion_rows", "opinion_scale"}
 )
 
 
@@ -109,6 +110,7 @@ class AdaptiveDWModel(NetworkModel):
         opinion_scale: Any = None,
         opinion_column: str | int | None = None,
         opinion_rows: str | None = None,
+        missing_opinions: str | None = None,
         log_meetings: bool = False,
         contacts: Any = None,
         snapshots: Any = None,
@@ -147,8 +149,14 @@ class AdaptiveDWModel(NetworkModel):
             "opinion_scale": opinion_scale,
             "opinion_column": opinion_column,
             "opinion_rows": opinion_rows,
+            "missing_opinions": missing_opinions,
         }
         opinions = starting_opinions(initial_opinions, network, self.opinion_seed, self._notes, **reading)
+        if missing_opinions == "drop":
+            network, opinions = network.keeping(kept := ~np.isnan(opinions)), opinions[kept]
+        if opinion_scale is not None:
+            self._notes += steps_notes(opinions, settings["confidence_bound"])
+        check_tie_attributes(settings.catalogue.values, network)
         self._arguments: dict[str, Any] = given | dict(zip(SEEDS, seeds, strict=True))
         self._arguments |= {
             "network": network,

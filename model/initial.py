@@ -9,7 +9,7 @@ from agents.distributions import Law, parse_distribution
 from agents.variations.unequal_weights import draw_weights
 from model.errors import InputError
 from model.networks import Network
-from model.networks.opinions import explain_opinions
+from model.networks.opinions import bound_for_steps, explain_opinions
 from model.parameters import SEED_LIMIT, check_count
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "interaction_sequence",
     "starting_opinions",
     "starting_weights",
+    "steps_notes",
     "weights_branch",
 ]
 
@@ -48,7 +49,10 @@ def branch_for(seed: int, name: str) -> np.random.Generator:
 def starting_opinions(
     source: Any, network: Network, seed: int, notes: list[str] | None = None, **reading: Any
 ) -> np.ndarray:
-    """Uniform opinions, or the user's. ``reading`` settles a file or an attribute; ``notes`` learns how."""
+    """Uniform opinions, or the user's. ``reading`` settles a file or an attribute; ``notes`` learns how.
+
+    An agent whom ``missing_opinions`` drops gets NaN. One that it draws for gets its uniform opinion.
+    """
     name = "initial_opinions"
     given = [option for option, value in reading.items() if value is not None]
     law = parse_distribution(source) if isinstance(source, str) else None
@@ -67,7 +71,15 @@ def starting_opinions(
     found = explain_opinions(source, network, **reading)
     if notes is not None:
         notes += found.notes
+    if reading.get("missing_opinions") == "draw":
+        return np.where(np.isnan(found.values), _uniform(seed, _OPINIONS, network.node_count), found.values)
     return np.array(found.values, dtype=np.float64)
+
+
+def steps_notes(opinions: np.ndarray, bound: Any) -> list[str]:
+    """A note if the answers on a scale are too far apart for anyone to listen."""
+    why, wider = bound_for_steps(opinions, bound)
+    return [why + f" At confidence_bound={wider} neighbouring answers do." * bool(wider)] * bool(why)
 
 
 def draw_values(

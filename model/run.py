@@ -4,7 +4,6 @@ Everything that changes any of them goes through here. The ``Engine`` in ``stepp
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache, cached_property
 from numbers import Real
 from typing import Any
@@ -272,12 +271,7 @@ class Run:
     def network_with(self, edges: np.ndarray, follows: np.ndarray | None) -> Network:
         """The same agents with these ties."""
         order = np.lexsort(edges.T[::-1])
-        return replace(
-            self.network,
-            edges=np.ascontiguousarray(edges[order], np.int32),
-            edge_weights=None,
-            follows=None if follows is None else follows[order].astype(np.int8),
-        )
+        return self.network.with_edges(edges[order], None if follows is None else follows[order])
 
     def replace_ties(self, network: Network) -> None:
         """Ties that stay keep their weights and values. The others start anew."""

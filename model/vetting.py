@@ -9,7 +9,17 @@ from itertools import pairwise
 from types import CodeType, FunctionType
 from typing import Any, Protocol
 
-from agents.declarations import HOOKS, SINCE_1_2, AgentValue, EndValue, Measure, Parameter, Value, Variation
+from agents.declarations import (
+    HOOKS,
+    SINCE_1_2,
+    AgentValue,
+    EndValue,
+    Measure,
+    Parameter,
+    TieValue,
+    Value,
+    Variation,
+)
 from agents.distributions import parse_distribution
 from agents.parameters import is_number
 from model.errors import InputError, NoEffectWarning, did_you_mean
@@ -127,6 +137,7 @@ def _starts(variation: type[Variation], earlier: Declared) -> Iterator[str]:
         start = value.start
         if isinstance(start, str):
             copied = isinstance(value, EndValue) and isinstance(values.get(start), AgentValue)
+            copied |= isinstance(value, TieValue) and start.startswith("attribute:")
             fine = copied or parse_distribution(start, name, value.low, value.high) is not None
         else:
             fine = (is_number(start) or isinstance(start, bool)) and value.low <= start <= value.high

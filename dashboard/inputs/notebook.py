@@ -12,7 +12,7 @@ from dashboard.plans.limits import MAX_CHANGES
 from dashboard.plans.settings import OWN_RULE, UPLOAD, Settings, fresh_seed, is_live, offer
 from model import AdaptiveDWModel, InputError, load_network, load_rule
 from model.changes import read_changes
-from model.networks import parse_network_name
+from model.networks import parse_network_name, resolve_opinions
 
 _PASSED_ON = ("network_seed", "opinion_seed", "interaction_seed", "agent_class")
 
@@ -93,5 +93,11 @@ def _read_start(network: Any, values: dict[str, Any]) -> tuple[Settings, Sources
     if opinions is None and not options:
         return settings, sources
     model = AdaptiveDWModel(**sources.arguments(settings) | {"initial_opinions": opinions, **options})
-    given = Opinions(model.opinions.copy(), opinions if isinstance(opinions, str) else None, options)
+    has_gaps = "missing_opinions" in options
+    start = (
+        resolve_opinions(opinions, sources.whole_network(settings), **options)
+        if has_gaps
+        else model.opinions.copy()
+    )
+    given = Opinions(start, opinions if isinstance(opinions, str) else None, options, settings.network)
     return settings.changed({"opinions": UPLOAD}), replace(sources, opinions=given)

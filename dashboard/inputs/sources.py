@@ -31,8 +31,16 @@ class Opinions:
     """Initial opinions for one network, and the model's arguments that name their source."""
 
     values: np.ndarray
+    """NaN for an agent whom the option ``missing_opinions`` settles."""
     source: str | None
     options: dict[str, Any] = field(default_factory=dict)
+    network: str = UPLOAD
+    """The setting of the network that they belong to. They wait while another one is shown."""
+
+    @property
+    def title(self) -> str:
+        name = self.source or "Your own"
+        return f"“{name.removeprefix('attribute:')}”" if name.startswith("attribute:") else name
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,13 @@ class Sources:
         network = self._network(settings.network)
         name = parse_network_name(network) if isinstance(network, str) else None
         return name.nodes if name else load_network(network).node_count
+
+    def whole_network(self, settings: Settings) -> Network:
+        """The agents for whom opinions are read, with any who would be left out for having none."""
+        return load_network(self._network(settings.network), seed=0)
+
+    def opinions_for(self, settings: Settings) -> Opinions | None:
+        return self.opinions if self.opinions and self.opinions.network == settings.network else None
 
     def supplied(self, *runs: Settings) -> dict[str, Any]:
         """What the page adds so that these runs end, and end together."""
@@ -77,6 +92,8 @@ class Sources:
             if settings.known.parameters[name].kind == "rule":
                 arguments[name] = self._rule(name, value)
         arguments |= {"network": self._network(settings.network), "variations": settings.known}
+        if settings.opinions == UPLOAD and self.opinions:
+            arguments["missing_opinions"] = self.opinions.options.get("missing_opinions")
         return arguments | {"initial_opinions": self._opinions(settings), "rng": settings.seed} | self.fixed
 
     def build(self, settings: Settings) -> AdaptiveDWModel:
@@ -102,9 +119,9 @@ class Sources:
             return sketched(digits, self.agents(settings), settings.seed)
         if kind != UPLOAD:
             return None if settings.opinions == "uniform" else settings.opinions
-        if self.opinions is None:
+        if (opinions := self.opinions_for(settings)) is None:
             raise InputError("No initial opinions have been uploaded in this tab. Upload them first.")
-        return self.opinions.values
+        return opinions.values
 
     def _network(self, name: str) -> Network | str:
         if name == UPLOAD:

@@ -104,9 +104,10 @@ def carried_over(
         wanted = card.left(wanted)
         notices += ["That changes the puzzle, so this is now an ordinary run."] * (card.kind == "puzzle")
     if moved and sources is None:
-        sources = replace(stage.sources, opinions=None)
         wanted = wanted if wanted.network == UPLOAD else without_needs(wanted)
-    if moved and wanted.opinions == UPLOAD:
+    if moved and (sources or stage.sources).opinions_for(wanted):  # a network comes back with its opinions
+        wanted = replace(wanted, opinions=UPLOAD)
+    elif moved and wanted.opinions == UPLOAD:
         wanted = replace(wanted, opinions="uniform")
     if moved or wanted.seed != old.seed:  # the edits were to agents who are now gone
         given = card.changes if card and wanted.lesson else ()

@@ -161,7 +161,7 @@ class Session:
             stage = self._screen.prepare(settings, replace(sources, upload=self.sources.upload))
         else:
             # The upload stays on the menu, but what belongs to one network must not reach a lesson's.
-            sources = replace(self.sources, opinions=None, fixed={})
+            sources = replace(self.sources, fixed={})
             stage, reply.content["notices"] = follow(
                 link, self.settings.offered, lambda settings: self._screen.prepare(settings, sources)
             )
@@ -313,21 +313,24 @@ class Session:
         self.start(self._origin.experiment, self._origin.sources)
         return "going back to the experiment"
 
-    def _upload_network(self, request: Request, reply: Reply) -> str:
-        upload = uploads.read_network(request)
-        network = upload.network
-        settings = without_needs(self.stage.current, weights=network.edge_weights is not None)
-        settings = settings.changed({"network": UPLOAD, "directed": network.follows is not None})
-        self._restart_with(settings, reply, replace(self.sources, upload=upload, opinions=None))
-        reply.content |= uploads.summary(network, weights_used=settings["weight_distribution"] == "network")
-        return f"reading {network.name}"
+    def _upload_network(self, request: Request, reply: Reply) -> str | None:
+        """Show what the dialog's draft means and, unless it is a ``preview``, use it in one step."""
+        wanted = self.stage.current
+        upload, opinions, reply.content["understood"] = uploads.read_draft(request, wanted, self.sources)
+        if request.get("preview") or not (upload or opinions):
+            return None
+        if upload:
+            wanted = without_needs(wanted, weights=upload.network.edge_weights is not None)
+            wanted = wanted.changed({"network": UPLOAD, "directed": upload.network.follows is not None})
+        if opinions:
+            bound = {"confidence_bound": request["bound"]} if request.get("bound") else {}
+            wanted = replace(wanted.changed(bound), opinions=UPLOAD)
+        self._restart_with(
+            wanted, reply, replace(self.sources, upload=upload or self.sources.upload, opinions=opinions)
+        )
+        return f"reading {upload.network.name}" if upload else "reading the opinions"
 
-    def _upload_opinions(self, request: Request, reply: Reply) -> str:
-        opinions, notes = uploads.read_opinions(request, self.stage.runs[0].first_network)
-        wanted = replace(self.stage.current, opinions=UPLOAD)
-        self._restart_with(wanted, reply, replace(self.sources, opinions=opinions))
-        reply.content["notices"] = [f"The starting opinions now come from {opinions.source}.", *notes]
-        return f"reading the opinions from {opinions.source}"
+    _upload_opinions = _upload_network
 
     def _download(self, request: Request, reply: Reply) -> None:
         data = downloads.contents(self.stage, request["what"])

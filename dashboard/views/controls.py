@@ -1,9 +1,9 @@
 """The page's controls as data. Those of the model's parameters follow from their declarations."""
 
-from dataclasses import fields
 from typing import Any
 
 from agents.declarations import Parameter
+from dashboard.inputs.uploads import read_options
 from dashboard.lessons import CARDS
 from dashboard.plans import limits
 from dashboard.plans.axes import choices_of, slider_range
@@ -12,7 +12,7 @@ from dashboard.plans.sketch import BARS
 from dashboard.plans.switches import title_of
 from dashboard.views.links import labels_of, worded
 from dashboard.words.terms import PAPER, TERMS
-from model.networks import ReadOptions, dataset_is_local
+from model.networks import dataset_is_local
 from model.networks.names import DATASET_SIZES, FIELDS
 
 _OPINIONS = {
@@ -81,7 +81,7 @@ def describe_page(settings: Settings, rules: dict[str, Any]) -> dict[str, Any]:
             if one.kind != "text"
         ],
         "networks": [_network(name, *words) for name, words in _NETWORKS.items()],
-        "read_options": [{"name": option.name, **option.metadata} for option in fields(ReadOptions)],
+        "read_options": read_options(),
         "cards": [card.describe() for card in CARDS.values()],
         "terms": TERMS,
         "paper": PAPER,

@@ -10,7 +10,7 @@ from dashboard.runs.run import Run, charted
 from dashboard.views.controls import network_title
 from dashboard.words.endings import progress, verdict
 from model import AdaptiveDWModel
-from model.networks import Network, opinion_attributes, scalable_attributes
+from model.networks import Network
 
 WEIGHT_BINS = 20
 _RINGS = ("cycle", "small-world", "complete")
@@ -61,7 +61,6 @@ class Scene:
             "edge_count": network.edge_count,
             "drawn": reply.attach(network.edges[self.drawn], "u2"),
             "follows": None if follows is None else reply.attach(follows[self.drawn], "i1"),
-            "attributes": list(dict.fromkeys([*opinion_attributes(network), *scalable_attributes(network)])),
             "is_ring": self.is_ring,
             "weighs": self.weighs,
         }

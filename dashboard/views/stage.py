@@ -172,7 +172,7 @@ class Stage:
             "marks": [(self.time_of(change), self.words_for(change)) for change in marked],
             "altered": self.card is not None and self.card.is_altered(self.settings),
             "upload": sources.upload and sources.upload.network.name,
-            "opinions_source": sources.opinions and (sources.opinions.source or "Your own"),
+            "opinions_source": (opinions := sources.opinions_for(current)) and opinions.title,
         }
         values = {name: current.plain(name) for name in current.names}
         return values | {"link": write_link(self.settings), "about": about}

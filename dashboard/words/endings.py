@@ -12,6 +12,7 @@ import numpy as np
 
 from model import AdaptiveDWModel
 from model.measures import count_major
+from model.networks.opinions import bound_for_steps
 
 AGREEMENT = 0.05
 """Opinions within this of one another look like one."""
@@ -89,7 +90,11 @@ def verdict(model: AdaptiveDWModel) -> str | None:
     heading, state = _state(model)
     time = count(model.interactions, "interaction")
     if model.status == "converged":
-        return f"{heading}: {state}. Settled after {time}."
+        why, wider = (
+            ("", None) if model.interactions else bound_for_steps(model.opinions, model.confidence_bound)
+        )
+        advice = f" {why}" * bool(why) + f" Try c = {wider}." * bool(wider)
+        return f"{heading}: {state}. Settled after {time}.{advice}"
     if model.status == "stalled":
         return f"Stalled: {state}. After {time} every weight is 0, so nobody meets any more."
     if model.status == "bailed_out" and model.tolerance > 0:

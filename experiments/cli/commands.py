@@ -160,7 +160,8 @@ def inspect(network: str, **options: Any) -> int:
     if opinions is not None:
         found = explain_opinions(opinions, loaded, **reading)
         facts |= {
-            f"{name}_opinion": float(how(found.values)) for name, how in (("lowest", min), ("highest", max))
+            f"{name}_opinion": float(how(found.values[found.values >= 0]))
+            for name, how in (("lowest", min), ("highest", max))
         }
         facts["notes"] = [*facts["notes"], *found.notes]
     if as_json:

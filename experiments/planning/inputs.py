@@ -112,7 +112,13 @@ class Inputs:
 
     def add_values(self, parameter: Parameter, spec: Any, network: NetworkInput, reading: Mapping) -> str:
         """Read a value for each agent, and return what the tables call them."""
-        return self._add_data(parameter.name, spec, read_values(parameter, spec, network, reading))
+        values = read_values(parameter, spec, network, reading)
+        if reading.get("missing_opinions") == "drop" and np.isnan(values).any():
+            raise InputError(
+                "missing_opinions 'drop' changes the network, so it takes one source of opinions. "
+                "Run each source as a sweep of its own, or choose mean or draw."
+            )
+        return self._add_data(parameter.name, spec, values)
 
     def add_contacts(self, spec: Any, network: NetworkInput, may_gain_ties: bool) -> str:
         """Read who meets, as pairs of node numbers, and return what the tables call them."""
@@ -197,7 +203,7 @@ def read_values(parameter: Parameter, spec: Any, entry: NetworkInput, reading: M
         name: reading[name] for name in OPINION_OPTIONS if name in reading and parameter.name == OPINIONS
     }
     values = _explained(spec, entry, options | {"argument": parameter.name}, reading.get("encoding"))
-    for extreme in (values.min(), values.max()):
+    for extreme in (np.nanmin(values), np.nanmax(values)):
         if not parameter.low <= extreme <= parameter.high or (
             parameter.above_low and extreme == parameter.low
         ):

@@ -6,6 +6,8 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from experiments.planning.changes import known_changes
 from experiments.planning.inputs import Inputs, NetworkInput, digest_of, input_key, read_values, without_home
 from experiments.planning.setting import DIRECTED, OPINIONS, WEIGHTS, Setting, parameters_of
@@ -31,7 +33,22 @@ def add_network(inputs: Inputs, spec: Any, block: Block, fetch: bool = True) -> 
     """With ``fetch`` off, no published data set is opened or downloaded."""
     spec = spec.name if isinstance(spec, Crowd) else spec
     name = parse_network_name(spec) if isinstance(spec, str) else None
-    if name:
+    opinions, notes = None, []
+    if (
+        block.opinion_reading.get("missing_opinions") == "drop"
+        and has_own_opinions(block)
+        and not is_code(spec)
+    ):
+        whole = _named(Inputs(), name, block, fetch) if name else _own(Inputs(), spec, block)
+        known = len(whole.notes)
+        opinions, notes = _own_opinions(whole, block), whole.notes[known:]
+    if opinions is not None and not (kept := ~np.isnan(opinions)).all():
+        if name and name.is_random:
+            raise InputError(
+                f"missing_opinions 'drop' needs a fixed network, not {name.canonical}. Choose mean or draw."
+            )
+        entry, opinions = _own(inputs, whole.sample if name else spec, block, kept), opinions[kept]
+    elif name:
         entry = _named(inputs, name, block, fetch)
     else:
         entry = _generated(inputs, spec, block) if is_code(spec) else _own(inputs, spec, block)
@@ -40,10 +57,8 @@ def add_network(inputs: Inputs, spec: Any, block: Block, fetch: bool = True) -> 
 
         starting_weights("network", entry.sample, "edge", 0)  # raises now what every run would raise
     if has_own_opinions(block) and entry.facts["origin"] != "generator":
-        parameter = parameters_of(block.declared)[OPINIONS]
-        opinions = read_values(
-            parameter, block.values[OPINIONS][0], entry, block.reading | block.opinion_reading
-        )
+        opinions = _own_opinions(entry, block) if opinions is None else opinions
+        entry.notes += notes
         if len(opinions):
             inputs.attachments["opinions", entry.label] = opinions
             entry.source = entry.source._replace(opinions=inputs.send(digest_of(opinions), opinions))
@@ -68,6 +83,11 @@ def refuse_what_a_crowd_cannot_run(network: NetworkInput, setting: Setting, decl
     if isinstance(crowd, Crowd):
         changes = known_changes(setting.changes, declared)
         admit_changes(crowd, declared, setting.stages(declared)[0], changes)
+
+
+def _own_opinions(entry: NetworkInput, block: Block) -> np.ndarray:
+    parameter = parameters_of(block.declared)[OPINIONS]
+    return read_values(parameter, block.values[OPINIONS][0], entry, block.reading | block.opinion_reading)
 
 
 def has_own_opinions(block: Block) -> bool:
@@ -136,7 +156,8 @@ def _generated(inputs: Inputs, spec: Any, block: Block) -> NetworkInput:
     )
 
 
-def _own(inputs: Inputs, spec: Any, block: Block) -> NetworkInput:
+def _own(inputs: Inputs, spec: Any, block: Block, kept: np.ndarray | None = None) -> NetworkInput:
+    """``kept`` marks the nodes that stay, if those without an opinion are dropped."""
     is_path = isinstance(spec, str | os.PathLike)
     options = {"largest_component": block.largest_component, **block.reading}
     try:
@@ -150,6 +171,7 @@ def _own(inputs: Inputs, spec: Any, block: Block) -> NetworkInput:
         if is_path and os.path.isfile(spec) and Path(spec).name in inputs.stored_networks:  # noqa: PTH113
             raise InputError(f"{error}\nThe folder's {Path(spec).name} {READ_OTHERWISE}") from None
         raise
+    network = network if kept is None else network.keeping(kept)
     source = Source(f"fingerprint {network.fingerprint}", 1, None, block.largest_component)
     label = Path(spec).name if is_path else network.name
     taken = label in inputs.networks and inputs.networks[label].source.identity != source.identity
@@ -164,7 +186,8 @@ def _own(inputs: Inputs, spec: Any, block: Block) -> NetworkInput:
     inputs.attachments["network", label] = send_network(inputs, entry, network)
     if any(directions := block.all_values(DIRECTED)):
         # The seeds stay those of the undirected network, so that runs with and without directions pair up.
-        arcs = inputs.attachments[DIRECTED, label] = portable(load_network(spec, directed=True, **options))
+        arcs = load_network(spec, directed=True, **options)
+        arcs = inputs.attachments[DIRECTED, label] = portable(arcs if kept is None else arcs.keeping(kept))
         inputs.send(input_key(DIRECTED, label), arcs)
         entry.facts[DIRECTED] = arcs.fingerprint
         entry.notes = [
@@ -190,6 +213,13 @@ def send_network(inputs: Inputs, entry: NetworkInput, network: Network) -> Netwo
 def node_digest(network: Network) -> str:
     """Covers what the fingerprint leaves out, and a user's code may read: labels and attributes."""
     text = json.dumps([list(network.labels), network.attributes], sort_keys=True)
+    return sha256(text.encode()).hexdigest()[:16]
+
+
+def tie_digest(network: Network) -> str:
+    """Covers the ties' attributes, from which a user's variation may start."""
+    columns = {key: list(map(str, values.tolist())) for key, values in network.edge_attributes.items()}
+    text = json.dumps(columns, sort_keys=True).replace('"None"', '"nan"')  # as a stored copy has a gap
     return sha256(text.encode()).hexdigest()[:16]
 
 

@@ -16,6 +16,7 @@ from experiments.planning.networks import (
     has_own_opinions,
     node_digest,
     refuse_what_a_crowd_cannot_run,
+    tie_digest,
 )
 from experiments.planning.seeds import cell_id
 from experiments.planning.setting import (
@@ -131,6 +132,8 @@ def check_extras(plan: Plan) -> None:
     for (kind, label), network in plan.inputs.attachments.items():
         if kind == "network" and (code or by_label):
             plan.inputs.networks[label].facts["node_digest"] = node_digest(network)
+        if kind == "network" and code and network.edge_attributes:
+            plan.inputs.networks[label].facts["tie_digest"] = tie_digest(network)
 
 
 class _Table:

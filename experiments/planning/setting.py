@@ -32,6 +32,7 @@ OPINION_OPTIONS = {
     "opinion_scale": "the scale of given opinions, such as 1:5, -1:1 or left:centre:right",
     "opinion_column": "the column of a file of opinions, by name or number",
     "opinion_rows": "for a node with several rows of opinions: first | last | mean",
+    "missing_opinions": "for nodes that have no opinion: drop | mean | draw",
 }
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from experiments.planning import seeds
@@ -33,6 +34,8 @@ def build_model(piece: Slice, repeat: int, parcels: Mapping[str, bytes]) -> Adap
             del arguments[name]
     if source.opinions:
         arguments[OPINIONS] = _unpack(parcels[source.opinions])
+    if isinstance(given := arguments.get(OPINIONS), np.ndarray) and np.isnan(given).any():
+        arguments["missing_opinions"] = "draw"  # the planner has settled the gaps that are not to be drawn
     graph, for_graph, for_opinions = seeds.start_of(source, piece.setting, repeat)
     graph_seed = seeds.network_seed(piece.seed, for_graph, graph)
     network = _network(piece, graph_seed, parcels)

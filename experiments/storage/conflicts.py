@@ -28,6 +28,7 @@ _MUST_AGREE_IF_KNOWN = {
     "fingerprint": READ_OTHERWISE.rstrip("."),
     DIRECTED: "has other directions",
     "node_digest": "has other labels or node attributes",
+    "tie_digest": "has other attributes on its ties",
 }
 # Columns of the other tables, which carry every parameter's column too.
 _RESERVED = (*BOOKKEEPING, LOG_TIME, "opinions", "history", "density", "labels")

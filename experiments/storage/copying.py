@@ -28,7 +28,7 @@ def copy_description(source: Store, target: Store) -> None:
     fuller = set()  # the copies that have the labels and attributes which a user's code reads
     for label, facts in source.facts("network").items():
         known = networks.get(label, {})
-        fuller |= {label} if "node_digest" in facts.keys() - known.keys() else set()
+        fuller |= {label} if {"node_digest", "tie_digest"} & (facts.keys() - known.keys()) else set()
         target.set_fact("network", label, facts | known)
     for kind, name, content in source.db.execute("SELECT * FROM attachments"):
         held = target.attachment(kind, name)

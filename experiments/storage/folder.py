@@ -197,8 +197,8 @@ def _record_inputs(store: Store, inputs: Inputs) -> None:
     networks = store.facts("network")
     for (kind, name), value in inputs.attachments.items():
         # The copy must have the labels and attributes that a user's code is now the first to read.
-        is_read = (
-            name in networks and "node_digest" in inputs.networks[name].facts.keys() - networks[name].keys()
+        is_read = name in networks and {"node_digest", "tie_digest"} & (
+            inputs.networks[name].facts.keys() - networks[name].keys()
         )
         if is_read or store.attachment(kind, name) is None:
             store.attach(kind, name, pack(value))

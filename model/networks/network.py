@@ -107,6 +107,22 @@ class Network(SimpleGraph):
             },
         )
 
+    def with_edges(self, edges: NDArray[Any], follows: NDArray[Any] | None) -> "Network":
+        """The same nodes with these sorted edges, and no weights. An edge that stays keeps its attributes."""
+        attributes = {}
+        for key, values in self.edge_attributes.items():
+            scale = np.array([self.node_count, 1])
+            _, then, now = np.intersect1d(self.edges @ scale, edges @ scale, return_indices=True)
+            attributes[key] = np.full(len(edges), None if values.dtype == object else np.nan)
+            attributes[key][now] = values[then]
+        return replace(
+            self,
+            edges=np.ascontiguousarray(edges, np.int32),
+            edge_weights=None,
+            follows=None if follows is None else follows.astype(np.int8),
+            edge_attributes=attributes,
+        )
+
     def to_networkx(self) -> "nx.Graph":
         """A new networkx graph with the same labels, attributes, weights and directions.
 

@@ -169,13 +169,15 @@ def _from_file(
     return read_opinions(as_source(file, ReadOptions.from_keywords(options), max_bytes), network, wanted)
 
 
-def bound_for_steps(opinions: NDArray[np.float64], bound: float) -> tuple[str, float | None]:
+def bound_for_steps(opinions: NDArray[np.float64], bound: Any) -> tuple[str, float | None]:
     """Why answers on a short scale would never move, and the bound at which neighbouring answers listen.
 
-    The sentence is empty if they do already.
+    The sentence is empty if they do already, or if agents have bounds of their own.
     """
     steps = np.unique(opinions.round(9))
-    if not 1 < len(steps) < len(opinions) or (gap := float(np.diff(steps).min().round(9))) < bound:
+    if not isinstance(bound, float | int) or not 1 < len(steps) < len(opinions):
+        return "", None
+    if (gap := float(np.diff(steps).min().round(9))) < bound:
         return "", None
     why = (
         f"Neighbouring answers are {gap:.3g} apart, and agents listen only to those closer than "

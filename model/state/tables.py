@@ -1,6 +1,7 @@
 """The values that agents, ties and ends of ties carry: three tables, with a column for each value."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +10,21 @@ from agents.declarations import AgentValue, EndValue, TieValue, Value
 from model.errors import InputError
 from model.initial import branch_for, draw_values
 from model.networks import Network
+from model.networks.opinions import ATTRIBUTE_PREFIX
 from model.state.ties import Ties
+from network_files.basics.simplify import as_weight
 
-__all__ = ["AGENT", "END", "FROM_THE_MODEL", "TIE", "Column", "Renewal", "Tables", "columns_of"]
+__all__ = [
+    "AGENT",
+    "END",
+    "FROM_THE_MODEL",
+    "TIE",
+    "Column",
+    "Renewal",
+    "Tables",
+    "check_tie_attributes",
+    "columns_of",
+]
 
 AGENT, TIE, END = range(3)
 _KINDS = (AgentValue, TieValue, EndValue)
@@ -80,6 +93,13 @@ class Tables:
             elif isinstance(start, str) and start in tables.columns:
                 tables.renewal.sources[column.offset] = tables.columns[start].offset
                 cells[:] = tables.column(start)[network.edges]
+            elif isinstance(start, str) and start.startswith(ATTRIBUTE_PREFIX):
+                nearest_zero = np.clip(0, column.low, column.high)  # for a tie that was made later
+                cells[:] = nearest_zero
+                with suppress(
+                    InputError
+                ):  # the weights are gone once ties change, and the old values carry on
+                    cells[:] = np.nan_to_num(_tie_attribute(name, start, network), nan=nearest_zero)
             elif isinstance(start, str):
                 drawn = draw_values(start, name, cells.size, branch_for(seed, name), column.low, column.high)
                 cells[:] = drawn.reshape(cells.shape)
@@ -116,6 +136,35 @@ class Tables:
             else:
                 self.column(name)[rows_now] = old.column(name)[rows_then]
         self.has_own = old.has_own
+
+
+def check_tie_attributes(declared: Mapping[str, Value], network: Network) -> None:
+    """A value that starts from an attribute needs a number in its range on every tie."""
+    for name, value in declared.items():
+        if isinstance(value.start, str) and value.start.startswith(ATTRIBUTE_PREFIX):
+            cells = _tie_attribute(name, value.start, network)
+            for tie in np.flatnonzero(~(np.isfinite(cells) & (cells >= value.low) & (cells <= value.high))):
+                one, other = (network.labels[node] for node in network.edges[tie])
+                raise InputError(
+                    f"{name} starts from {value.start}, but the tie between {one!r} and {other!r} has "
+                    f"{'no number' if np.isnan(cells[tie]) else f'{cells[tie]:g}'} there. "
+                    f"Give every tie a number from {value.low:g} to {value.high:g}."
+                )
+
+
+def _tie_attribute(name: str, start: str, network: Network) -> np.ndarray:
+    """The numbers that ``start`` names. An exported state has them under the value's own name."""
+    columns = {key.casefold(): values for key, values in network.edge_attributes.items()}
+    if network.edge_weights is not None:
+        columns.setdefault("weight", network.edge_weights)
+    wanted = start.removeprefix(ATTRIBUTE_PREFIX).strip().casefold()
+    wanted = name.casefold() if {"receptive", name.casefold()} <= columns.keys() else wanted
+    if wanted not in columns:
+        raise InputError(
+            f"{name} starts from {start}, which the ties of {network.name} do not have. "
+            f"Their attributes: {', '.join(map(repr, columns)) or 'none'}."
+        )
+    return np.array(list(map(as_weight, columns[wanted].tolist())), np.float64)
 
 
 def _ends_of(nodes: Any, ties: Ties) -> np.ndarray:

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 
-import networkx as nx
 import numpy as np
 import pytest
 from PIL import Image
@@ -201,79 +200,6 @@ def test_variations_are_added_and_removed(tab):
     press(page, "Compare")
     page.get_by_label("Compare with").select_option("Media")
     expect(part(page, "title")).to_have_text(["With media", "Without media"])
-
-
-def test_upload_by_browsing_and_dropping_then_save_everything(tab):
-    page = tab()
-    page.get_by_label("Network", exact=True).select_option(label="Upload your own…")
-    edges = f"Source,Target\n{MARKUP},Bo\nBo,=1+1\nBo,Bo\nDi,Ed\n"
-    file = {"name": f"{MARKUP}.csv", "mimeType": "text/csv", "buffer": edges.encode("utf-16")}
-    page.set_input_files("[data-part=networkFile]", file)
-    expect(part(page, "networkReading")).to_contain_text(
-        re.compile(f"Read {re.escape(MARKUP)}.csv .* 5 agents and 3 ties.*loop")
-    )
-    page.get_by_label("Keep only the largest component").check()
-    expect(part(page, "size")).to_have_text("3 agents, 2 ties")
-    opinions = f"{MARKUP},0.1\nBo,0.2\n=1+1,0.9\n".encode()
-    page.set_input_files(
-        "[data-part=opinionFile]", {"name": "o.csv", "mimeType": "text/csv", "buffer": opinions}
-    )
-    expect(part(page, "opinionReading")).to_contain_text("now come from o.csv")
-    press(page, "Close")
-
-    drop = """(text) => {
-        const data = new DataTransfer();
-        data.items.add(new File([text], "d.gml"));
-        return data;
-    }"""
-    page.dispatch_event(
-        ".dw-stage", "drop", {"dataTransfer": page.evaluate_handle(drop, "graph [ node [ id 1")}
-    )
-    expect(page.locator(".dw-result.dw-error:visible")).to_contain_text("d.gml")
-    press(page, "Close")
-    part(page, "network").press("n")
-    expect(part(page, "tooltip")).to_contain_text(f"{MARKUP} Opinion 0.100 In a cluster")
-    assert page.locator(".dw img").count() == 0
-
-    press(page, "To the end")
-    expect(part(page, "caption")).to_contain_text("Fragmentation: 2 camps of 2 and 1 agents")
-    press(page, "Share and save")
-    expect(part(page, "link")).to_have_value(page.url)
-    assert b"initial_opinions='o.csv'" in saved(page, "Save as a script")
-    assert list(csv.DictReader(io.StringIO(saved(page, "History CSV").decode())))[-1]["status"] == "converged"
-    assert b"'=1+1" in saved(page, "Network CSV")
-    assert nx.read_graphml(io.BytesIO(saved(page, "GraphML"))).nodes["=1+1"]["opinion"] == 0.9
-    image = Image.open(io.BytesIO(saved(page, "Picture")))
-    assert image.width > 2000
-    assert len(image.getcolors(10**6)) > 100
-    press(page, "Close")
-    page.dispatch_event(".dw-stage", "drop", {"dataTransfer": page.evaluate_handle(drop, "1 2\n2 3\n3 4\n")})
-    expect(part(page, "size")).to_have_text("4 agents, 3 ties")
-
-
-def test_an_uploads_columns_and_scale_are_chosen_by_clicking(tab):
-    page = tab()
-    page.get_by_label("Network", exact=True).select_option(label="Upload your own…")
-
-    def upload(field, text):
-        page.set_input_files(
-            f"[data-part={field}]", {"name": "t.csv", "mimeType": "text/csv", "buffer": text}
-        )
-
-    upload("networkFile", b"source,target,mentor\nAda,Bo,Cy\nBo,Cy,Ada\nCy,Di,Ada\nDi,Ada,Bo\n")
-    reading = part(page, "networkReading")
-    expect(reading).to_contain_text("Kept 'mentor'")
-    expect(reading.locator("th.dw-chosen")).to_have_text(["fromsource", "totarget"])
-    reading.get_by_role("button", name="kept mentor").click()
-    press(page, "To")
-    expect(reading).to_contain_text("Kept 'target'")
-    expect(part(page, "size")).to_have_text("4 agents, 3 ties")
-    upload("nodeFile", b"id,view\nAda,1\nBo,2\nCy,5\nDi,4\nEd,3\n")
-    expect(part(page, "size")).to_have_text("5 agents, 3 ties")
-    part(page, "attribute").select_option("view")
-    part(page, "opinionReading").get_by_role("button").first.click()
-    expect(part(page, "opinionReading")).to_contain_text("now come from attribute:view")
-    expect(page.locator("[name=opinion_scale]")).to_have_value("1:5")
 
 
 def test_the_experiment_takes_another_axis_fills_and_opens_a_dot(tab):

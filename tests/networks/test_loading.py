@@ -104,3 +104,14 @@ def test_an_option_that_cannot_act_is_not_passed_over_in_silence():
         load_network("karate", columns="1,2")
     assert load_network(nx.path_graph(3), columns="1,2").notes == ("The option columns has no effect on it.",)
     assert "member has no effect" in read("1 2\n", member="x").notes[-1]
+
+
+def test_the_readers_keep_their_released_names_in_imports_and_in_digests():
+    from model.networks.formats.labels import tidy_label
+    from model.networks.options import ReadOptions
+
+    from model.user_code.origins import first_name
+
+    assert first_name(ReadOptions) == "model.networks.options.ReadOptions"
+    assert first_name(tidy_label) == "model.networks.formats.labels.tidy_label"
+    assert "edge_attributes" not in load_network("karate").__getstate__()

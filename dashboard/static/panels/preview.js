@@ -17,7 +17,7 @@ export class Reading {
   /** A reply that has no `reading` leaves the last table up, so that a bad choice can be mended. */
   show({ error, notices = [], reading }) {
     const hadFocus = this.details.contains(document.activeElement);
-    this.result.classList.toggle("dw-error", Boolean(error));
+    this.result.classList.toggle("dw-error", Boolean(error) && !reading?.candidates.length);
     this.result.replaceChildren(...(error ? [error] : notices).map((text) => h("p", {}, text)));
     if (reading === undefined && error) return;
     const { preview, candidates = [] } = reading ?? {};
@@ -29,10 +29,9 @@ export class Reading {
         `${error ? "Use" : "Or use"} ${description}${size}`,
       );
     });
-    this.details.replaceChildren(
-      ...(preview?.columns.length ? this.table(preview) : []),
-      h("div", { class: "dw-choices" }, buttons),
-    );
+    const table = preview?.columns.length ? this.table(preview) : [];
+    const choices = h("div", { class: "dw-choices" }, buttons);
+    this.details.replaceChildren(...(error ? [choices, ...table] : [...table, choices]));
     if (hadFocus) this.details.querySelector("button")?.focus();
   }
 
@@ -40,10 +39,11 @@ export class Reading {
     const nameOf = ({ name, number }) => name || `column ${number}`;
     const mark = (i) => (makesTies(columns[i]) ? "dw-chosen" : undefined);
     const hint = h("small", { role: "status" });
-    const ignored = columns.filter(({ role }) => role === "ignored").map(nameOf);
+    const isOpen = !columns.some(makesTies); // nothing is chosen yet, so nothing is ignored
+    const ignored = isOpen ? [] : columns.filter(({ role }) => role === "ignored").map(nameOf);
     hint.textContent = `${ignored.length ? `Ignored: ${ignored.join(", ")}. ` : ""}Click a heading to change what is used.`;
     const headings = columns.map((column, i) => {
-      const role = h("small", {}, ROLES[column.role] ?? column.role);
+      const role = isOpen ? null : h("small", {}, ROLES[column.role] ?? column.role);
       const onclick = () => this.offerRoles(hint, columns, column, nameOf(column));
       return h("th", { class: mark(i), scope: "col" }, h("button", { onclick }, role, nameOf(column)));
     });

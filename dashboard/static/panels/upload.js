@@ -1,6 +1,7 @@
 // Bringing your own network and starting opinions, by browsing or by dropping a file anywhere on the page.
+// The dialog holds a draft and shows what was understood of it. The run changes only when the draft is used.
 
-import { h, parts } from "../dom.js";
+import { h, parts, setText } from "../dom.js";
 import { offer } from "./fields.js";
 import { Reading } from "./preview.js";
 
@@ -11,6 +12,7 @@ function taken(input) {
   return file;
 }
 
+const nameOf = (source) => source?.name ?? source ?? "";
 const fieldsOf = (group) => [...group.querySelectorAll("[name]")];
 const valuesOf = (group) =>
   Object.fromEntries(fieldsOf(group).flatMap(({ name, value }) => (value ? [[name, value]] : [])));
@@ -20,22 +22,23 @@ function fill(group, values) {
   for (const field of fieldsOf(group)) field.value = values ? (values[field.name] ?? field.value) : "";
 }
 
-function optionField({ name, help, choices }) {
+function optionField({ name, label, help, choices }) {
   const field = choices
     ? h(
         "select",
         { name },
         h("option", { value: "" }, "automatic"),
-        choices.map((choice) => h("option", {}, choice)),
+        choices.map(([value, words]) => h("option", { value }, words)),
       )
     : h("input", { name, placeholder: "automatic", autocomplete: "off" });
-  return h("label", {}, h("b", {}, name), field, h("small", {}, help));
+  return h("label", {}, h("b", {}, label), field, h("small", {}, help));
 }
 
 export class Upload {
-  file = null;
-  nodes = null;
-  opinions = null; // a file, or the name of an attribute
+  /** What was chosen for each file, and for each network on the menu, so that it is there on coming back. */
+  drafts = new Map();
+  draft = null; // { file, nodes, opinions, values }, where opinions is a file or the name of an attribute
+  asked = 0;
 
   constructor(root, dialog, store) {
     Object.assign(this, { dialog, store, parts: parts(dialog) });
@@ -44,20 +47,19 @@ export class Upload {
     options.append(...store.page.read_options.map(optionField));
     this.networkReading = new Reading(this.parts.networkReading, (values) => {
       fill(options, values);
-      this.readNetwork();
+      this.preview();
     });
     this.opinionReading = new Reading(this.parts.opinionReading, (values) => {
       fill(opinionOptions, values);
-      this.readOpinions();
+      this.previewOpinions();
     });
     networkFile.onchange = () => this.chooseNetwork(taken(networkFile));
     nodeFile.onchange = () => this.chooseNodes(taken(nodeFile));
     this.parts.dropNodes.onclick = () => this.chooseNodes(null);
-    opinionFile.onchange = () => this.chooseOpinions(taken(opinionFile));
-    attribute.onchange = () => this.chooseOpinions(attribute.value);
-    options.onchange = largest.onchange = directed.onchange = () => this.readNetwork();
-    opinionOptions.onchange = () => this.readOpinions();
-    store.on("scene", () => this.listAttributes());
+    opinionFile.onchange = () => this.chooseOpinions(taken(opinionFile) ?? this.draft.opinions);
+    attribute.onchange = () => this.chooseOpinions(attribute.value || null);
+    for (const field of [options, opinionOptions, largest, directed]) field.onchange = () => this.preview();
+    this.parts.use.onclick = () => this.use();
     root.addEventListener(
       "dragover",
       (event) => event.dataTransfer.types.includes("Files") && event.preventDefault(),
@@ -70,59 +72,118 @@ export class Upload {
     });
   }
 
+  /** It opens on the draft of the network that is on the stage. */
   open() {
-    if (!this.dialog.open) this.dialog.showModal();
+    if (this.dialog.open) return;
+    const { network, about } = this.store.settings;
+    const hasFile = network === "upload" && this.drafts.has(`file ${about.upload}`);
+    this.takeUp(hasFile ? `file ${about.upload}` : network);
+    this.dialog.showModal();
+    this.preview();
+  }
+
+  takeUp(key) {
+    if (this.draft) this.draft.values = valuesOf(this.dialog);
+    if (!this.drafts.has(key)) this.drafts.set(key, { file: null, nodes: null, opinions: null, values: {} });
+    this.draft = this.drafts.get(key);
+    fill(this.dialog);
+    fill(this.dialog, this.draft.values);
+    this.parts.optionsPanel.open = false;
+    this.networkReading.show({});
+    this.opinionReading.show({});
   }
 
   chooseNetwork(file) {
     if (!file) return;
-    const isAnother = this.file?.name !== file.name;
-    if (isAnother) fill(this.parts.options);
-    this.file = file;
-    this.parts.afterNetwork.hidden = false;
+    this.takeUp(`file ${file.name}`);
+    this.draft.file = file;
     this.networkReading.show({ notices: [`Reading ${file.name}…`] });
-    this.chooseNodes(isAnother ? null : this.nodes);
+    this.preview();
   }
 
   chooseNodes(file) {
-    this.nodes = file;
-    Object.assign(this.parts.dropNodes, { hidden: !file, textContent: `Remove ${file?.name}` });
-    this.readNetwork();
-  }
-
-  async readNetwork() {
-    const { options, largest, directed, optionsPanel } = this.parts;
-    const request = {
-      type: "upload_network",
-      options: valuesOf(options),
-      largest_component: largest.checked,
-      directed: directed.checked,
-      filename: this.file.name,
-      nodes_filename: this.nodes?.name,
-    };
-    const reply = await this.send(request, [this.file, this.nodes].filter(Boolean));
-    this.networkReading.show(reply);
-    if (reply.error) optionsPanel.open ||= !reply.reading;
-    else this.opinionReading.show({});
+    this.draft.nodes = file;
+    this.preview();
   }
 
   chooseOpinions(source) {
-    if (!source) return;
-    this.opinions = source;
-    fill(this.parts.opinionOptions);
-    this.parts.opinionOptions.hidden = false;
+    if (nameOf(source) !== nameOf(this.draft.opinions)) fill(this.parts.opinionOptions);
+    this.draft.opinions = source;
     this.opinionReading.show({});
-    this.readOpinions();
+    this.previewOpinions();
   }
 
-  async readOpinions() {
-    const { opinions } = this;
-    const request = { type: "upload_opinions", options: valuesOf(this.parts.opinionOptions) };
-    const reply = await (typeof opinions === "string"
-      ? this.send({ ...request, attribute: opinions }, [])
-      : this.send({ ...request, filename: opinions.name }, [opinions]));
-    this.opinionReading.show(reply);
-    this.parts.opinionReading.scrollIntoView({ block: "nearest" }); // it may ask for the scale
+  async previewOpinions() {
+    await this.preview();
+    this.parts.opinionReading.scrollIntoView({ block: "nearest" }); // it may ask about the scale, or about gaps
+  }
+
+  /** Show what the server makes of the draft. */
+  async preview() {
+    const { afterNetwork, dropNodes, opinionOptions, optionsPanel, use } = this.parts;
+    const [{ file, nodes, opinions }, asked] = [this.draft, ++this.asked];
+    afterNetwork.hidden = !file;
+    opinionOptions.hidden = !opinions;
+    Object.assign(dropNodes, { hidden: !nodes, textContent: `Remove ${nodes?.name}` });
+    use.disabled = true;
+    setText(use, opinions && !file ? "Use these opinions" : "Use this network");
+    const reply = await this.submit({ preview: true });
+    if (asked !== this.asked) return;
+    const understood = reply.understood ?? { [file ? "network" : "opinions"]: reply, attributes: [] };
+    const { network = {}, attributes, steps, ready } = understood;
+    this.networkReading.show(network);
+    this.opinionReading.show(understood.opinions ?? {});
+    optionsPanel.open ||= Boolean(network.error?.includes("reading option") && !network.reading);
+    this.listAttributes(attributes);
+    this.offerBound(steps);
+    use.disabled = !ready;
+  }
+
+  listAttributes(names) {
+    const { opinions } = this.draft;
+    const chosen = nameOf(opinions);
+    const all = [...new Set([...names, ...(opinions ? [chosen] : [])])];
+    const { attribute } = this.parts;
+    offer(attribute, [["", this.draft.file ? "Random" : "As they are"], ...all.map((name) => [name, name])]);
+    attribute.value = chosen;
+  }
+
+  /** Answers on a short scale can be too far apart for anyone to listen. */
+  offerBound(steps) {
+    const { steps: box, why, widen, bound } = this.parts;
+    this.bound = steps?.bound;
+    box.hidden = !steps;
+    widen.parentElement.hidden = !this.bound;
+    setText(why, steps?.why ?? "");
+    setText(bound, `Set c to ${this.bound}, so that neighbouring answers listen to each other`);
+  }
+
+  async use() {
+    const reply = await this.submit({ bound: this.parts.widen.checked ? this.bound : null });
+    if (reply.error) return (this.draft.file ? this.networkReading : this.opinionReading).show(reply);
+    this.dialog.close();
+    if (reply.notices?.length) this.store.emit("message", reply);
+  }
+
+  submit(more) {
+    const { options, opinionOptions, largest, directed } = this.parts;
+    const { file, nodes, opinions } = this.draft;
+    const opinionFile = opinions instanceof File ? opinions : null;
+    const wanted = {
+      [opinionFile ? "filename" : "attribute"]: nameOf(opinions),
+      options: valuesOf(opinionOptions),
+    };
+    const network = file && {
+      type: "upload_network",
+      filename: file.name,
+      nodes_filename: nodes?.name,
+      options: valuesOf(options),
+      largest_component: largest.checked,
+      directed: directed.checked,
+      opinions: wanted,
+    };
+    const request = network ?? { type: "upload_opinions", ...wanted };
+    return this.send({ ...request, ...more }, [file, nodes, opinionFile].filter(Boolean));
   }
 
   async send(request, files) {
@@ -140,12 +201,5 @@ export class Upload {
       };
     const empty = files.find(({ size }) => !size);
     return empty ? { error: `${empty.name} is empty.` } : this.store.send(request, { buffers, quiet: true });
-  }
-
-  listAttributes() {
-    const { attribute } = this.parts;
-    const { attributes } = this.store.scene;
-    attribute.hidden = !attributes.length;
-    offer(attribute, [["", "From an attribute…"], ...attributes.map((name) => [name, name])]);
   }
 }
