@@ -47,6 +47,7 @@ from model.adaptive_dw import Interaction as Interaction
 from model.adaptive_dw import Interruption as Interruption
 from model.catalogue import catalogue as catalogue
 from model.errors import NoEffectWarning as NoEffectWarning
+from model.errors import RoundingWarning as RoundingWarning
 from model.explaining.explanation import Explanation as Explanation
 from model.explaining.explanation import explain as explain
 from model.export import load_state as load_state
@@ -57,6 +58,7 @@ from model.networks import explain_opinions as explain_opinions
 from model.networks import load_network as load_network
 from model.networks import resolve_opinions as resolve_opinions
 from model.parameters import BASELINE as BASELINE
+from model.snapshots import Snapshot as Snapshot
 from model.user_code.rules import SlowRuleWarning as SlowRuleWarning
 from model.version import STREAM_VERSION as STREAM_VERSION
 from model.version import __version__ as __version__

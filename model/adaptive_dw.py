@@ -16,7 +16,8 @@ from agents.declarations import AgentValue, Flag
 from agents.rules import is_receptive
 from model import editing, interaction
 from model.agent_classes import agent_reporters_from, are_standard, interact_as_written, read_own_traits
-from model.catalogue import NEW_IN_1_2, Catalogue
+from model.arguments import was_given, with_full_names
+from model.catalogue import NEW_IN_1_2, Catalogue, catalogue
 from model.changes import Change, Made, Timetable, read_changes, settings_over_time
 from model.clustering.tie_statistics import TieStatistics, clusters_hold, statistics_of_gaps, tie_statistics
 from model.compiling.jit import compiling_at_once
@@ -25,6 +26,7 @@ from model.crowd.agents import MOST_MESA_AGENTS, AgentsOnDemand
 from model.crowd.engine import CrowdEngine
 from model.crowd.ranking import Ranking
 from model.crowd.run import CrowdRun
+from model.engine.hooks import hooks_of
 from model.errors import InputError, NoEffectWarning
 from model.gatherings import Gathering
 from model.initial import choose_seeds, draw_values, starting_opinions, steps_notes
@@ -33,6 +35,7 @@ from model.measures import take_measure
 from model.meetings import logged_meetings, read_contacts
 from model.mesa_base import NetworkModel, RowCollector
 from model.networks import Network, load_network
+from model.opinion_checks import check_range, warn_if_rounding_decides
 from model.parameters import FIRST_RELEASE, SEEDS, check_count
 from model.run import Run
 from model.scheduling.base import Pick, Scheduler
@@ -59,9 +62,11 @@ _HISTORY_SPACING = 10**0.1
 _LOG_MEETINGS = Flag()
 _LOG_MEETINGS.name = "log_meetings"
 
-_ONLY_AT_THE_START = frozenset(
-    {"agent_reporters", "contacts", "initial_opinions", "snapshots", "variations"}
+# Arguments and read-only views. A program may keep something of its own under these names, but nothing acts.
+_NOT_SETTABLE = frozenset(
+    {"agent_reporters", "contacts", "initial_opinions", "snapshots", "variations", "baseline", "repeats"}
     | {"missing_opinions", "opinion_column", "opinion_rows", "opinion_scale"}
+    | {"catalogue", "changes_made", "follows", "grid", "scenario", "settings", "values"}
 )
 
 
@@ -84,6 +89,7 @@ class AdaptiveDWModel(NetworkModel):
     """The owner of the run's state. The model's other attributes read it, or ask it to change."""
 
     _meeting: MeetingUnderWay | None = None
+    _is_on_the_clock = _has_given_opinions = False
     _grid: "Grid | None" = None
     _reading: dict[str, Any] | None = None
 
@@ -138,7 +144,18 @@ class AdaptiveDWModel(NetworkModel):
             network = network(self.network_seed)
         if isinstance(network, Network) and network.follows is not None:
             given.setdefault("directed", True)
-        settings = Settings.given(variations, given, _keywords(self._class))
+        declared = catalogue(variations)
+        later = {
+            "log_meetings": log_meetings,
+            "contacts": contacts,
+            "snapshots": snapshots,
+            "changes": changes,
+        }
+        later = was_given(later)
+        # A user's variation may be older than one of these arguments, and have a parameter of its name.
+        given |= {name: later.pop(name) for name in later.keys() & declared.parameters.keys()}
+        given = with_full_names(given, declared, _DEFAULTS)
+        settings = Settings.given(declared, given, _keywords(self._class))
         self._show_parameters(settings, given)
 
         if settings["directed"] or not isinstance(network, Network):
@@ -167,27 +184,18 @@ class AdaptiveDWModel(NetworkModel):
             "agent_reporters": agent_reporters,
         }
 
-        changes = read_changes(changes, settings.catalogue)
-        later = {"log_meetings": log_meetings, "contacts": contacts, "snapshots": snapshots}
-        later["changes"] = changes or None
-        self._arguments |= {
-            name: value for name, value in later.items() if value is not None and value is not False
-        }
+        changes = read_changes(later.pop("changes", None), declared)
+        self._arguments |= later | was_given({"changes": changes or None})
 
-        if contacts is not None:
-            may_gain_ties = any(
-                "after" in variation.hooks() and not variation.keeps_reach for variation in settings.active
-            )
-            may_gain_ties |= any(change.name in ("tie", "rewiring") for change in changes)
-            contacts = read_contacts(
-                contacts, network, self._notes, may_gain_ties or settings["rewiring"] > 0
-            )
+        pairs = None
+        if "contacts" in later:
+            pairs = read_contacts(contacts, network, self._notes, _may_gain_ties(settings, changes))
         kind_of_run, kind_of_engine = (CrowdRun, CrowdEngine) if network.is_crowd else (Run, Engine)
         self.run_state = kind_of_run(
-            settings, network, opinions, self.opinion_seed, self.interaction_seed, contacts
+            settings, network, opinions, self.opinion_seed, self.interaction_seed, pairs
         )
-        self.run_state.is_logging = _LOG_MEETINGS.check(log_meetings)
-        self._snapshots = Snapshots(snapshots)
+        self.run_state.is_logging = _LOG_MEETINGS.check(later.get("log_meetings", False))
+        self._snapshots = Snapshots(later.get("snapshots"))
         self._timetable = Timetable()
         self._engine = kind_of_engine(self.run_state)
         self.last_interaction: Interaction | Gathering | Interruption | None = None
@@ -196,13 +204,13 @@ class AdaptiveDWModel(NetworkModel):
         self._ready = True
         if changes:
             self._plan(changes)
-            for stage in settings_over_time(
-                settings.as_dict(), changes
-            ):  # a change may switch a variation on
-                self._measure_names = tuple(
-                    {**dict.fromkeys(self._measure_names), **settings.catalogue.measures_for(stage)}
-                )
+            stages = settings_over_time(settings.as_dict(), changes)  # a change may switch a variation on
+            more = (name for stage in stages for name in declared.measures_for(stage))
+            self._measure_names = tuple(dict.fromkeys([*self._measure_names, *more]))
         self._adopt(agent_class, agent_reporters)
+        self._has_given_opinions = initial_opinions is not None
+        if self._has_given_opinions:
+            warn_if_rounding_decides(self.run_state)
         self._do_what_is_due()
         if not self.running:  # batch_run will take no step, and still wants a row
             self._collect()
@@ -269,6 +277,8 @@ class AdaptiveDWModel(NetworkModel):
         """Two agents compare opinions and may compromise, and their tie adapts."""
         first, second = self.node_agents[pair.first], self.node_agents[pair.second]
         before = first.opinion, second.opinion
+        if not (0 <= before[0] <= 1 and 0 <= before[1] <= 1):
+            check_range(self.run_state)
         meeting = self._meeting = MeetingUnderWay(self._engine, pair, gap=abs(before[0] - before[1]))
         try:
             weights = tuple(meeting.weight_after(weight) for weight in meeting.weights)
@@ -289,6 +299,7 @@ class AdaptiveDWModel(NetworkModel):
 
     def step(self) -> None:
         """Do ``interactions_per_step`` interactions, then record the measures."""
+        check_range(self.run_state)
         if not self.running:
             return
         if self.interactions_per_step == 1:
@@ -296,7 +307,7 @@ class AdaptiveDWModel(NetworkModel):
         elif self._agents_step:
             self._advance(self.interactions_per_step or self._last_time)
         else:
-            self.advance(self.interactions_per_step or self._last_time)
+            self._advance_on_the_clock(self.interactions_per_step or self._last_time)
         if self._agents_step:
             self.agents.do("step")
         self._collect()
@@ -308,9 +319,28 @@ class AdaptiveDWModel(NetworkModel):
                 f"advance takes no steps, so it would never call {self.agent_class.__name__}.step. "
                 "Use step() or run_model(), with interactions_per_step."
             )
+        if self._events and not self._is_on_the_clock:
+            self._warn_of_waiting_events("advance leaves Mesa's clock alone, so it will come late or never")
         return self._advance(check_count("n", n))
 
+    def _advance_on_the_clock(self, n: int) -> int:
+        """For ``step`` and ``run_model``, which move Mesa's clock themselves."""
+        self._is_on_the_clock = True
+        try:
+            return self.advance(n)
+        finally:
+            self._is_on_the_clock = False
+
+    def _steps_behind(self) -> float:
+        return (
+            self.interactions / self.interactions_per_step - self.steps if self.interactions_per_step else 0
+        )
+
+    def _steps_left(self) -> float:
+        return math.ceil((self._last_time - self.interactions) / (self.interactions_per_step or 1))
+
     def _advance(self, n: int) -> int:
+        check_range(self.run_state)
         self._make_due_changes()
         start, in_a_loop = self.interactions, n > 0 and self._loop_may_stand_in()
         while (left := min(start + n, self._last_time) - self.interactions) > 0 and self.running:
@@ -372,10 +402,11 @@ class AdaptiveDWModel(NetworkModel):
             wanted = max(1, int(self.interactions * (_HISTORY_SPACING - 1)))
             size = self.interactions_per_step or wanted
             if quiet := min(math.ceil(wanted / size), self._quiet_steps()):
-                self._count_steps(-(-self.advance(quiet * size) // size))
+                self._count_steps(-(-self._advance_on_the_clock(int(quiet) * size) // size))
                 self._collect()
             else:
                 self.step()
+        self._warn_of_waiting_events("the run has ended before that")
 
     def restarted(self) -> Self:
         """A new model at t = 0, with the arguments and seeds that this one was made with."""
@@ -389,12 +420,22 @@ class AdaptiveDWModel(NetworkModel):
         network = self.run_state.network  # which never changes, so the two can share it
         twin = copy.deepcopy(self, {id(part): part for part in (network, vars(network).get("edges"))})
         if seed is not None:
+            twin._reset_generators(seed)
             twin._reseed(seed)
         return twin
+
+    def _draw_meetings_from(self, rng: np.random.Generator | None) -> None:
+        if rng is None:
+            self.run_state.rewind_stream()
+        else:  # the seed that the same generator would have given a new model
+            self._reseed(choose_seeds(rng, **dict.fromkeys(SEEDS))[-1])
 
     def _reseed(self, seed: int) -> None:
         """From now on draw who meets, and the hooks' numbers, from this seed."""
         self.run_state.reseed(seed)
+        self.__dict__["interaction_seed"] = seed
+        if not self.interactions:
+            self._arguments["interaction_seed"] = seed
 
     def compile(self) -> None:
         """Load or compile all the code that this run needs, now and not when it has proved worth it."""
@@ -485,21 +526,40 @@ class AdaptiveDWModel(NetworkModel):
     def __setattr__(self, name: str, value: Any) -> None:
         if name == "interactions_per_step":
             value = None if value is None else check_count(name, value, 1)
-        elif name[0] != "_" and "_ready" in self.__dict__:
+        elif name[0] != "_" and "_ready" in self.__dict__ and name not in _PLAIN_ATTRIBUTES:
             if name in self.run_state.settings and name not in self._own_names:
                 value = self._change(name, value)
-            elif name == "log_meetings" and name not in names_set_anywhere(self._class):
-                self.run_state.is_logging = _LOG_MEETINGS.check(value)
-                return
-            elif name == "changes" and name not in names_set_anywhere(self._class):
-                self._plan(value)
-                self._make_due_changes()
-                return
-            elif name in _ONLY_AT_THE_START and name not in names_set_anywhere(self._class):
-                raise InputError(f"{name} cannot be set on a model that exists. Give it when you make one.")
             elif name in SEEDS and value != getattr(self, name):
                 raise InputError(f"{name} has done its work by now. Give it when you make the model.")
+            elif name not in names_set_anywhere(self._class) and self._act_on(name, value):
+                return
         object.__setattr__(self, name, value)
+
+    def _act_on(self, name: str, value: Any) -> bool:
+        """Do what setting this name asks for. False if it is to be kept as an ordinary attribute."""
+        declared = self.run_state.settings.catalogue
+        if name in declared.aliases:
+            setattr(self, declared.aliases[name], value)
+        elif name == "log_meetings":
+            self.run_state.is_logging = _LOG_MEETINGS.check(value)
+        elif name == "changes":
+            self._plan(value)
+            self._make_due_changes()
+        elif name in ("rng", "seed"):
+            self.reset_rng(np.random.default_rng() if value is None else value)
+            return name == "rng"
+        else:
+            if name == "random":
+                self._draw_meetings_from(np.random.default_rng(copy.copy(value).getrandbits(128)))
+            is_too_late = (
+                name == "agent_class" and "node_agents" in vars(self) and value is not self.agent_class
+            )
+            if name in _NOT_SETTABLE or name in declared.measures or name in declared.values or is_too_late:
+                remedy = f"Set model.values[{name!r}]" if name in declared.values else "Make a new model"
+                message = f"Setting model.{name} has no effect on the run. {remedy}, or use another name."
+                warnings.warn(message, NoEffectWarning, stacklevel=3)
+            return False
+        return True
 
     def _change(self, name: str, value: Any) -> Any:
         run = self.run_state
@@ -507,6 +567,8 @@ class AdaptiveDWModel(NetworkModel):
         if settings is not run.settings:
             run.take_up(settings, name)
             settings.warn_if_idle([name])
+            if name == "confidence_bound" and self._has_given_opinions and not run.interactions:
+                warn_if_rounding_decides(run)
         return settings[name]
 
     # The state, and the ways of changing it by hand.
@@ -519,6 +581,8 @@ class AdaptiveDWModel(NetworkModel):
     @opinions.setter
     def opinions(self, source: Any) -> None:
         self.run_state.opinions[:] = starting_opinions(source, self.network, self.opinion_seed)
+        self._has_given_opinions = True
+        warn_if_rounding_decides(self.run_state)
 
     @property
     def weights(self) -> np.ndarray:
@@ -641,6 +705,7 @@ class AdaptiveDWModel(NetworkModel):
 
     def measures(self) -> dict[str, Any]:
         """Every measure, now: the model's own, and those of its variations."""
+        check_range(self.run_state)
         declared, outer, self._reading = self.run_state.settings.catalogue.measures, self._reading, {}
         try:
             return {name: take_measure(declared[name], self) for name in self._measure_names}
@@ -648,8 +713,10 @@ class AdaptiveDWModel(NetworkModel):
             self._reading = outer
 
     def __getattr__(self, name: str) -> Any:
-        """Each measure is also an attribute."""
+        """Each measure is also an attribute, and so is each parameter's short name."""
         run = self.__dict__.get("run_state")
+        if run and name in run.settings.catalogue.aliases and name not in names_set_anywhere(self._class):
+            return run.settings[run.settings.catalogue.aliases[name]]
         if run and name in run.settings.catalogue.measures and not hasattr(type(self), name):
             return take_measure(run.settings.catalogue.measures[name], self)
         return object.__getattribute__(self, name)
@@ -734,7 +801,7 @@ class AdaptiveDWModel(NetworkModel):
         return self._mirror()
 
     def cell_of(self, agent: OpinionAgent) -> Any:
-        return self._mirror()[agent.index]
+        return self._mirror().cell_at(agent.index)
 
     def is_a_cell(self, value: Any) -> bool:
         return self._grid is not None and value in self._grid.all_cells
@@ -744,8 +811,8 @@ class AdaptiveDWModel(NetworkModel):
 
         if self._grid is None:
             self.network.require_edges("it has no grid")
-            self._grid = Grid(self)
-        self._grid.follow(self)
+            self._grid = Grid(self.run_state, self.node_agents, self.random)
+        self._grid.follow()
         return self._grid
 
     def __getstate__(self) -> dict[str, Any]:
@@ -808,6 +875,8 @@ class AdaptiveDWModel(NetworkModel):
 
 
 _STANDARD_INTERACT, _STANDARD_OPINION = AdaptiveDWModel.interact, AdaptiveDWModel.opinion_after
+_DEFAULTS = {name: one.default for name, one in inspect.signature(AdaptiveDWModel).parameters.items()}
+_PLAIN_ATTRIBUTES = frozenset({"datacollector", "last_interaction", "running", "steps", "time"})
 _LIMITS = ("tolerance", "max_interactions")
 _STATED = {*RuleParameters._fields, *_LIMITS, "rule_parameters"}
 
@@ -815,6 +884,13 @@ _STATED = {*RuleParameters._fields, *_LIMITS, "rule_parameters"}
 @cache
 def _keywords(cls: Any) -> tuple[str, ...]:
     return ("seed", *inspect.signature(cls).parameters)
+
+
+def _may_gain_ties(settings: Settings, changes: Iterable[Any]) -> bool:
+    places = [settings.catalogue.variations.index(type(variation)) for variation in settings.active]
+    hooks = (hook for place in places for hook in hooks_of(settings.catalogue, place))
+    is_planned = any(change.name in ("tie", "rewiring") for change in changes)
+    return is_planned or any(hook.scan.may_use("rewire", "reconnect") for hook in hooks)
 
 
 def _frozen(array: np.ndarray) -> np.ndarray:

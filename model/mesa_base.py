@@ -3,6 +3,7 @@
 import copy
 import math
 import operator
+import warnings
 from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from numbers import Integral
@@ -13,12 +14,14 @@ import numpy as np
 
 from agents import OpinionAgent
 from model.crowd.agents import AgentsOnDemand
-from model.errors import InputError
+from model.errors import InputError, NoEffectWarning
 from model.parameters import check_count
 
 __all__ = ["NetworkModel", "RowCollector"]
 
 _MESA = tuple(int(part) for part in mesa.__version__.split(".")[:2])
+
+_USE_CHANGES = "To act after so many interactions, use changes=."
 
 
 class RowCollector(mesa.DataCollector):
@@ -46,6 +49,8 @@ class NetworkModel(mesa.Model):
 
     agent_class: type[OpinionAgent] = OpinionAgent
     datacollector: Any
+    _rng: Any
+    _events: tuple[Any, ...] = ()
     time: float  # from Mesa 3.4 on
 
     def __init__(self, rng: Any, seed: Any = None) -> None:
@@ -53,18 +58,50 @@ class NetworkModel(mesa.Model):
             if rng is not None:
                 raise InputError("seed and rng are two names for one thing. Give one of them.")
             rng = check_count("seed", seed, maximum=2**128 - 1)
-        if isinstance(rng, Integral | float):
-            rng = check_count("rng", rng, maximum=2**128 - 1)
-        elif not (
-            rng is None
-            or isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence)
-        ):
-            raise InputError(f"rng must be None, a whole number or a NumPy random generator, not {rng!r}.")
-        super().__init__(rng=rng)
+        super().__init__(rng=None if rng is None else _checked_rng(rng))
         self._agents_made = 0
+
+    # What the model that holds the run must supply.
 
     def _new_agents(self) -> Any:
         raise NotImplementedError
+
+    def _draw_meetings_from(self, rng: np.random.Generator | None) -> None:
+        """Seed the run's own stream from this generator; with None, take it back to its last seeding."""
+        raise NotImplementedError
+
+    def _steps_behind(self) -> float:
+        """How many steps' worth of interactions have been done without moving the clock."""
+        raise NotImplementedError
+
+    def _steps_left(self) -> float:
+        raise NotImplementedError
+
+    # The random generators. Meetings have a stream of their own, which must follow them.
+
+    def reset_rng(self, rng: Any = None) -> None:
+        """Go on with new random numbers from this seed. With none, go back to those of the last seed."""
+        self._reset_generators(None if rng is None else _checked_rng(rng, allow_sequence=True))
+        self._draw_meetings_from(None if rng is None else self.rng)
+
+    def reset_randomizer(self, seed: Any = None) -> None:
+        """Another name for ``reset_rng``."""
+        self.reset_rng(seed)
+
+    def _reset_generators(self, rng: Any) -> None:
+        """Mesa's own two, which a user's agents may draw from."""
+        if rng is None:
+            bits = getattr(np.random, self._rng["bit_generator"])()
+            bits.state = self._rng
+            generator = np.random.Generator(bits)
+        else:
+            generator = np.random.default_rng(rng)
+            self._rng = generator.bit_generator.state
+            self._seed = rng if isinstance(rng, int) else int(copy.deepcopy(generator).integers(2**31 - 1))
+        self.__dict__["rng"] = generator
+        self.random.seed(self._seed)
+
+    # The agents.
 
     @cached_property
     def node_agents(self) -> list[OpinionAgent]:
@@ -112,6 +149,11 @@ class NetworkModel(mesa.Model):
             )
         super().deregister_agent(agent)
 
+    def remove_all_agents(self) -> None:
+        self.deregister_agent(self.node_agents[0])
+
+    # The record and the clock.
+
     def _collect(self) -> None:
         collector = self.datacollector
         collector.collect(self)
@@ -129,6 +171,13 @@ class NetworkModel(mesa.Model):
         times = [event.time for event in events if event is not schedule._current_event]
         return max(math.ceil(times[0] - self.time) - 1, 0) if times else math.inf
 
+    def _wrapped_step(self, *arguments: Any, **named: Any) -> None:
+        try:
+            super()._wrapped_step(*arguments, **named)
+        except BaseException:
+            self._count_steps(0)  # after an error or Ctrl-C, Mesa 3.5 would never take another step
+            raise
+
     def _count_steps(self, count: int) -> None:
         """Move Mesa's clock on over quiet steps whose interactions were done in one go."""
         self.steps += count
@@ -139,6 +188,42 @@ class NetworkModel(mesa.Model):
             schedule.schedule = type(schedule.schedule)(interval=1.0, start=self.time + 1)
             schedule.start()
 
+    if hasattr(mesa.Model, "schedule_event"):  # from Mesa 3.5 on
+
+        def schedule_event(self, function: Any, *, at: Any = None, after: Any = None, **options: Any) -> Any:
+            """As in Mesa. The clock counts steps, and ``advance``, ``interact`` and ``meet`` take none."""
+            if at is not None and (behind := self._steps_behind()) >= 1:
+                cause = (
+                    f"Mesa's clock stands at {self.time:g}, {behind:,.0f} steps behind the run, since "
+                    "advance, interact and meet leave it alone."
+                )
+                if at - self.time > self._steps_left():
+                    raise InputError(f"An event at {at:g} would never come. {cause} {_USE_CHANGES}")
+                warnings.warn(
+                    f"This event will come late. {cause} {_USE_CHANGES}", NoEffectWarning, stacklevel=2
+                )
+            event = super().schedule_event(function, at=at, after=after, **options)  # type: ignore[misc]
+            self._events = (*self._events, event)
+            return event
+
+    def _warn_of_waiting_events(self, why: str) -> None:
+        """Once for each event that ``schedule_event`` made, and that has not come."""
+        times = [event.time for event in self._events if event.time > self.time and not event.CANCELED]
+        self._events = ()
+        if times:
+            message = f"An event is scheduled at {min(times):g}, but {why}. {_USE_CHANGES}"
+            warnings.warn(message, NoEffectWarning, stacklevel=3)
+
     def __copy__(self) -> Self:
         """A shallow copy would share its arrays, and its ``step`` would move the original."""
         return copy.deepcopy(self)
+
+
+def _checked_rng(rng: Any, allow_sequence: bool = False) -> Any:
+    if isinstance(rng, list | tuple | np.ndarray) and allow_sequence:
+        return np.random.SeedSequence(rng)
+    if isinstance(rng, Integral | float):
+        return check_count("rng", rng, maximum=2**128 - 1)
+    if not isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+        raise InputError(f"rng must be None, a whole number or a NumPy random generator, not {rng!r}.")
+    return rng

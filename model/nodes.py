@@ -22,7 +22,8 @@ class Nodes:
         self._indices |= {label: node for node, label in numbered}
 
     def find(self, label: Any) -> int | None:
-        for key in (label, str(label)):
+        # To a dict True is 1, and a mask would pass for the labels 0 and 1.
+        for key in [str(label)] if isinstance(label, bool | np.bool_) else [label, str(label)]:
             if isinstance(key, Hashable) and key in self._indices:
                 return self._indices[key]
         return None

@@ -59,6 +59,7 @@ class Run:
         self.settings, self.network, self.opinions = settings, network, opinions
         self.opinion_seed = opinion_seed
         self.stream = new_stream(interaction_sequence(interaction_seed))
+        self._seeding = interaction_seed, 0
         self.counters = new_counters()
         self.contacts = contacts
         """The pairs of nodes that meet in turn, in place of draws."""
@@ -102,7 +103,12 @@ class Run:
 
     def reseed(self, seed: int) -> None:
         """The new stream depends on the time too, so it is never one that the run has already used."""
-        self.stream[:] = new_stream(interaction_sequence(seed, self.interactions))
+        self._seeding = seed, self.interactions
+        self.rewind_stream()
+
+    def rewind_stream(self) -> None:
+        """Go back to the random numbers that the last seed began with."""
+        self.stream[:] = new_stream(interaction_sequence(*self._seeding))
 
     # The settings.
 

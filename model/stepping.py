@@ -19,6 +19,7 @@ from model.engine.papers_loop import papers_loop
 from model.engine.program import Features, Program, program_with
 from model.errors import RuleError
 from model.gatherings import Gathering, gathering_in
+from model.opinion_checks import check_range
 from model.run import Run
 from model.scheduling.base import Scheduler
 from model.scheduling.by_edge import EdgeScheduler
@@ -242,6 +243,7 @@ class Engine:
         if converged := bool(
             self.guarded(self._surveys.has_converged, *arguments) and self._is_without_witness()
         ):
+            check_range(run)  # a NaN is in no cluster, and so would never keep a run going
             self._converged_state = self._fingerprint()
         return converged
 

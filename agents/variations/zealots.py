@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from agents.declarations import Choice, Parameter, Variation
-from agents.errors import NoEffectWarning
+from agents.errors import InputError, NoEffectWarning
 from agents.parameters import is_number
 
 
@@ -28,11 +28,23 @@ class ShareOrLabels(Parameter):
             with suppress(ValueError, RecursionError):
                 value = json.loads(value)
         if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
-            return tuple(sorted(value, key=str)) or 0.0
+            labels = tuple(sorted(value, key=str))
+            if _is_a_mask(labels):
+                raise InputError(
+                    f"{self.name} takes the agents' labels, and not a True or False for each agent. Give the "
+                    "labels where it is True, as in np.array(network.labels)[mask].tolist()."
+                )
+            return labels or 0.0
         return super()._standard(value)
 
     def _hint(self, value: Any) -> str:
         return " For a number of agents, divide it by N." if is_number(value) and value > 1 else ""
+
+
+def _is_a_mask(labels: tuple[Any, ...]) -> bool:
+    words = [str(label) for label in labels if not isinstance(label, str)]
+    is_binary = len(words) > 2 and set(words) <= {"0", "1", "0.0", "1.0"}
+    return is_binary or not {"True", "False"}.isdisjoint(words)
 
 
 class Zealots(Variation):

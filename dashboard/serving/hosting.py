@@ -113,9 +113,11 @@ def serve(
     from solara.server import starlette
 
     from dashboard.sessions.session import warm_up
+    from model.compiling.background import compile_in_background
 
     assets.table()
     site = install_site(code, limits, root_path, addresses)
+    compile_in_background()
     warm_up(*code)
     gc.freeze()  # the libraries never go away; leaving them out makes each later collection quick
 

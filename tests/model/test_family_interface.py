@@ -142,7 +142,7 @@ def test_zealots_are_placed_as_asked_and_a_baseline_starts_alike():
         ({"repulsion_bound": 0.5, "tolerance": 0}, "With repulsion_bound .* needs a duration"),
         ({"duration": 1000, "max_interactions": 10}, "past max_interactions"),
         ({"zealot": 0.1}, "Did you mean 'zealots'"),
-        ({"mu": 0.1}, "full name is 'compromise'"),
+        ({"mu": 0.1, "compromise": 0.3}, "two names for one thing"),
         ({"initial_opinion": "beta:2:2"}, "Did you mean 'initial_opinions'"),
         ({"zealots": 5}, "divide it by N"),
         ({"zealots": ["nobody"]}, "no node with the label 'nobody'"),
