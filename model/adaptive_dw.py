@@ -443,6 +443,13 @@ class AdaptiveDWModel(NetworkModel):
             self._engine.prepare(with_loop=self._loop_may_stand_in())
             self.measures()
 
+    def reasons_for_slowness(self) -> list[str]:
+        """The words of each ``SlowRuleWarning`` that the code of this run has had so far."""
+        run = self.run_state
+        parts = [run.settings["opinion_rule"], run.settings["weight_rule"]]
+        parts += [self._engine.program] if run.acting else []
+        return [part.complaint for part in parts if part.complaint]
+
     @property
     def loop_key(self) -> Hashable:
         """Equal for models that run the same compiled code."""

@@ -6,12 +6,14 @@ closes. They never import the caller's ``__main__``, so a script or notebook nee
 """
 
 import gc
+import logging
 import os
 import pickle
 import subprocess
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -158,6 +160,7 @@ def _work(inbox: SimpleQueue, replies: IO[bytes]) -> None:
     from tqdm import tqdm
 
     from experiments.running.worker import run_task
+    from model.user_code.complaints import SlowRuleWarning
 
     class Announcer(event.Listener):
         """Numba calls this when it has found no cached code. A few moments of that are not worth a word."""
@@ -174,6 +177,9 @@ def _work(inbox: SimpleQueue, replies: IO[bytes]) -> None:
         def on_end(self, _: Any) -> None:
             pass
 
+    # The parent tells the user these things, once for all workers.
+    logging.getLogger("adaptive_dw.compiling").disabled = True
+    warnings.simplefilter("ignore", SlowRuleWarning)
     event.register("numba:compile", Announcer())
     # Even batch_run's hidden progress bar would make a semaphore, which a killed process leaks.
     tqdm.set_lock(threading.RLock())

@@ -17,7 +17,7 @@ THREAD_LIMITS = dict.fromkeys(
 MEASURES = "measures"
 """Among a slice's inputs, the user's measures, in the order of ``extras.measures``."""
 
-COMPILING = "Compiling the model for these settings. That can take a minute, the first time on each machine."
+COMPILING = "Compiling the model for these settings. That takes some seconds, once on each machine."
 
 
 class Slice(NamedTuple):

@@ -4,7 +4,7 @@ import gc
 import threading
 import time
 import warnings
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from mesa import batch_run
@@ -15,11 +15,11 @@ from experiments.running.observing import Observer
 from experiments.running.tasks import Outcome, Slice, Task
 from experiments.storage.runs import Row
 from model import AdaptiveDWModel, InputError
+from model.compiling.jit import seconds_lost
 
 HAND_BACK_SECONDS = 2.0
 """A task that takes longer than planned reports what it has, so that a kill cannot cost much."""
 
-_prepared: dict[Hashable, set[str]] = {}  # the warnings that came with each loop that is ready
 _warnings_lock = threading.Lock()  # a Dask worker may run tasks in several threads
 
 
@@ -57,17 +57,18 @@ def _run_slice(piece: Slice, parcels: Mapping[str, bytes], deadline: float, outc
     # the repeat, and this stands in for the model's class. Mesa 3.5 adds an rng, which no seed needs.
     def build(repeat: int, rng: None = None) -> AdaptiveDWModel:
         if rows:
-            ends.append(time.thread_time())
+            ends.append(_clock())
             if time.monotonic() > deadline:
                 # batch_run cannot stop early without losing its results, so give it runs that end at once.
                 return AdaptiveDWModel("complete:1", rng=0)
-        starts.append(time.thread_time())
+        starts.append(_clock())
+        last.clear()
         gc.collect(1)  # a Mesa model is a reference cycle, and the last one may hold large arrays
         if rows:
             model = build_model(piece, repeat, parcels)
         else:
-            model, compiling = _first_model(piece, repeat, parcels, outcome.notices)
-            starts[-1] += compiling
+            model = _first_model(piece, repeat, parcels, outcome.notices)
+        last[:] = [model]
         nodes, edges = model.network.node_count, model.network.edge_count
         values = {
             "graph": start_of(piece.source, piece.setting, repeat)[0],
@@ -82,28 +83,32 @@ def _run_slice(piece: Slice, parcels: Mapping[str, bytes], deadline: float, outc
         return model
 
     columns: list[str] = []
+    last: list[AdaptiveDWModel] = []
     table = {"repeat": list(piece.repeats)}
     records = batch_run(build, table, number_processes=1, display_progress=False)  # type: ignore[arg-type]
-    ends.append(time.thread_time())
+    ends.append(_clock())
+    outcome.notices.update(*(model.reasons_for_slowness() for model in last))
     for row, record in zip(rows, records, strict=False):
         row.values.update((name, _plain(record[name])) for name in columns)
-    return [row._replace(seconds=end - start) for row, start, end in zip(rows, starts, ends, strict=False)]
+    return [
+        row._replace(seconds=max(end - start, 0)) for row, start, end in zip(rows, starts, ends, strict=False)
+    ]
 
 
 def _first_model(
     piece: Slice, repeat: int, parcels: Mapping[str, bytes], notices: set[str]
-) -> tuple[AdaptiveDWModel, float]:
-    """A model whose loop is ready, and the seconds spent on that. On a cluster, warnings would go unseen."""
+) -> AdaptiveDWModel:
+    """On a cluster, the warnings that come with a model would go unseen."""
     with _warnings_lock, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        start = time.thread_time()
         model = build_model(piece, repeat, parcels)
-        if is_new := model.loop_key not in _prepared:
-            model.compile()
-        said = _prepared.setdefault(model.loop_key, set())
-        said.update(str(warning.message) for warning in caught if issubclass(warning.category, UserWarning))
-        notices |= said
-    return model, (time.thread_time() - start) * is_new
+    notices.update(str(warning.message) for warning in caught if issubclass(warning.category, UserWarning))
+    return model
+
+
+def _clock() -> float:
+    """Processor time, less what only the first runs of a process pay, so that it foretells the others'."""
+    return time.thread_time() - seconds_lost()
 
 
 def _plain(value: Any) -> Any:

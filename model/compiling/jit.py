@@ -38,6 +38,7 @@ __all__ = [
     "compiling_at_once",
     "entry",
     "kernel",
+    "seconds_lost",
 ]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -79,8 +80,6 @@ class Policy:
     """Multiplies each entry's patience. With 0 nothing runs in Python, and with infinity nothing compiles."""
     elsewhere: Callable[["Entry", tuple[Any, ...]], None] | None = None
     """Has an entry compiled for a signature without waiting for it. See ``background.py``."""
-    seconds: float = 0.0
-    """The processor time that compiling and loading have taken so far."""
     has_compiled_a_loop: bool = False
     last_notice: float = -math.inf
 
@@ -95,17 +94,24 @@ def _patience_asked_for() -> float:
 
 POLICY = Policy(_patience_asked_for())
 
-_this_thread = threading.local()
+
+class _ThisThread(threading.local):
+    is_impatient = False
+    seconds_lost = 0.0
 
 
-def _is_impatient() -> bool:
-    return getattr(_this_thread, "is_impatient", False)
+_this_thread = _ThisThread()
+
+
+def seconds_lost() -> float:
+    """This thread's processor time in compiling, in loading, and in Python for want of compiled code."""
+    return _this_thread.seconds_lost
 
 
 @contextmanager
 def compiling_at_once() -> Iterator[None]:
     """Take compiling to be worth it for every entry that this thread calls meanwhile."""
-    before, _this_thread.is_impatient = _is_impatient(), True
+    before, _this_thread.is_impatient = _this_thread.is_impatient, True
     try:
         yield
     finally:
@@ -184,11 +190,11 @@ class Entry:
             POLICY.has_compiled_a_loop |= self._patience >= LOOP_PATIENCE
             return code
         finally:
-            POLICY.seconds += time.thread_time() - started
+            _this_thread.seconds_lost += time.thread_time() - started
 
     def _choose(self, *arguments: Any) -> Callable[..., Any]:
         """What to call with these arguments, for which nothing has been compiled or loaded yet."""
-        if self._is_refused or (POLICY.patience == math.inf and not _is_impatient()):
+        if self._is_refused or (POLICY.patience == math.inf and not _this_thread.is_impatient):
             return self._in_python
         is_worth_it, now = self._is_worth_compiling(arguments), time.monotonic()
         if now >= self._next_look or (is_worth_it and not POLICY.elsewhere):
@@ -212,7 +218,7 @@ class Entry:
         return bool(self._cache and self._cache.holds(signature))
 
     def _is_worth_compiling(self, arguments: tuple[Any, ...]) -> bool:
-        if _is_impatient():
+        if _this_thread.is_impatient:
             return True
         if self._is_shared and POLICY.has_compiled_a_loop:
             return True  # the work has proved to be long, and every run needs this
@@ -220,14 +226,17 @@ class Entry:
         return expected >= self._patience * POLICY.patience
 
     def _in_python(self, *arguments: Any) -> Any:
-        started = time.perf_counter()
+        started = time.thread_time()
         is_loop = self._patience >= LOOP_PATIENCE
         try:
             # Whole numbers wrap round and a division by zero is infinite, as in compiled code.
             with np.errstate(all="ignore"), _finishing_despite_ctrl_c() if is_loop else nullcontext():
                 return self._function(*arguments)
         finally:
-            self._seconds_in_python += time.perf_counter() - started
+            seconds = time.thread_time() - started
+            self._seconds_in_python += seconds
+            if self.dispatcher and not self._is_refused and POLICY.patience < math.inf:
+                _this_thread.seconds_lost += seconds
 
 
 entry = Entry
@@ -251,7 +260,7 @@ def _largest_array(values: tuple[Any, ...]) -> int:
 
 
 def _say_what_takes_the_time() -> None:
-    is_asked_for = POLICY.elsewhere or _is_impatient() or POLICY.patience == 0
+    is_asked_for = POLICY.elsewhere or _this_thread.is_impatient or POLICY.patience == 0
     if not is_asked_for and time.monotonic() > POLICY.last_notice + _SECONDS_BETWEEN_NOTICES:
         POLICY.last_notice = time.monotonic()
         logger.warning("Compiling the model, since this is a long run. That takes a few seconds, only once.")

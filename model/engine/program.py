@@ -88,6 +88,8 @@ class Program:
         }
         self._constants = {name: part for name, part in attributes_of(catalogue).items() if is_constant(part)}
         self._compiles: bool | None = None
+        self.complaint = ""
+        """Why a hook cannot be compiled, if that has been tried."""
         self._awaits_context = any(map(_must_be_compiled, self.hooks))
 
         scheduler = features.scheduler
@@ -187,7 +189,7 @@ class Program:
                     function.compile(self._signature_of(hook.name, context))
                 except Exception as error:
                     self._compiles = False
-                    warn_of_python(
+                    self.complaint = warn_of_python(
                         f"the variation {hook.variation.__name__}",
                         f"in {hook}: {why_not_compiled(error, hook.function)}",
                         "arithmetic, the math module and what self, agents and ties offer",

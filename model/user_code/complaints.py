@@ -44,10 +44,11 @@ def why_not_compiled(error: Exception, function: Any = None) -> str:
     return f"line {number} of {file}{f' ({line})' if line else ''} {reason}"
 
 
-def warn_of_python(what: str, reason: str, remedy: str) -> None:
-    warnings.warn(
+def warn_of_python(what: str, reason: str, remedy: str) -> str:
+    """Warn, and return the same words."""
+    words = (
         f"Numba cannot compile {what}, so it runs in Python, thousands of times more slowly. "
-        f"The cause is {reason}. For full speed use only {remedy}.",
-        SlowRuleWarning,
-        stacklevel=3,
+        f"The cause is {reason}. For full speed use only {remedy}."
     )
+    warnings.warn(words, SlowRuleWarning, stacklevel=3)
+    return words

@@ -26,6 +26,7 @@ _BUILT_IN = {
 }
 _ARGUMENTS = {"opinion": "own, other, p", "weight": "weight, gap, p"}
 _FIELDS = ("confidence_bound", "compromise", "reinforcement", "decay", "engagement")
+_COMPLAINTS: dict["Rule", str] = {}
 
 
 class Rule:
@@ -64,6 +65,11 @@ class Rule:
     def compiled(self) -> bool:
         """Whether compiled code can call it. Asking compiles it, and warns once if that fails."""
         return self.kernel is not None
+
+    @property
+    def complaint(self) -> str:
+        """Why it cannot be compiled, if that has been tried."""
+        return _COMPLAINTS.get(self, "")
 
     @cached_property
     def function(self) -> Callable[..., Any]:
@@ -248,7 +254,7 @@ def _compile(rule: Rule) -> Any:
         return kernel.dispatcher
     except Exception as error:
         reason = why_not_compiled(error, rule.function)
-        warn_of_python(
+        _COMPLAINTS[rule] = warn_of_python(
             f"the {rule.kind} rule {rule.name}", f"that {reason}", "arithmetic and the math module"
         )
         return None
