@@ -21,7 +21,7 @@ NODE_WORDS = """
 WEIGHT_WORDS = "weight weights edgeweight value strength count freq frequency w n gewicht peso poids v3 x3 2"
 TIME_WORDS = """
     time times timestamp timestep datetime date year month week day hour onset terminus duration wave round
-    period tick datum zeit
+    period tick trial datum zeit
 """
 MEASURE_WORDS = "weight weights score count rating amount strength value age distance frequency t ts"
 ATTRIBUTE_WORDS = """

@@ -7,7 +7,13 @@ from itertools import combinations, groupby
 from agents.errors import InputError
 from network_files.basics.choices import Candidate, ChoiceNeeded
 from network_files.basics.text import shown
-from network_files.tables.column_names import named_ends, names_class, names_nomination, names_occasion
+from network_files.tables.column_names import (
+    named_ends,
+    names_class,
+    names_nomination,
+    names_occasion,
+    names_time,
+)
 from network_files.tables.layout import Layout, find_column
 from network_files.tables.profiles import Profile
 from network_files.tables.weighing import MAX_PROPOSALS, Proposal, propose
@@ -52,12 +58,13 @@ def propose_within_groups(layout: Layout, lists: bool) -> list[Proposal]:
         return propose(columns, layout.names, layout.body, lists)
 
     given = tuple(layout.profiles[index] for index in layout.groups)
+    surveys = []
     for own in layout.profiles[:MAX_PROPOSALS] if lists and layout.names else ():
-        groups = given if given and _is_key(given, own) else _survey_groups(layout, own)
+        groups = given if given and _is_key(layout, given, own) else _survey_groups(layout, own)
         found = weighed(groups, own) if groups else []
         if found and found[0].columns[:1] == (own.index,) and _is_survey(layout, found[0], groups):
-            return found
-    return weighed(given)
+            surveys.append(found)
+    return max(surveys, key=lambda found: found[0].points) if surveys else weighed(given)
 
 
 def _is_survey(layout: Layout, reading: Proposal, groups: Columns) -> bool:
@@ -94,14 +101,17 @@ def _distinct(*columns: Profile) -> int:
     return len(set(zip(*(column.cells for column in columns), strict=True)))
 
 
-def _is_key(groups: Columns, own: Profile) -> bool:
-    return _distinct(*groups, own) >= max(0.9 * len(own.cells), 1.2 * len(own.values))
+def _is_key(layout: Layout, groups: Columns, own: Profile) -> bool:
+    """Whether the groups are needed to give each id one row, or one in each wave."""
+    rows = len(own.cells)
+    waves = [c for c in layout.profiles if names_time(c.name) and len(c.values) < min(8, rows / 3)][:1]
+    return _distinct(*waves, *groups, own) >= max(0.9 * rows, 1.2 * _distinct(*waves, own))
 
 
 def _possible_groups(layout: Layout, own: Profile) -> list[Profile]:
     """Names are taken to be unique. A time or a kind of tie divides rows, but not people."""
     are_numbered = not own.is_no_node and sum(not re.search(r"\d", id) for id in own.values) < 2
-    if not are_numbered or len(own.values) < 3 or names_nomination(own.name):
+    if not are_numbered or len(own.values) < 3 or names_nomination(own.name) or names_class(own.name):
         return []
     ends = (*layout.chosen, own.index, *(named_ends(layout.names or []) or ()))
     return [
@@ -119,7 +129,7 @@ def _survey_groups(layout: Layout, own: Profile) -> Columns:
     columns = [] if own.is_key else _possible_groups(layout, own)
     columns.sort(key=lambda column: (not names_class(column.name), len(column.values)))
     tried: list[Columns] = [*combinations(columns, 1), *combinations(columns[:6], 2)]
-    groups = next((some for some in tried if _is_key(some, own)), ())
+    groups = next((some for some in tried if _is_key(layout, some, own)), ())
     facts = (
         c for c in layout.profiles if c is not own and c.index not in layout.chosen and len(c.values) > 1
     )
@@ -129,17 +139,17 @@ def _survey_groups(layout: Layout, own: Profile) -> Columns:
 
 
 def _tie_groups(layout: Layout, own: Profile) -> Columns:
-    """Columns before the ends, or headed as classes, that divide the rows into blocks with like numbers."""
-    starts_low = min(own.numbers, default=2) <= 1
+    """Columns that divide the rows into blocks: headed as classes, or with the same pairs in several."""
+    ends = own, layout.profiles[layout.chosen[1]]
+    may_restart = min(own.numbers, default=2) <= 1
     columns = [
         column
         for column in _possible_groups(layout, own)
-        if names_class(column.name) or (starts_low and column.index < own.index)
+        if names_class(column.name) or (may_restart and _distinct(column, *ends) > _distinct(*ends))
     ]
     for groups in (tuple(columns[:2]), *combinations(columns, 1)) if columns else ():
         blocks = [key for key, _ in groupby(zip(*(column.cells for column in groups), strict=True))]
-        if len(blocks) == len(set(blocks)) <= len(own.cells) / 4 and _distinct(*groups, own) > 1.2 * len(
-            own.values
-        ):
+        are_blocks = len(blocks) == len(set(blocks)) <= len(own.cells) / 4
+        if are_blocks and _distinct(*groups, own) > 1.2 * len(own.values):
             return groups
     return ()

@@ -92,15 +92,15 @@ def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candi
         return select_ties(raw, options.ties), "adjlist", []
     if options.format in ("adjlist", "sif") and options.columns is None:
         return select_ties(read_neighbour_table(whole, options), options.ties), options.format, []
+    table = below_title(whole, options)
     is_open = options.format is None and options.columns is None
     if is_open and whole.has_edge_data:  # networkx wrote it, so there is nothing to weigh
         options = replace(options, columns="1,2,3", header=False, ties=options.ties or "all")
-    elif is_open and _is_prose(whole):
+    elif is_open and _is_prose(whole, table):
         raise InputError(
             "it holds sentences, not a table of ties. Check that it is the right file or, if it is one, "
             "give the option format."
         )
-    table = below_title(whole, options)
     may_be_matrix = options.format == "matrix" or (options.format is None and options.columns is None)
     if may_be_matrix and not _lists_neighbours(table, options) and (raw := read_matrix(table, options)):
         check_codes(raw, options.ties)
@@ -131,9 +131,12 @@ def _read(whole: Table, options: ReadOptions) -> tuple[RawGraph, str, list[Candi
     return read_edge_list(layout, options), "edgelist", others
 
 
-def _is_prose(table: Table) -> bool:
+def _is_prose(table: Table, untitled: Table) -> bool:
     """Whether many lines are sentences, and do not just end with a remark in a table's last column."""
     rows = [cells for _, cells in table.sample]
+    is_mostly_title = len(rows) > 2 * len(untitled.sample) > 2 and not any(map(is_number, rows[-1]))
+    if is_mostly_title and table.delimiter == SPACES and any(cells[-1][-1:] in ".!?" for cells in rows):
+        return True
     is_even = len(rows) > 1 and len({len(cells) for cells in rows[len(rows) // 2 - 1 :]}) == 1
     if is_even and len(rows[-1]) > 2:
         return False

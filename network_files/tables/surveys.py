@@ -70,6 +70,8 @@ def read_survey(layout: Layout, options: ReadOptions) -> RawGraph:
         raw.notes.append(
             f"{listed(twice)} answered more than once. All whom they named count; their other answers, "
             f"such as an opinion, are their last (for {shown(twice[0])}, on line {lines[twice[0]][-1]})."
+            + " If different people share these numbers, give the option groups."
+            * is_number(twice[0])
         )
     if strangers := raw.labels[len(records) :]:
         slips = near_misses(strangers, records)

@@ -332,6 +332,10 @@ def why_no_ties(best: Proposal, columns: list[Profile]) -> str:
         return "one of the two likeliest columns holds dates or amounts"
     if is_apart and first.numbers and not second.numbers and second.is_key and len(pairs) > 2:
         return "it looks like a list of things, each with a number"
+    if is_apart and first.name and first.numbers and second.numbers and second.is_key and len(pairs) > 3:
+        return (
+            "" if names_partner(second.name) or is_heading(second.name) else "its numbers look like amounts"
+        )
     if not (first.numbers and second.numbers) or len(pairs) < 8 or names_partner(second.name):
         return ""
     loops = sum(a == b for a, b in pairs)

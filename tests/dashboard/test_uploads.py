@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from dashboard.plans import limits
+from dashboard.sessions.session import Session
 from tests.dashboard.asking import (
     answer,
     array,
@@ -161,6 +162,11 @@ def test_a_draft_changes_nothing_until_it_is_used_and_its_python_gives_the_same_
         options={"opinion_scale": "1:5", "missing_opinions": "mean"},
     )
     assert len(session.runs[0].model.opinions) == 6
+
+
+def test_a_notebook_leaves_out_those_without_an_opinion():
+    given = {"initial_opinions": dict.fromkeys(range(30), 0.5), "missing_opinions": "drop"}
+    assert len(Session.from_python("karate", **given).runs[0].model.opinions) == 30
 
 
 def test_a_run_that_settles_at_once_says_why():

@@ -57,6 +57,18 @@ def test_classes_with_one_friend_each_and_untidy_rows():
     assert ties(offered(csv("set,no,friend1,friend2", [["-"] * 4, *rows, ["Total", 9, 9, 9]]))[0]) == expected
 
 
+def test_classes_that_answer_in_several_waves_or_outnumber_their_pupils():
+    rows, expected = classes(3, "xy")
+    assert (
+        ties(offered(csv("wave,set,no,friend1,friend2", ([w, *row] for w in "12" for row in rows)))[0])
+        == expected
+    )
+    rows, expected = classes(3, range(1, 16))
+    assert ties(offered(csv("site,no,talk1,talk2", rows))[0]) == expected
+    pairs = [[a, b, int(a < b), room] for room in "AB" for a, b in itertools.permutations(range(1, 5), 2)]
+    assert offered(csv("ego,alter,tie,team", pairs))[0].node_count == 8
+
+
 def test_classes_within_schools():
     rows, expected = classes(0, ["A-1", "A-2", "B-1", "B-2"], "P{}".format)
     text = csv("school,class,id,friend1,friend2", ([*row[0].split("-"), *row[1:]] for row in rows))
@@ -97,6 +109,7 @@ def drawn(header, *columns):
 NO_TIES = {
     "a notice": "Reminder\n\nThe library closes early on Friday.\nReturn your books by noon.\nThank you\n",
     "a note with commas": "Hello all,\nas you know, the trip is off.\nSorry, but we will try again in May.\n",
+    "in German": "Hallo Eltern,\n\nMontag ist Wandertag.\nBitte Brote einpacken!\n\nViele Grüße\nFrau Berg\n",
     "a shopping list": "2 eggs\n1 milk\n6 apples\n2 bread\n1 butter\n",
     "expenses": drawn("When,What,Cost", ["2026-01-01", "2026-01-02", "2026-01-03"], "ab", [2.5, 7.25]),
     "scores": drawn("before,after", range(100), range(100)),
