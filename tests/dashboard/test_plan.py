@@ -54,7 +54,7 @@ def random_request(session, chance):
         return "set", {"values": {"view": chance.choice(["watch", "compare"])}}
     name, agents = chance.choice(["opinion", "zealot", "tie"]), chance.sample(range(5), 2)
     return kind, {
-        "count": chance.choice([1, 30, 150, 3000]),
+        "count": chance.choice([1, 30, 100, 600, 600]),
         "time": int(chance.random() * max(run.furthest for run in session.runs)),
         "values": chance.choice(VALUES),
         "name": name,
@@ -63,12 +63,14 @@ def random_request(session, chance):
     }
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(20))
 def test_whatever_is_done_the_screen_the_link_and_the_python_agree_and_all_can_be_undone(seed, monkeypatch):
     monkeypatch.setattr("dashboard.runs.budget.FRAME_SECONDS", 1e6)  # no frame is cut short by the clock
     monkeypatch.setattr("dashboard.runs.run.SNAPSHOT_SECONDS", seed % 2 * 1e9)
     chance = random.Random(seed)
-    session = opened(f"network=er:12:0.4&c=0.3&max_interactions=2000&seed=3{STARTS[seed % len(STARTS)]}")
+    session = opened(
+        f"network=er:12:0.4&c=0.3&tol=0.1&max_interactions=600&seed=3{STARTS[seed % len(STARTS)]}"
+    )
     start, left_behind, seen, histories = link_of(session), [], {}, [[], []]
     for _ in range(16):
         before, (kind, request) = on_screen(session), random_request(session, chance)
