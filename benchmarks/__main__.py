@@ -13,6 +13,7 @@ NAMES = (
     "released",
     "variations",
     "scale",
+    "crowd",
     "compiling",
     "sweep",
     "loading",

@@ -254,7 +254,7 @@ class Engine:
     def _fingerprint(self) -> tuple[Any, ...]:
         run = self.run
         arrays = [run.opinions, *(run.tables.arrays if run.tables else ())]
-        if run.acting and self.program.questions_look_around:
+        if run.acting and self.program.questions_look_around and run.scheduler.lists_ties:
             arrays.append(run.scheduler.edge_weights())
         return run.moves, *(array.tobytes() for array in arrays)
 

@@ -9,6 +9,8 @@ from functools import lru_cache
 from typing import Any
 
 from agents.declarations import EndValue, TieValue
+from agents.variations.gatherings import Groups
+from agents.variations.softness import Softness
 from model.catalogue import Catalogue
 from model.changes import Change, settings_over_time
 from model.errors import InputError
@@ -19,8 +21,9 @@ from model.user_code.scanning import scan
 __all__ = ["admit", "admit_changes"]
 
 _SELECTIONS = ("edge", "everyone")
-_HOOKS = ("instead", "bound", "move", "after")
-_ABOUT_TIES = ("rewire", "reconnect", "neighbours_of", "ties_of", "weight_of", "set_weight_of", "tie")
+_HOOKS = ("instead", "accepts", "bound", "is_compromise", "move", "after")
+_HOOKS_IN_ROUNDS = ("instead", "bound")  # the others would be called for every tie
+_ABOUT_TIES = ("neighbours_of", "ties_of", "weight_of", "set_weight_of", "tie")
 
 
 def admit(crowd: Crowd, declared: Catalogue, settings: Mapping[str, Any]) -> None:
@@ -35,7 +38,7 @@ def admit(crowd: Crowd, declared: Catalogue, settings: Mapping[str, Any]) -> Non
     if settings["selection"] not in _SELECTIONS:
         raise crowd.refusal(f"it cannot run selection={settings['selection']!r}")
     for variation in map(type, declared.active(settings)):
-        if need := _need_of_ties(variation):
+        if need := _need_of_ties(variation, settings["selection"] == "everyone"):
             raise crowd.refusal(f"it cannot run {_name_of(variation, declared, settings)}, which {need}")
 
 
@@ -59,8 +62,12 @@ def _name_of(variation: Any, declared: Catalogue, settings: Mapping[str, Any]) -
 
 
 @lru_cache(maxsize=256)
-def _need_of_ties(variation: Any) -> str | None:
+def _need_of_ties(variation: Any, in_rounds: bool) -> str | None:
     """What it does that a crowd cannot, as a clause."""
+    if variation is Groups:
+        return "grows a group along ties"
+    if variation is Softness and in_rounds:
+        return "in a round draws a number for every tie"
     for name in variation.declared(TieValue) | variation.declared(EndValue):
         return f"keeps the value {name} on each tie"
     if "starting_weights" in variation.model_methods():
@@ -73,6 +80,8 @@ def _need_of_ties(variation: Any) -> str | None:
             return "moves ties"
         if name not in _HOOKS:
             return f"has the hook {name}"
+        if in_rounds and name not in _HOOKS_IN_ROUNDS:
+            return f"in a round calls {name} for every tie"
         for word in filter(found.may_use, _ABOUT_TIES):
             return f"uses {word} in {name}"
         if name == "bound" and _uses_argument(hook, 2):

@@ -1,7 +1,6 @@
 """The baseline on a crowd of equal agents, faster than the general loop runs it, with the same interactions.
 
-An interaction mostly waits for two opinions to come from memory. So a *scout*, a copy of the random stream
-that runs ahead of it, fetches them early, and only the leashes of the witness's own nodes are read.
+It reads nothing from memory but the two opinions, which its scout has fetched, and the witness's own leashes.
 """
 
 import numpy as np
@@ -11,7 +10,7 @@ from model.clustering.bounds import SharedBound
 from model.clustering.stopping import Witness, has_converged, strays
 from model.compiling.hints import prefetch
 from model.compiling.jit import LOOP_PATIENCE, entry, kernel
-from model.crowd.scheduler import draw_two
+from model.crowd.scheduler import AHEAD, draw_two
 from model.state.counters import COMPROMISES, CONVERGED, GOING, INTERACTIONS
 from model.state.random_stream import Stream, load_stream, save_stream
 
@@ -19,8 +18,6 @@ __all__ = ["MARKS", "plain_loop"]
 
 MARKS = 4096
 """Nodes share this many marks, by their remainders. One that is not marked is surely not on the witness."""
-
-_AHEAD = 24  # interactions
 
 
 def _run_plain_crowd(
@@ -37,7 +34,7 @@ def _run_plain_crowd(
     """``marks`` is working space."""
     scout = stream = load_stream(words)
     done, compromises, ending = 0, 0, GOING
-    for _ in range(_AHEAD):
+    for _ in range(AHEAD):
         scout = _fetch(scout, opinions)
     while True:
         if has_converged(witness, opinions, bounds, tolerance):

@@ -20,11 +20,15 @@ _BINS = 1024
 
 
 class Ranking:
-    """``bounds`` has one for each agent, or one for all. ``order`` lists the agents by rising opinion."""
+    """``bounds`` has one for each agent, or one for all. An earlier ``order`` spares sorting, if it holds."""
 
     def __init__(self, opinions: np.ndarray, bounds: np.ndarray, order: np.ndarray | None = None) -> None:
         self.order = opinions.argsort() if order is None else order
+        """The agents, by rising opinion."""
         self.opinions = opinions.take(self.order)
+        if order is not None and np.any(self.opinions[1:] < self.opinions[:-1]):
+            self.order = opinions.argsort()
+            self.opinions = opinions.take(self.order)
         self.bounds = bounds if len(bounds) == 1 else bounds.take(self.order)
 
     @cached_property

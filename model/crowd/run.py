@@ -16,7 +16,7 @@ from model.run import Run
 from model.scheduling.base import Scheduler
 from model.settings import Settings
 from model.state.adjacency import Adjacency
-from model.state.tables import Tables
+from model.state.tables import AGENT, Tables
 from model.state.ties import new_ties
 
 __all__ = ["CrowdRun"]
@@ -43,6 +43,7 @@ class _NumberedNodes(Nodes):
 
 class CrowdRun(Run):
     network: Crowd
+    scheduler: CrowdScheduler
 
     @property
     def edges(self) -> np.ndarray:
@@ -69,7 +70,7 @@ class CrowdRun(Run):
         # The stopping rule can mend its witness as usual, but has no graph in which to search for another.
         no_graph = Adjacency(np.zeros(1, np.int64), np.zeros(0, np.uint32), np.zeros(0, np.int64))
         self.witness = new_witness(new_search(no_graph), self.network.node_count)
-        self.scheduler = CrowdScheduler(self.network, self.stream)
+        self.scheduler = CrowdScheduler(self.network, self.stream, self.opinions, self.witness.leashes)
         self._fit_ties(with_tables)
 
     def _fit_ties(self, with_tables: bool) -> None:
@@ -78,4 +79,5 @@ class CrowdRun(Run):
             declared = self.settings.catalogue.values
             self.tables = Tables.at_the_start(declared, self.settings, stand_in, self.opinion_seed)
             self.tables.renewal.sources[:] = -1  # no end of a tie copies a value from its agent
+            self.scheduler.fetch_too(self.tables.arrays[AGENT])
         super()._fit_ties(with_tables)

@@ -1,10 +1,13 @@
 """The crowd's code at small sizes, against a literal complete graph; and what a real crowd refuses."""
 
+import math
 import pickle
 from collections import Counter
+from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -92,6 +95,103 @@ def test_single_steps_are_literal_and_equal_the_loop(settings):
     looped.run_model()
     assert stepped.opinions.tolist() == looped.opinions.tolist() == literal.x
     assert stepped.measures() == looped.measures()
+
+
+class Choosy(Variation):
+    """Only agents of different parity meet, and a coin may spoil a compromise."""
+
+    def accepts(self, meeting):
+        return (meeting.agents[0].index + meeting.agents[1].index) % 2 == 1
+
+    def is_compromise(self, meeting, compromised):
+        return compromised and self.random() < 0.5
+
+
+def test_a_variation_may_choose_who_meets_and_who_listens():
+    stepped, looped = (crowd(9, variations=Choosy, duration=200, rng=2) for _ in range(2))
+    literal, spoilt = literal_like(stepped), 0
+    while event := stepped.interact():
+        tie = tie_between(literal, event.first, event.second)
+        assert (event.first + event.second) % 2 == 1
+        spoilt += literal.is_effective(tie) and not event.compromised
+        assert not event.compromised or literal.meet(tie)
+    looped.run_model()
+    assert spoilt and stepped.opinions.tolist() == looped.opinions.tolist() == literal.x
+
+
+def test_a_soft_bound_is_heard_with_the_logistic_chance():
+    settings = {"initial_opinions": [0.35, 0.65], "compromise": 1e-9, "softness": 0.1, "duration": 1500}
+    stepped, looped = (crowd(2, rng=0, **settings) for _ in range(2))
+    while stepped.interact():
+        pass
+    looped.run_model()
+    assert stats.binomtest(looped.compromises, 1500, 1 / (1 + math.e)).pvalue > 0.01
+    assert stepped.measures() == looped.measures()
+
+
+def literal_round(opinions, bounds):
+    """In exact fractions, but for the comparison of a gap with its bound."""
+    heard = [
+        [Fraction(other) for other in opinions if abs(own - other) < bound] or [Fraction(own)]
+        for own, bound in zip(opinions, bounds, strict=True)
+    ]
+    return [float(sum(voices) / len(voices)) for voices in heard]
+
+
+@pytest.mark.parametrize(
+    "settings", [*SETTLING[:2], {"bound_distribution": "uniform:0:0.4"}, SETTLING[3]], ids=str
+)
+def test_rounds_are_literal_and_end_as_on_the_listed_graph(settings):
+    settings = {"selection": "everyone", "max_interactions": 40, "rng": 3} | settings
+    stepped, looped = crowd(20, **settings), crowd(20, **settings)
+    listed, literal = AdaptiveDWModel("complete:20", **BASELINE | settings), literal_like(stepped)
+    while event := stepped.interact():
+        assert not literal.converged()
+        expected = literal_round(event.opinions_before.tolist(), literal.bounds)
+        np.testing.assert_allclose(event.opinions_after, expected, rtol=4e-16)
+        literal.x = stepped.opinions.tolist()
+    looped.run_model()
+    listed.run_model()
+    assert (stepped.status == "converged") == literal.converged()
+    assert stepped.measures() == looped.measures()
+    assert (looped.interactions, looped.compromises) == (listed.interactions, listed.compromises)
+    np.testing.assert_allclose(looped.opinions, listed.opinions, atol=1e-12)
+
+
+def test_equally_spaced_opinions_freeze_as_the_exact_table_says(shared):
+    table = pd.read_csv(shared / "reference" / "hk-equally-spaced.csv", dtype={"cluster_sizes": str})
+    assert len(table) == 39
+    for row in table.itertuples():
+        start = {"initial_opinions": np.arange(row.n) / 64, "confidence_bound": (1 + 1e-9) / 64}
+        model = crowd(row.n, selection="everyone", tolerance=1e-13, **start)
+        model.advance(1000)
+        assert (model.status, model.interactions) == ("converged", row.freezing_time)
+        assert " ".join(map(str, model.cluster_sizes())) == row.cluster_sizes
+
+
+def test_noise_and_media_take_the_place_of_a_round_as_on_the_listed_graph():
+    settings = {"selection": "everyone", "noise": 0.4, "media": 0.4, "duration": 30, "rng": 0}
+    model, listed = crowd(12, **settings), AdaptiveDWModel("complete:12", **BASELINE | settings)
+    model.run_model()
+    listed.run_model()
+    assert 0 < model.compromises == listed.compromises < 30
+    np.testing.assert_allclose(model.opinions, listed.opinions, atol=1e-12)
+
+
+def test_rounds_that_change_nothing_take_no_time():
+    """The open mind in the middle stays there for good, so the run never converges."""
+    model = crowd(3, selection="everyone", initial_opinions=[0.1, 0.4, 0.9], bound_distribution=[0.1, 1, 0.1])
+    model.run_model()
+    assert (model.status, model.interactions, model.compromises) == ("bailed_out", 10**8, 10**8)
+    assert model.opinions.tolist() == pytest.approx([0.1, 0.5, 0.9])
+
+
+def test_long_sums_lose_no_digits():
+    """Plain running sums would put an error of about 10⁻¹³ into the mean of the last two."""
+    opinions = np.append(np.linspace(0.3, 0.4, 5000), [0.9, 0.91])
+    model = crowd(len(opinions), selection="everyone", initial_opinions=opinions)
+    model.advance(1)
+    np.testing.assert_allclose(model.opinions[[0, -1]], [0.35, 0.905], rtol=4e-16)
 
 
 def test_all_pairs_are_equally_likely():
@@ -187,6 +287,9 @@ class Numbering(Variation):
         ({"variations": Remembering}, "Remembering, which keeps the value memory"),
         ({"variations": Gossiping}, "uses neighbours_of in after"),
         ({"variations": Numbering}, "uses tie in bound"),
+        ({"group_size": 3, "duration": 9}, "group_size, which grows a group"),
+        ({"selection": "everyone", "softness": 0.1, "duration": 9}, "softness, which in a round"),
+        ({"selection": "everyone", "variations": Tiring}, "calls after for every tie"),
         ({"contacts": [(0, 1)]}, "contacts"),
         ({"initial_opinions": "communities:0.1"}, "communities"),
         ({"changes": "500:decay:0.5"}, "weights cannot adapt"),
