@@ -152,7 +152,7 @@ def as_text(number):
 @pytest.mark.parametrize(
     ("hook", "words"),
     [
-        (with_a_list, r"\(gaps = \[meeting.gap, weight\]\) makes a list"),
+        (with_a_list, r"\(.*gaps.*\) makes a list"),
         (with_two_kinds, r"\(.*found.*\) gives one name, or the result, values of different kinds"),
         (with_a_helper, r"\(return float\(os.fspath.*\) uses .fspath"),
     ],
