@@ -37,6 +37,8 @@ from experiments.figures.animation import animate as animate
 from experiments.figures.network import draw_network as draw_network
 from experiments.figures.sweep import plot_sweep as plot_sweep
 from experiments.figures.trajectory import plot_trajectories as plot_trajectories
+from experiments.fitting.api import Fit as Fit
+from experiments.fitting.api import fit as fit
 from model import AdaptiveDWModel as AdaptiveDWModel
 from model import InputError as InputError
 from model import Rule as Rule

@@ -138,6 +138,13 @@ def replay(folder: Path, run_id: str, out: Path | None = None, **code: Any) -> i
     return 0
 
 
+def fit(**flags: Any) -> int:
+    """Fit the model to data."""
+    from experiments.cli import fit as command
+
+    return 0 if command.run(**flags) else FAILED
+
+
 def inspect(network: str, **options: Any) -> int:
     """Show how a network was understood."""
     from experiments.planning.networks import generate
@@ -189,5 +196,5 @@ def _readable(value: Any) -> str:
 
 
 COMMANDS: dict[str, Callable[..., int]] = {
-    command.__name__: command for command in (run, merge, plot, claims, replay, remove, inspect)
+    command.__name__: command for command in (run, merge, plot, claims, replay, remove, fit, inspect)
 }

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from agents.declarations import Parameter
+from experiments.cli.fit import add_arguments as add_fit_flags
 from experiments.figures.command import add_arguments as add_plot_flags
 from experiments.planning.notation import Typed
 from experiments.planning.setting import OPINION_OPTIONS, parameters_of
@@ -38,7 +39,7 @@ class _Parser(argparse.ArgumentParser):
             near = difflib.get_close_matches(unknown[0].partition("=")[0], self._option_string_actions, n=1)
             if near or unknown[0].startswith("--"):
                 guess = f" Did you mean {near[0]}?" if near else f" See '{self.prog} --help'."
-                own = " A parameter of your own needs its --variation." * self.prog.endswith(" run")
+                own = " A parameter of your own needs its --variation." * self.prog.endswith((" run", " fit"))
                 raise InputError(f"Unknown flag {unknown[0]}.{guess}{own}")
             self.error(f"Unexpected {unknown[0]!r}. Write a list of values without spaces, such as 0.1,0.2")
         return options, unknown
@@ -79,7 +80,9 @@ def make_parser(arguments: Sequence[str] = ()) -> argparse.ArgumentParser:
         # An abbreviation that works today would break when a flag is added.
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
-    _add_run_flags(command("run", "run a sweep, or resume or extend one"), _catalogues(arguments))
+    catalogues = _catalogues(arguments)
+    runs_first = list(arguments[:1]) == ["run"]
+    _add_run_flags(command("run", "run a sweep, or resume or extend one"), catalogues * runs_first)
 
     merge = command("merge", "join shards, or other result folders that agree, into one folder")
     merge.add_argument("folders", type=Path, nargs="+", metavar="DIR", help="these are left as they are")
@@ -102,6 +105,16 @@ def make_parser(arguments: Sequence[str] = ()) -> argparse.ArgumentParser:
             replay.add_argument(_flag(name), metavar="FILE.py:FUNCTION", help="likewise, for this rule")
 
     _add_remove_flags(command("remove", "take runs, or what was kept of them, out of a folder"))
+
+    fit = command("fit", "estimate the parameters from a log of meetings, or from waves of opinions")
+    add_fit_flags(fit)
+    _add_reading_flags(fit)
+    for parameter in (catalogues[0] if catalogues and not runs_first else catalogue()).parameters.values():
+        if taken := [flag for flag in _flags(parameter) if flag in fit._option_string_actions]:
+            raise InputError(
+                f"{taken[0]} is already a flag of 'fit'. Rename your parameter {parameter.name}."
+            )
+        _add_parameter(fit, parameter, argparse.SUPPRESS)
 
     inspect = command("inspect", "show how a network is understood")
     inspect.add_argument("network", metavar="NETWORK", help=_NETWORK_HELP)
@@ -127,7 +140,7 @@ def _flag(name: str) -> str:
 
 def _catalogues(arguments: Sequence[str]) -> list[Catalogue]:
     """Those of the variations in the flags or, failing that, in the sweep file."""
-    if list(arguments[:1]) != ["run"]:
+    if list(arguments[:1]) not in (["run"], ["fit"]):
         return []
     early = _Parser(add_help=False, allow_abbrev=False)
     early.add_argument("--variation", "--variations", **_LISTED, metavar="FILE.py:NAME")

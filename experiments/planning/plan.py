@@ -292,11 +292,11 @@ class _Table:
 
     def _judge_options(self) -> None:
         block, networks = self._block, self._networks.values()
+        is_random = any(network.source.graphs != 1 for network in networks)
         if block.graphs not in (None, 1):
-            is_random = any(network.source.graphs != 1 for network in networks)
             self._judge("graphs", None if is_random else "no network is random")
         if block.design and len(block.design) > 1 and block.fresh_starts is not False:
-            self._inputs.notices.append(_FRESH_STARTS if block.fresh_starts else _SHARED_STARTS)
+            self._inputs.notices += [_FRESH_STARTS] * is_random if block.fresh_starts else [_SHARED_STARTS]
         elif block.fresh_starts and not block.design:
             self._judge(FRESH, "there is no design")
         for key in block.reading:

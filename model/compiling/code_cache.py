@@ -32,6 +32,7 @@ _ROOT = Path(__file__).parents[2]
 _COMPILED_FOLDERS = (
     "agents",
     *(f"model/{name}" for name in ("clustering", "compiling", "crowd", "engine", "scheduling", "state")),
+    "experiments/fitting/kernels",
 )
 _COMPILED_FILES = ("model/user_code/rules.py",)
 

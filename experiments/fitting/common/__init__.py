@@ -1,0 +1,1 @@
+"""What both kinds of fit share: the ranges that are searched, and the result."""

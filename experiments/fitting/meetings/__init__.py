@@ -1,0 +1,1 @@
+"""The fit to a log of meetings, by exact likelihood."""

@@ -1,0 +1,1 @@
+"""The fit to opinions at several times, by simulation."""
