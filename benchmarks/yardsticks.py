@@ -33,7 +33,7 @@ def _bare(
             x[j] -= mu * gap
 
 
-_compiled_bare = entry(_bare, cached=False)
+_compiled_bare = entry(_bare, cached=False, patience=0)
 
 
 def bare_seconds(model: AdaptiveDWModel, interactions: int) -> float:

@@ -4,46 +4,40 @@ import copy
 import inspect
 import math
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from functools import cache
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from collections.abc import Hashable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Self
 
 import mesa
 import numpy as np
 
 from agents import OpinionAgent, RuleParameters
-from agents.declarations import AgentValue, Flag
-from agents.rules import is_receptive
+from agents.declarations import AgentValue
 from model import editing, interaction
 from model.agent_classes import agent_reporters_from, are_standard, interact_as_written, read_own_traits
-from model.arguments import was_given, with_full_names
-from model.catalogue import NEW_IN_1_2, Catalogue, catalogue
-from model.changes import Change, Made, Timetable, read_changes, settings_over_time
-from model.clustering.tie_statistics import TieStatistics, clusters_hold, statistics_of_gaps, tie_statistics
+from model.catalogue import Catalogue, catalogue
+from model.changes import Change, Made, Timetable, read_changes
+from model.clustering.tie_statistics import TieStatistics
 from model.compiling.jit import compiling_at_once
 from model.crowd.admission import admit_changes
 from model.crowd.agents import MOST_MESA_AGENTS, AgentsOnDemand
-from model.crowd.engine import CrowdEngine
-from model.crowd.ranking import Ranking
 from model.crowd.run import CrowdRun
-from model.engine.hooks import hooks_of
 from model.errors import InputError, NoEffectWarning
 from model.gatherings import Gathering
-from model.initial import choose_seeds, draw_values, starting_opinions, steps_notes
+from model.initial import choose_seeds, draw_values, starting_opinions
 from model.interaction import Interaction, Interruption, MeetingUnderWay
 from model.measures import take_measure
-from model.meetings import logged_meetings, read_contacts
+from model.meetings import logged_meetings
 from model.mesa_base import NetworkModel, RowCollector
+from model.moment import Moment
 from model.networks import Network, load_network
 from model.opinion_checks import check_range, warn_if_rounding_decides
-from model.parameters import FIRST_RELEASE, SEEDS, check_count
+from model.parameters import SEEDS, check_count
 from model.run import Run
 from model.scheduling.base import Pick, Scheduler
 from model.settings import Settings, with_declared_keywords
 from model.snapshots import Snapshot, Snapshots
-from model.state.tables import check_tie_attributes
-from model.stepping import Engine
-from model.subclasses import fallback, names_set_anywhere, names_set_at_the_start, stated_by_property
+from model.starting import LOG_MEETINGS, start_run, with_full_names
+from model.subclasses import fallback, names_set_anywhere, parameters_kept_by, stated_by_property
 from model.values import Values
 
 if TYPE_CHECKING:
@@ -54,13 +48,8 @@ if TYPE_CHECKING:
 
 __all__ = ["AdaptiveDWModel", "Gathering", "Interaction", "Interruption"]
 
-Result = TypeVar("Result")
-
 # run_model records at times that grow by this factor: ten rows a decade.
 _HISTORY_SPACING = 10**0.1
-
-_LOG_MEETINGS = Flag()
-_LOG_MEETINGS.name = "log_meetings"
 
 # Arguments and read-only views. A program may keep something of its own under these names, but nothing acts.
 _NOT_SETTABLE = frozenset(
@@ -91,7 +80,7 @@ class AdaptiveDWModel(NetworkModel):
     _meeting: MeetingUnderWay | None = None
     _is_on_the_clock = _has_given_opinions = False
     _grid: "Grid | None" = None
-    _reading: dict[str, Any] | None = None
+    _moment: Moment | None = None
 
     def __init__(
         self,
@@ -140,73 +129,47 @@ class AdaptiveDWModel(NetworkModel):
             "max_interactions": max_interactions,
             **kwargs,
         }
-        if callable(network):
-            network = network(self.network_seed)
-        if isinstance(network, Network) and network.follows is not None:
-            given.setdefault("directed", True)
-        declared = catalogue(variations)
-        later = {
+        options = {
+            "opinion_scale": opinion_scale,
+            "opinion_column": opinion_column,
+            "opinion_rows": opinion_rows,
+            "missing_opinions": missing_opinions,
             "log_meetings": log_meetings,
             "contacts": contacts,
             "snapshots": snapshots,
             "changes": changes,
         }
-        later = was_given(later)
-        # A user's variation may be older than one of these arguments, and have a parameter of its name.
-        given |= {name: later.pop(name) for name in later.keys() & declared.parameters.keys()}
+        options = {name: value for name, value in options.items() if value is not None and value is not False}
+        if callable(network):
+            network = network(self.network_seed)
+        if isinstance(network, Network) and network.follows is not None:
+            given.setdefault("directed", True)
+        declared = catalogue(variations)
+        # A user's variation may be older than one of the options, and have a parameter of its name.
+        given |= {name: options.pop(name) for name in options.keys() & declared.parameters.keys()}
         given = with_full_names(given, declared, _DEFAULTS)
-        settings = Settings.given(declared, given, _keywords(self._class))
-        self._show_parameters(settings, given)
+        settings = Settings.given(declared, given, _KEYWORDS)
 
-        if settings["directed"] or not isinstance(network, Network):
-            network = load_network(network, seed=self.network_seed, directed=settings["directed"])
-        network = network if settings["directed"] else network.undirected()
-        self._notes = list(network.notes_for(weights_used=settings["weight_distribution"] == "network"))
-        reading = {
-            "opinion_scale": opinion_scale,
-            "opinion_column": opinion_column,
-            "opinion_rows": opinion_rows,
-            "missing_opinions": missing_opinions,
-        }
-        opinions = starting_opinions(initial_opinions, network, self.opinion_seed, self._notes, **reading)
-        if missing_opinions == "drop":
-            network, opinions = network.keeping(kept := ~np.isnan(opinions)), opinions[kept]
-        if opinion_scale is not None:
-            self._notes += steps_notes(opinions, settings["confidence_bound"])
-        check_tie_attributes(settings.catalogue.values, network)
-        self._arguments: dict[str, Any] = given | dict(zip(SEEDS, seeds, strict=True))
+        # Each parameter is also an attribute, which only __setattr__ writes again.
+        self._own_names = parameters_kept_by(self._class, declared, given)
+        self.__dict__.update(settings.as_dict(without=self._own_names))
+
+        start = start_run(network, settings, seeds, initial_opinions, options)
+        self.run_state, self._engine = start.engine.run, start.engine
+        self._notes, self._measure_names = start.notes, start.measure_names
+        self._arguments: dict[str, Any] = given | start.arguments | dict(zip(SEEDS, seeds, strict=True))
         self._arguments |= {
-            "network": network,
-            "initial_opinions": None if initial_opinions is None else opinions.copy(),
             "interactions_per_step": interactions_per_step,
-            "variations": settings.catalogue,
+            "variations": declared,
             "agent_class": agent_class,
             "agent_reporters": agent_reporters,
         }
-
-        changes = read_changes(later.pop("changes", None), declared)
-        self._arguments |= later | was_given({"changes": changes or None})
-
-        pairs = None
-        if "contacts" in later:
-            pairs = read_contacts(contacts, network, self._notes, _may_gain_ties(settings, changes))
-        kind_of_run, kind_of_engine = (CrowdRun, CrowdEngine) if network.is_crowd else (Run, Engine)
-        self.run_state = kind_of_run(
-            settings, network, opinions, self.opinion_seed, self.interaction_seed, pairs
-        )
-        self.run_state.is_logging = _LOG_MEETINGS.check(later.get("log_meetings", False))
-        self._snapshots = Snapshots(later.get("snapshots"))
-        self._timetable = Timetable()
-        self._engine = kind_of_engine(self.run_state)
+        self._snapshots, self._timetable = Snapshots(options.get("snapshots")), Timetable()
         self.last_interaction: Interaction | Gathering | Interruption | None = None
-        self._measure_names = tuple(settings.catalogue.measures_for(settings, settings.active))
         self.run_state.start_variations(self)
         self._ready = True
-        if changes:
-            self._plan(changes)
-            stages = settings_over_time(settings.as_dict(), changes)  # a change may switch a variation on
-            more = (name for stage in stages for name in declared.measures_for(stage))
-            self._measure_names = tuple(dict.fromkeys([*self._measure_names, *more]))
+        if start.changes:
+            self._plan(start.changes)
         self._adopt(agent_class, agent_reporters)
         self._has_given_opinions = initial_opinions is not None
         if self._has_given_opinions:
@@ -513,23 +476,6 @@ class AdaptiveDWModel(NetworkModel):
         """What was assumed in reading the network and the opinions, such as which column holds them."""
         return tuple(self._notes)
 
-    def _show_parameters(self, settings: Settings, given: dict[str, Any]) -> None:
-        """Make each an attribute, unless a subclass uses its name. Only ``__setattr__`` writes them again."""
-        later = NEW_IN_1_2 & settings.catalogue.our_parameters
-        taken = names_set_at_the_start(self._class) | (names_set_anywhere(self._class) & later)
-        self._own_names = {name for name in taken if name in settings} - FIRST_RELEASE - given.keys()
-        for name in self._own_names:
-            warnings.warn(
-                f"{type(self).__name__} keeps {name} as an attribute of its own, which the model does not "
-                f"read. For the model's {name}, pass {name}= to super().__init__.",
-                NoEffectWarning,
-                stacklevel=3,
-            )
-        values = settings.as_dict()
-        self.__dict__.update(
-            {name: values[name] for name in values.keys() - self._own_names} if taken else values
-        )
-
     def __setattr__(self, name: str, value: Any) -> None:
         if name == "interactions_per_step":
             value = None if value is None else check_count(name, value, 1)
@@ -548,7 +494,7 @@ class AdaptiveDWModel(NetworkModel):
         if name in declared.aliases:
             setattr(self, declared.aliases[name], value)
         elif name == "log_meetings":
-            self.run_state.is_logging = _LOG_MEETINGS.check(value)
+            self.run_state.is_logging = LOG_MEETINGS.check(value)
         elif name == "changes":
             self._plan(value)
             self._make_due_changes()
@@ -713,11 +659,13 @@ class AdaptiveDWModel(NetworkModel):
     def measures(self) -> dict[str, Any]:
         """Every measure, now: the model's own, and those of its variations."""
         check_range(self.run_state)
-        declared, outer, self._reading = self.run_state.settings.catalogue.measures, self._reading, {}
+        self._take_up_stated_parameters()
+        declared = self.run_state.settings.catalogue.measures
+        outer, self._moment = self._moment, Moment(self._engine)
         try:
             return {name: take_measure(declared[name], self) for name in self._measure_names}
         finally:
-            self._reading = outer
+            self._moment = outer
 
     def __getattr__(self, name: str) -> Any:
         """Each measure is also an attribute, and so is each parameter's short name."""
@@ -728,48 +676,34 @@ class AdaptiveDWModel(NetworkModel):
             return take_measure(run.settings.catalogue.measures[name], self)
         return object.__getattribute__(self, name)
 
-    def _once_a_row(self, name: str, work: Callable[[], Result]) -> Result:
-        """The measures of one row share their work."""
-        if self._reading is None:
+    def _now(self) -> Moment:
+        if self._moment is None:
             self._take_up_stated_parameters()
-            return work()
-        if name not in self._reading:
-            self._reading[name] = work()
-        return self._reading[name]
+        return self._moment or Moment(self._engine)
 
     def cluster_labels(self) -> np.ndarray:
         """Each node's cluster, numbered from 0 in the order of the clusters' first nodes."""
-        if ranking := self._ranking():
-            return self._once_a_row("labels", ranking.labels)
-        return self._once_a_row("labels", self._engine.labels)
+        return self._now().labels
 
     def cluster_sizes(self) -> np.ndarray:
         """The number of nodes in each cluster."""
-        return self._once_a_row("sizes", lambda: np.bincount(self.cluster_labels()))
+        now = self._now()
+        if now.sizes is None:
+            now.sizes = np.bincount(self.cluster_labels())
+        return now.sizes
 
     def clusters_are_final(self) -> bool:
         """The measure ``final``. Nothing can be proved of a user's own way of meeting."""
         ours = not self.run_state.settings["opinion_rule"].is_custom and self._meets_as_written()
-        if self._timetable.pending or not (ours and self._engine.only_compromises()):
-            return False
-        if ranking := self._ranking():
-            return ranking.clusters_hold()
-        return clusters_hold(self.edges, self.opinions, self._reaches(), self.cluster_labels())
+        return (
+            ours
+            and not self._timetable.pending
+            and self._engine.only_compromises()
+            and self._now().clusters_hold()
+        )
 
     def tie_statistics(self) -> TieStatistics:
-        if ranking := self._ranking():
-            return self._once_a_row("ties", ranking.tie_statistics)
-        if self._engine.has_hook("distance"):
-            return self._once_a_row("ties", lambda: statistics_of_gaps(self._engine.gaps(), self._reaches()))
-        return self._once_a_row("ties", lambda: tie_statistics(self.edges, self.opinions, self._reaches()))
-
-    def _ranking(self) -> Ranking | None:
-        """A crowd has no ties to go through, and is measured by the order of its opinions."""
-        engine = self._engine
-        return self._once_a_row("ranking", engine.ranking) if isinstance(engine, CrowdEngine) else None
-
-    def _reaches(self) -> np.ndarray:
-        return self._once_a_row("reaches", self._engine.reaches)
+        return self._now().tie_statistics
 
     def end_bounds(self) -> np.ndarray:
         """The confidence bound at each end of each tie, in the shape of ``edges``."""
@@ -777,28 +711,15 @@ class AdaptiveDWModel(NetworkModel):
 
     def degrees(self) -> np.ndarray:
         """Each node's number of ties, whatever their directions."""
-        if self.network.is_crowd:
-            return np.full(len(self.opinions), len(self.opinions) - 1)
-        return np.bincount(self.edges.ravel(), minlength=len(self.opinions))
+        return self._now().degrees()
 
     def receptive_edges(self) -> np.ndarray:
         """For each edge, whether either end is receptive to the other."""
-        gaps: Any = self._engine.gaps()
-        reaches: Any = self._reaches()
-        return np.asarray(is_receptive(gaps, reaches))
+        return self._now().receptive_ties()
 
     def effective_graph(self) -> "nx.Graph":
         """Every node, by label and with its ``opinion``, and the receptive edges with their ``weight``."""
-        import networkx as nx
-
-        labels, kept = self.network.labels, self.receptive_edges()
-        graph = nx.Graph()
-        graph.add_nodes_from(
-            (label, {"opinion": x}) for label, x in zip(labels, self.opinions.tolist(), strict=True)
-        )
-        edges = zip(self.edges[kept].tolist(), self.weights[kept].tolist(), strict=True)
-        graph.add_weighted_edges_from((labels[i], labels[j], weight) for (i, j), weight in edges)
-        return graph
+        return self._now().effective_graph()
 
     # Mesa's space, and what a user's subclasses change.
 
@@ -883,21 +804,10 @@ class AdaptiveDWModel(NetworkModel):
 
 _STANDARD_INTERACT, _STANDARD_OPINION = AdaptiveDWModel.interact, AdaptiveDWModel.opinion_after
 _DEFAULTS = {name: one.default for name, one in inspect.signature(AdaptiveDWModel).parameters.items()}
+_KEYWORDS = ("seed", *_DEFAULTS)
 _PLAIN_ATTRIBUTES = frozenset({"datacollector", "last_interaction", "running", "steps", "time"})
 _LIMITS = ("tolerance", "max_interactions")
 _STATED = {*RuleParameters._fields, *_LIMITS, "rule_parameters"}
-
-
-@cache
-def _keywords(cls: Any) -> tuple[str, ...]:
-    return ("seed", *inspect.signature(cls).parameters)
-
-
-def _may_gain_ties(settings: Settings, changes: Iterable[Any]) -> bool:
-    places = [settings.catalogue.variations.index(type(variation)) for variation in settings.active]
-    hooks = (hook for place in places for hook in hooks_of(settings.catalogue, place))
-    is_planned = any(change.name in ("tie", "rewiring") for change in changes)
-    return is_planned or any(hook.scan.may_use("rewire", "reconnect") for hook in hooks)
 
 
 def _frozen(array: np.ndarray) -> np.ndarray:

@@ -77,8 +77,11 @@ class Settings(Mapping[str, Any]):
         """``"group"`` or ``"round"`` if more than two meet, and otherwise empty."""
         return gathering_among(self.active)
 
-    def as_dict(self) -> dict[str, Any]:
-        return dict(self._values)
+    def as_dict(self, without: Iterable[str] = ()) -> dict[str, Any]:
+        values = dict(self._values)
+        for name in without:
+            del values[name]
+        return values
 
     def __getitem__(self, name: str) -> Any:
         return self._values[name]

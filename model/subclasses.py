@@ -1,12 +1,17 @@
 """A user's subclass may be older than a name of the model, and use that name for something of its own."""
 
 import dis
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterable
 from functools import cache
 from types import FunctionType
 from typing import Any, Generic, TypeVar
 
-__all__ = ["fallback", "names_set_anywhere", "names_set_at_the_start", "stated_by_property"]
+from model.catalogue import NEW_IN_1_2, Catalogue
+from model.errors import NoEffectWarning
+from model.parameters import FIRST_RELEASE
+
+__all__ = ["fallback", "names_set_anywhere", "parameters_kept_by", "stated_by_property"]
 
 Result = TypeVar("Result")
 
@@ -21,8 +26,22 @@ class fallback(Generic[Result]):
         return self if instance is None else self._function(instance)  # type: ignore[return-value]
 
 
+def parameters_kept_by(cls: Any, declared: Catalogue, given: Iterable[str]) -> frozenset[str]:
+    """The parameters' names that a subclass uses for something of its own, each with a warning."""
+    taken = _names_set_at_the_start(cls) | (names_set_anywhere(cls) & NEW_IN_1_2 & declared.our_parameters)
+    kept = taken.intersection(declared.parameters).difference(FIRST_RELEASE, given)
+    for name in kept:
+        warnings.warn(
+            f"{cls.__name__} keeps {name} as an attribute of its own, which the model does not read. "
+            f"For the model's {name}, pass {name}= to super().__init__.",
+            NoEffectWarning,
+            stacklevel=3,
+        )
+    return kept
+
+
 @cache
-def names_set_at_the_start(cls: Any) -> frozenset[str]:
+def _names_set_at_the_start(cls: Any) -> frozenset[str]:
     """Those that the user's classes define in their bodies, or assign in ``__init__``.
 
     Only the code can tell. When ``self.noise = 0.1`` runs, it looks the same in ``__init__``, where it means
