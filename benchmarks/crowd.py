@@ -1,5 +1,6 @@
 """A million agents with no list of ties: meetings of two against a bare loop, and rounds against NumPy."""
 
+import gc
 import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -68,13 +69,16 @@ def rounds(c: float, seed: int) -> tuple[int, float, float]:
     return model.interactions, middle - start, clock() - middle
 
 
-CASES = [(pairs, 0.2), (pairs, 0.3), (rounds, 0.2), (rounds, 0.1)]
+CASES = [(pairs, 0.2), (pairs, 0.3), (rounds, 0.3), (rounds, 0.1)]
 
 
 def measure(case: int) -> list[str]:
     race, c = CASES[case]
-    race(c, REPEATS)  # compiles both sides
-    times, ours, theirs = zip(*(race(c, seed) for seed in range(REPEATS)), strict=True)
+    results = []
+    for seed in range(REPEATS + 1):
+        gc.collect()  # a Mesa model is a reference cycle, and the last one holds large arrays
+        results.append(race(c, seed))
+    times, ours, theirs = zip(*results[1:], strict=True)  # the first race compiled both sides
     ratio = median(one / other for one, other in zip(ours, theirs, strict=True))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     seconds = f"{median(ours):.2f}", f"{median(theirs):.2f}"

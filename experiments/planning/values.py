@@ -30,7 +30,9 @@ _CODE = r".+?\.py(?::\w+)?"
 
 def several(key: str, value: Any) -> list[Any]:
     """One value or a list of them, as a list. A graph or a table can be iterated, but is one value."""
-    single = isinstance(value, str | bytes | Mapping) or hasattr(value, "edges") or hasattr(value, "vs")
+    single = isinstance(value, str | bytes | Mapping) or any(
+        hasattr(value, part) for part in ("node_count", "edges", "vs")
+    )
     if single or not isinstance(value, Iterable) or getattr(value, "ndim", 1) != 1:
         return [value]
     if not (values := list(value)):

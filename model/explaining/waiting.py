@@ -24,6 +24,10 @@ _NONE = np.zeros(0, np.int64)
 def why_it_cannot_wait(model: "AdaptiveDWModel") -> str | None:
     """What keeps waiting from having a meaning in this run, with the remedy."""
     run = model.run_state
+    if run.network.is_crowd:
+        return (
+            f"{run.network.name} is a crowd, which keeps no list of ties to wait for. Use a smaller network"
+        )
     if run.contacts is not None:
         return "its meetings are given, so no tie has to wait to be drawn. Leave out contacts"
     if run.end_time is not None or run.settings["tolerance"] == 0:

@@ -49,7 +49,9 @@ class Network(SimpleGraph):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Network):
             return NotImplemented
-        return self.fingerprint == other.fingerprint and list(self.labels) == list(other.labels)
+        return self.fingerprint == other.fingerprint and (
+            self.labels == other.labels or list(self.labels) == list(other.labels)
+        )
 
     def __hash__(self) -> int:
         return hash(self.fingerprint)

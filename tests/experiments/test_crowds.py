@@ -5,7 +5,16 @@ import json
 import pandas as pd
 import pytest
 
-from adaptive_dw import BASELINE, AdaptiveDWModel, InputError, animate, draw_network, load_results
+from adaptive_dw import (
+    BASELINE,
+    AdaptiveDWModel,
+    InputError,
+    animate,
+    draw_network,
+    load_network,
+    load_results,
+    run_sweep,
+)
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -35,6 +44,11 @@ def test_a_sweep_that_needs_ties_is_refused_before_it_starts(command, tmp_path, 
     status, _, error = command("run", "--network", "complete:1e7", *flags.split(), "--out", tmp_path / "out")
     assert status == 2 and "is a crowd" in error and message in error
     assert not (tmp_path / "out").exists()
+
+
+def test_a_loaded_crowd_is_planned_as_its_name_is():
+    with pytest.raises(InputError, match="weights cannot adapt"):
+        run_sweep(network=load_network("complete:20000"), progress=False)
 
 
 def test_inspect_counts_the_ties_that_are_not_listed(command):

@@ -13,7 +13,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from adaptive_dw import BASELINE, AdaptiveDWModel, AgentValue, InputError, TieValue, Variation, export_state
+from adaptive_dw import (
+    BASELINE,
+    AdaptiveDWModel,
+    AgentValue,
+    InputError,
+    TieValue,
+    Variation,
+    explain,
+    export_state,
+)
 from model import load_network
 from model.networks import describe_network, parse_network_name
 from model.networks.crowd import Crowd
@@ -235,6 +244,19 @@ def test_the_largest_listed_size_has_not_moved():
     assert load_network("complete:10001").is_crowd
 
 
+def test_a_real_crowd_compiled_starts_as_in_python_and_stops_on_time():
+    """With c = 1 there is one cluster, whose width never grows."""
+    stepped, model = (AdaptiveDWModel("complete:10001", 1, rng=0, **BASELINE) for _ in range(2))
+    for _ in range(200):
+        stepped.interact()
+    model.compile()
+    model.advance(200)
+    assert model.opinions.tolist() == stepped.opinions.tolist()
+    model.advance(10**8)
+    stepped.advance(model.interactions - 201)
+    assert np.ptp(model.opinions) < model.tolerance <= np.ptp(stepped.opinions)
+
+
 def test_ten_million_agents_are_described_without_their_ties():
     facts = describe_network(load_network("complete:1e7", largest_component=True))
     assert facts["edges"] == facts["largest_component_edges"] == 49_999_995_000_000
@@ -315,11 +337,11 @@ def test_settings_that_need_ties_are_refused_at_the_start(settings, message):
         ),
         *("model.add_tie(0, 1)", "model.cut_tie(0, 1)", "model.weights = [1]", "model.decay = 0.5"),
         *("model.rewiring = 1", "model.network = 'cycle:100001:2'", "model.network.to_networkx()"),
-        *("model.scheduler.probabilities()", "export_state(model, 'never.csv')"),
+        *("model.scheduler.probabilities()", "export_state(model, 'never.csv')", "explain(model)"),
     ],
 )
 def test_requests_for_ties_are_refused_and_change_nothing(large, request_):
     settings, before = large.settings, large.interactions
     with pytest.raises(InputError, match=r"complete:100001 is .*crowd"):
-        exec(request_, {"model": large, "export_state": export_state})
+        exec(request_, {"model": large, "export_state": export_state, "explain": explain})
     assert large.settings == settings and large.advance(3) == 3 and large.interactions == before + 3
