@@ -34,6 +34,7 @@ from experiments import restore_runs as restore_runs
 from experiments import run_sweep as run_sweep
 from experiments.claims import check_claims as check_claims
 from experiments.figures.animation import animate as animate
+from experiments.figures.explanation import plot_explanation as plot_explanation
 from experiments.figures.network import draw_network as draw_network
 from experiments.figures.sweep import plot_sweep as plot_sweep
 from experiments.figures.trajectory import plot_trajectories as plot_trajectories

@@ -130,6 +130,7 @@ def replay(folder: Path, run_id: str, out: Path | None = None, **code: Any) -> i
 
     result = replay_run(folder.expanduser(), run_id, code, out and out.expanduser())
     print(f"{run_id}: " + ", ".join(f"{name} {value}" for name, value in result.measures.items()))
+    print(result.explanation)
     print("Saved", *result.files, sep="\n  ")
     if result.differences:
         print(f"The replay differs from the stored row: {'; '.join(result.differences)}.", file=sys.stderr)

@@ -186,7 +186,7 @@ def _add_run_flags(run: argparse.ArgumentParser, catalogues: list[Catalogue]) ->
     kept = run.add_argument_group(
         "what is kept", "Adding one of these to a folder reruns the runs that lack it."
     )
-    purpose = "a function of the finished model; its name becomes a column"
+    purpose = "a function of the finished model, whose name becomes a column; or explain"
     kept.add_argument("--measure", "--measures", **_LISTED, metavar="FILE.py:NAME", help=purpose)
     kept.add_argument(
         "--keep",

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
+from experiments.figures.explanation import plot_explanation
 from experiments.figures.style import figure_style, save_figure
 from experiments.figures.trajectory import draw_trajectory
 from experiments.planning.seeds import split_run_id
@@ -19,6 +21,7 @@ from experiments.storage.runs import differences
 from experiments.storage.store import Store
 from experiments.storage.tables import replacing
 from model import AdaptiveDWModel, InputError, export_state
+from model.explaining.explanation import explain
 
 REPLAYS = "replays"
 _SNAPSHOTS = 240
@@ -27,11 +30,12 @@ _MOST_EDGES_IN_GRAPHML = 1_000_000
 
 
 class Replay(NamedTuple):
-    """The rerun's final measures, the files written, and any differences from the stored row."""
+    """The rerun's final measures, the files written, any differences from the stored row, and its story."""
 
     measures: dict[str, Any]
     files: list[Path]
     differences: list[str]
+    explanation: str = ""
 
 
 def replay_run(folder: Path, run_id: str, rules: Mapping[str, Any], out: Path | None = None) -> Replay:
@@ -50,8 +54,22 @@ def replay_run(folder: Path, run_id: str, rules: Mapping[str, Any], out: Path | 
     with replacing(files[-1]) as stream:
         history.to_csv(stream, index=False)
     files += _save_last_state(model, out)
+    explanation = _explained(model, out, files)
     shown = ("status", "interactions", "major_clusters", "minor_clusters", "entropy")
-    return Replay({name: final[name] for name in shown}, files, differences(final, row))
+    return Replay({name: final[name] for name in shown}, files, differences(final, row), explanation)
+
+
+def _explained(model: AdaptiveDWModel, out: Path, files: list[Path]) -> str:
+    """Say where the time went, or why that cannot be said. What is saved is added to ``files``."""
+    try:
+        explanation = explain(model)
+    except InputError as error:
+        return str(error)
+    with figure_style():
+        figure = Figure(figsize=(7, 4), layout="constrained")
+        plot_explanation(explanation, figure.subplots())
+        files += save_figure(figure, out / "explanation")
+    return str(explanation)
 
 
 def _save_last_state(model: AdaptiveDWModel, out: Path) -> list[Path]:

@@ -18,6 +18,7 @@ MEETINGS, SNAPSHOTS, WEIGHTS_OF = "all meetings", "all snapshots", "weights of "
 PART_NAMES = {"meetings": MEETINGS, "snapshots": SNAPSHOTS}
 BURN_IN, AVERAGE = "burn_in", "_average"
 NEEDS_DURATION = "burn_in averages measures up to the end of a run, so it needs a duration."
+EXPLAINING = ("waiting_share", "disagreement_share")
 BINS = 50
 STEPS = 100
 """A run with a duration is recorded at this many even steps, and averaged over as many."""
@@ -107,6 +108,23 @@ def _burn_in(value: Any) -> float | None:
         ) from None
 
 
+def explaining_measure(name: str) -> Any:
+    """One of ``EXPLAINING``. It is not among the model's own measures, since it may take a replay."""
+    from model.explaining import explanation
+
+    return getattr(explanation, name)
+
+
+def _spelt_out(name: Any, spec: Any) -> list[tuple[Any, Any]]:
+    """``explain``, as a word or as the function, stands for all of its measures."""
+    word = spec.strip() if isinstance(spec, str) else None
+    if word == "explain" or getattr(spec, "__module__", None) == "model.explaining.explanation":
+        word = word or spec.__name__
+    if word == "explain" and name is None:
+        return [(None, explaining_measure(one)) for one in EXPLAINING]
+    return [(name, explaining_measure(word) if word in EXPLAINING else spec)]
+
+
 def _measures(given: Any) -> dict[str, Any]:
     if isinstance(given, Mapping):
         named: list[tuple[Any, Any]] = list(given.items())
@@ -116,7 +134,7 @@ def _measures(given: Any) -> dict[str, Any]:
         )
         named = [(None, spec) for specs in listed for spec in specs]
     measures: dict[str, Any] = {}
-    for name, spec in named:
+    for name, spec in (one for pair in named for one in _spelt_out(*pair)):
         from model.user_code.loading import load_code
 
         code = load_code(spec, "measure")

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from experiments.planning.extras import EXPLAINING, explaining_measure
 from experiments.planning.inputs import MEASURE, Inputs, NetworkInput, input_key, is_untyped_record
 from experiments.planning.networks import guess_effort, send_network
 from experiments.planning.plan import Cell
@@ -43,6 +44,10 @@ class Recall:
 
     def measure(self, name: str) -> UserCode:
         record = self._records[input_key(MEASURE, name)]
+        if record["name"] in EXPLAINING and not record["file"]:
+            ours = load_code(explaining_measure(record["name"]), MEASURE)
+            if ours.identity == record["identity"]:
+                return ours
         code = load_code(self._find(record), MEASURE)
         if code.identity != record["identity"] and not is_untyped_record(record, code):
             raise InputError(

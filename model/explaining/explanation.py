@@ -34,12 +34,11 @@ _BRIDGE_COLUMNS = {
 def explain(model: AdaptiveDWModel, looks: int = 500) -> "Explanation":
     """Replay the run so far, or the whole run of a model that has not begun, and say where its time went.
 
-    Whether it is waiting is judged at ``looks`` evenly spaced times, so that is exact only in a run that is
-    no longer. The model stays as it is. A run that cannot be replayed or cannot wait raises ``InputError``.
+    Whether it is waiting is judged at ``looks`` evenly spaced times, or at every interaction of a shorter
+    run. The model stays as it is. A run that cannot be replayed, or cannot wait, raises ``InputError``.
 
-    >>> explain(AdaptiveDWModel("complete:2", initial_opinions=[0.4, 0.5], compromise=0.5, rng=1))
-    The run converged after 1 interaction. Of that time, 0% went on disagreements, 0% on waiting at
-    dormant ties, and 100% on compromises that moved it on.
+    >>> explain(AdaptiveDWModel("complete:2", initial_opinions=[0.4, 0.5], rng=1)).progress_share
+    1.0
     """
     if not isinstance(model, AdaptiveDWModel):
         raise InputError(f"explain takes an AdaptiveDWModel, not a {type(model).__name__}.")
@@ -134,15 +133,16 @@ class Explanation:
                 f"{_percent(self.progress_share)} on compromises that moved it on."
             )
         if self.waits:
-            sentences += _story_of(self._bridges[0])
+            sentences += _story_of(self._bridges[0], has_ended=self.status != "running")
         if others := max(len(self.waits) - 1, 0):
             sentences.append(f"The run also waited for {others:,} other tie{'s' * (others > 1)}.")
         return " ".join(sentences)
 
 
-def _story_of(bridge: dict[str, Any]) -> list[str]:
+def _story_of(bridge: dict[str, Any], has_ended: bool) -> list[str]:
     faded = "had become light" if bridge["faded"] is None else f"faded at t = {bridge['faded']:,}"
-    woke = "has not woken yet" if bridge["woke"] is None else f"woke at t = {bridge['woke']:,}"
+    still_asleep = "did not wake before the end" if has_ended else "has not woken yet"
+    woke = still_asleep if bridge["woke"] is None else f"woke at t = {bridge['woke']:,}"
     return [
         f"The tie between {bridge['first']} and {bridge['second']} held it up longest, for "
         f"{_percent(bridge['share'])} of the time.",

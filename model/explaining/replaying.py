@@ -61,6 +61,8 @@ class Replay:
             _refuse_as_edited()
 
     def _awaited_by(self, copy: AdaptiveDWModel) -> dict[Pair, Awaited]:
+        if copy.network.is_crowd:  # it has no weights that could fade
+            return {}
         starts = self._starting_weights
         if starts is not None and not np.array_equal(copy.edges, self._start.edges):
             raise InputError(
@@ -70,10 +72,11 @@ class Replay:
         starts = np.broadcast_to(
             copy.run_state.settings["initial_weight"] if starts is None else starts, len(copy.edges)
         )
-        rows = awaited_ties(copy, starts)
-        if not len(rows):
+        weights = copy.weights
+        if not (has_faded := weights < starts).any():
             return {}
-        ties = zip(copy.edges[rows].tolist(), copy.weights[rows].tolist(), starts[rows].tolist(), strict=True)
+        rows = awaited_ties(copy, has_faded, copy.receptive_edges())
+        ties = zip(copy.edges[rows].tolist(), weights[rows].tolist(), starts[rows].tolist(), strict=True)
         return {(i, j): Awaited(weight, start) for (i, j), weight, start in ties}
 
     def meetings_over(self, pairs: Collection[Pair]) -> dict[Pair, np.ndarray]:
@@ -114,8 +117,8 @@ def _restarted(model: AdaptiveDWModel) -> AdaptiveDWModel:
 
 def _are_alike(one: AdaptiveDWModel, other: AdaptiveDWModel) -> bool:
     def state(model: AdaptiveDWModel) -> tuple:
-        settings = model.run_state.settings
-        return model.opinions, model.weights, model.edges, model.compromises, settings["tolerance"]
+        ties = () if model.network.is_crowd else (model.weights, model.edges)
+        return model.opinions, *ties, model.compromises, model.run_state.settings["tolerance"]
 
     return all(map(np.array_equal, state(one), state(other)))
 

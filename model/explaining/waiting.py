@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 __all__ = ["awaited_ties", "starts_unequal", "why_it_cannot_wait"]
 
 _NONE = np.zeros(0, np.int64)
+_TIES_IN_A_GLANCE = 1000
 
 
 def why_it_cannot_wait(model: "AdaptiveDWModel") -> str | None:
@@ -32,7 +33,8 @@ def why_it_cannot_wait(model: "AdaptiveDWModel") -> str | None:
         return "its meetings are given, so no tie has to wait to be drawn. Leave out contacts"
     if run.end_time is not None or run.settings["tolerance"] == 0:
         return "it never stops for having converged. Give it a tolerance above 0, and no duration"
-    if run.settings["selection"] != "edge" or type(run.scheduler) is not EdgeScheduler:
+    is_by_weight = type(run.scheduler) is EdgeScheduler or run.network.is_crowd
+    if run.settings["selection"] != "edge" or not is_by_weight:
         return "its ties are not drawn by their weights alone. Use selection 'edge'"
     if not run.scheduler.is_standard():
         return "it has a scheduler of its own. Use the model's"
@@ -47,19 +49,20 @@ def starts_unequal(model: "AdaptiveDWModel") -> bool:
     return any("starting_weights" in variation.model_methods() for variation in active)
 
 
-def awaited_ties(model: "AdaptiveDWModel", starting_weights: np.ndarray | float) -> np.ndarray:
-    """The rows of the dormant ties that the run is waiting for. There are none unless it is waiting."""
-    has_faded = model.weights < starting_weights
-    if not has_faded.any():
-        return _NONE
-    receptive = model.receptive_edges()
-    dormant = np.flatnonzero(receptive & has_faded)
-    if not len(dormant):
+def awaited_ties(model: "AdaptiveDWModel", has_faded: np.ndarray, receptive: np.ndarray) -> np.ndarray:
+    """The rows of the dormant ties that the run is waiting for. There are none unless it is waiting.
+
+    ``has_faded`` and ``receptive`` say of each tie whether it is lighter than it started, and within reach.
+    """
+    opinions, tolerance = model.opinions, model.run_state.settings["tolerance"]
+    dormant, awake = np.flatnonzero(receptive & has_faded), np.flatnonzero(receptive & ~has_faded)
+    # While opinions are on the move, a few ties are enough to show that the run is not waiting.
+    some = opinions[model.edges[awake[:: 1 + len(awake) // _TIES_IN_A_GLANCE]]]
+    if not len(dormant) or (np.abs(some[:, 0] - some[:, 1]) >= tolerance).any():
         return _NONE
 
     # The groups are the clusters that there would be without the dormant ties.
-    opinions, tolerance = model.opinions, model.run_state.settings["tolerance"]
-    groups, lowest, highest = _components(model.edges[receptive & ~has_faded], opinions, opinions)
+    groups, lowest, highest = _components(model.edges.take(awake, axis=0), opinions, opinions)
     if (highest - lowest).max() >= tolerance:
         return _NONE
     ends = groups[model.edges[dormant]]
