@@ -64,6 +64,14 @@ def _winner(runs: Sequence[Run], _: Sweep | None) -> Result:
     return {"shown": shown, "words": f"Here {('adaptive ties', 'the baseline', 'neither side')[shown]} won."}
 
 
+def _winner_and_wait(runs: Sequence[Run], sweep: Sweep | None) -> Result:
+    if (result := _winner(runs, sweep)) is None:
+        return None
+    tenths = round(10 * runs[0].time_spent_waiting)
+    share = {0: "little or none", 10: "nearly all"}.get(tenths, f"about {10 * tenths}%")
+    return result | {"words": f"{result['words']} The adaptive side spent {share} of its time waiting."}
+
+
 def _count(_: Sequence[Run], sweep: Sweep | None) -> Result:
     clusters = _by_bound(sweep, "major_clusters")
     if not {0.05, 0.2} <= clusters.keys():
@@ -157,12 +165,12 @@ LESSONS = (
         question="Which side settles in fewer interactions this time?",
         choices=("Adaptive ties", "The baseline", "It is a toss-up"),
         answer=1,
-        explanation="The baseline wins in over 8 runs of 10. In a sparse network a few ties may be the only "
-        "bridge between two groups. If they were weakened early on, they are seldom drawn once the groups "
-        "come within reach, and the whole run waits. This needs harsh decay: set δ to 0.9, and adaptive "
-        "ties nearly always win.",
+        explanation="The baseline wins in over 8 runs of 10. A tie fades while its agents disagree. If they "
+        "later drift within reach, it is dormant: they would listen, but hardly ever meet. In a sparse "
+        "network such a tie may be somebody's only way into a group, and then the whole run waits for it. "
+        "This needs harsh decay: set δ to 0.9, and adaptive ties nearly always win.",
         settings={"network": "er:200:0.04", **_RACE},
-        judge=_winner,
+        judge=_winner_and_wait,
         speed=50_000,
         controls=("decay",),
     ),

@@ -1,11 +1,11 @@
-"""Three puzzles. Each has one seed, so that a solution can be shared as a link and tested."""
+"""Four puzzles. Each has one seed, so that a solution can be shared as a link and tested."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 from dashboard.lessons.card import Lesson, standing_moves
-from dashboard.runs.run import Run
+from dashboard.runs.run import Run, awaited_by
 from dashboard.runs.sweep import Sweep
 from dashboard.words.endings import count, largest_agreement
 from model import AdaptiveDWModel
@@ -45,6 +45,30 @@ def _split(model: AdaptiveDWModel, _: int) -> tuple[bool, str]:
         False,
         f"{first} of 24 still ended in one cluster. Which tie between the groups joins agents closer than c?",
     )
+
+
+_PATIENCE = 30_000
+"""The interactions that a new tie may take to end the wait. One that works needs about half as many."""
+
+
+def _wait_ended(runs: Sequence[Run], _: Sweep | None) -> dict[str, Any]:
+    (run,) = runs
+    model, moves = run.model, standing_moves(run.changes)
+    if not moves and model.running:
+        is_waiting = len(awaited_by(model, model.weights, model.receptive_edges())) > 0
+        words = "Now it is waiting. Pause, and draw your tie." if is_waiting else "It is not waiting yet."
+        return {"over": False, "words": words}
+    if not moves:
+        words = f"Left alone, it took {count(model.interactions, 'interaction')}. Start afresh, and step in."
+        return {"over": True, "solved": False, "words": words}
+    since = model.interactions - moves[0].time
+    if model.running and since <= _PATIENCE:
+        return {"over": False, "words": "Your tie is in place. Play on."}
+    crosses = min(moves[0].agents) < 12 <= max(moves[0].agents)
+    if crosses and model.status == "converged" and since <= _PATIENCE and len(model.cluster_sizes()) == 1:
+        return {"over": True, "solved": True, "words": f"All agreed {since:,} interactions after your move."}
+    why = "Could its agents hear each other when they first met?" if crosses else "Who still has to meet?"
+    return {"over": True, "solved": False, "words": f"Your tie did not end the wait. {why}"}
 
 
 _puzzle = partial(Lesson, kind="puzzle", speed=2000, show={"pull": False, "outlines": True})
@@ -94,5 +118,22 @@ PUZZLES = (
         judge=partial(_judge, _split, "changed opinion"),
         explanation="Five ties cross between the groups, but at first only one joins agents who are closer "
         "than c. The whole consensus hangs on those two: changing anybody else makes no difference.",
+    ),
+    _puzzle(
+        "wait",
+        "End the wait",
+        "One tie joins two villages, and its agents begin with a quarrel. Press Play until the run is "
+        "waiting, and that tie lights up. Then drag from one agent to another to draw a tie, or to remove "
+        "yours.",
+        {"network": "sbm:24:0.35:0.007", "opinions": "communities:0.15", "seed": 346}
+        | {"confidence_bound": 0.55, "compromise": 0.15, "decay": 0.001},
+        question="With one new tie, get everyone to agree within 30,000 interactions of your move.",
+        tools=("tie",),
+        moves=("tie",),
+        budget=1,
+        judge=_wait_ended,
+        explanation="The villages were ready to agree, but their only tie had faded in the quarrel, and a "
+        "tie recovers only when its agents meet. Yours starts fresh, so it is soon used. In a dense network "
+        "there is nearly always such a second way round, and the run seldom has to wait.",
     ),
 )

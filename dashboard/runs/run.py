@@ -12,6 +12,7 @@ from dashboard.plans.edits import Change, labelled
 from dashboard.runs.budget import Pacer, expired
 from dashboard.words.steps import explain
 from model import AdaptiveDWModel
+from model.explaining.waiting import awaited_ties, starts_unequal, why_it_cannot_wait
 from model.measures import count_major, entropy_of
 
 HISTORY_GROWTH = 0.05
@@ -22,6 +23,8 @@ SNAPSHOT_SECONDS = 1.0
 """Going back replays the run, from a copy of the model if getting there took longer than this."""
 SNAPSHOT_TIES = 100_000
 """A run keeps at most four copies, and at most this many ties in them all."""
+WATCHED_TIES = 2_000
+"""With more ties than this, which no lesson has, the rows do not note whether the run is waiting."""
 
 
 class Run:
@@ -35,6 +38,7 @@ class Run:
         self.changes = tuple(changes)
         self.rows: list[dict[str, Any]] = []
         self.trajectories: list[np.ndarray] = []
+        self._was_waiting: list[bool] = []
         self.rows_kept: list[int] = []
         """How many rows outlived each change of plan."""
         self.got_at: dict[int, int] = {}
@@ -71,6 +75,13 @@ class Run:
     def next_stop(self) -> int:
         """The time of the next row, change or look at the clock, whichever comes first."""
         return int(min(self._next_row, self.model.interactions + self._pacer.size, self.next_change))
+
+    @property
+    def time_spent_waiting(self) -> float:
+        """Roughly what share of the time so far the run was waiting, judged at its rows."""
+        now = self.model.interactions
+        times = np.minimum([*(row["interactions"] for row in self.rows), now], now)
+        return float(np.diff(times) @ self._was_waiting) / max(now, 1)
 
     def history(self) -> list[dict[str, Any]]:
         """Every measure at each recorded time, ending with the present."""
@@ -143,7 +154,7 @@ class Run:
 
     def _forget_from(self, time: int) -> None:
         kept = sum(row["interactions"] < time for row in self.rows)
-        del self.rows[kept:], self.trajectories[kept:]
+        del self.rows[kept:], self.trajectories[kept:], self._was_waiting[kept:]
         self._snapshots = [(made, model) for made, model in self._snapshots if model.interactions < time]
         self.furthest, self._ended_at = min(self.furthest, time), math.inf
 
@@ -175,6 +186,18 @@ class Run:
             is_brief = 0 < now < BRIEF_UNTIL
             self.rows.append(charted(model, model.cluster_labels()) if is_brief else model.measures())
             self.trajectories.append(np.rint(model.opinions * 65535).astype("<u2"))
+            is_watched = len(model.edges) <= WATCHED_TIES and not self.baseline
+            self._was_waiting.append(
+                is_watched and len(awaited_by(model, model.weights, model.receptive_edges())) > 0
+            )
+
+
+def awaited_by(model: AdaptiveDWModel, weights: np.ndarray, receptive: np.ndarray) -> np.ndarray:
+    """The rows of the dormant ties that the run is waiting for, given its weights and its receptive ties."""
+    has_faded = weights < model.run_state.settings["initial_weight"]
+    if not has_faded.any() or starts_unequal(model) or why_it_cannot_wait(model):
+        return np.zeros(0, np.int64)
+    return awaited_ties(model, has_faded, receptive)
 
 
 def charted(model: AdaptiveDWModel, labels: np.ndarray) -> dict[str, Any]:

@@ -19,7 +19,7 @@ const PLASMA = [
 // Each theme leaves out the end that would vanish into its background.
 const SPAN = { light: [0.03, 0.88], dark: [0.2, 1] };
 const SHADES = 64;
-const INKS = ["ink", "muted", "grid", "card", "background", "accent", "second", "tie"];
+const INKS = ["ink", "muted", "grid", "card", "background", "accent", "second", "tie", "lit"];
 
 function plasma(position) {
   const scaled = position * (PLASMA.length - 1);

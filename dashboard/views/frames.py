@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 from dashboard.plans.limits import MAX_DRAWN_EDGES
-from dashboard.runs.run import Run, charted
+from dashboard.runs.run import Run, awaited_by, charted
 from dashboard.views.controls import network_title
 from dashboard.words.endings import progress, verdict
+from dashboard.words.waits import waiting
 from model import AdaptiveDWModel
 from model.networks import Network
 
 WEIGHT_BINS = 20
+MOST_LIT = 200
 _RINGS = ("cycle", "small-world", "complete")
 
 
@@ -72,13 +74,19 @@ class Scene:
         counted = weights if model.activities is None else model.activities
         bins = np.minimum((counted * WEIGHT_BINS).astype(np.intp), WEIGHT_BINS - 1)
         measures, drawn = charted(model, labels), self._drawn_in(model.network)
-        now, cuts = progress(model, labels, receptive)
+        awaited, ending = awaited_by(model, weights, receptive), verdict(model)
+        if len(awaited):
+            now, cuts = waiting(model, weights, awaited, self.labels), list[float]()
+            ending = ending and f"{ending} {now}"
+        else:
+            now, cuts = progress(model, labels, receptive)
         return {
             **measures,
             "entropy": round(measures["entropy"], 3),
             "now": now,
             "cuts": cuts,
-            "verdict": verdict(model),
+            "awaited": model.edges[awaited[:MOST_LIT]].tolist(),
+            "verdict": ending,
             "explanation": run.explanation,
             "weight_counts": np.bincount(bins, minlength=WEIGHT_BINS).tolist(),
             "opinions": reply.attach(model.opinions, "f4"),

@@ -33,6 +33,8 @@ TERMS = {
     "more. It is −Σ p ln p over the clusters' shares p.",
     "baseline": "the classic Deffuant–Weisbuch model, in which every tie keeps its weight.",
     "adaptive ties": "ties that learn: agreeing makes two agents meet more often, and disagreeing less.",
+    "dormant": "a tie that faded while its two agents disagreed. They are now closer than c, but it is "
+    "lighter than it started, so they seldom meet.",
     "zealot": "an agent that never changes its mind, though others may move towards it. It is drawn as a "
     "square.",
     "seed": "the number that all of a run's chance comes from. The same seed gives the same run.",

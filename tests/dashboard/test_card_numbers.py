@@ -104,6 +104,7 @@ CLAIMS = {
         "Five ties cross": lambda s: ((s.ties[:, 0] < 12) & (s.ties[:, 1] >= 12)).sum() == 5,
         "two camps of at least eight": lambda s: split_at(s, 8) and not split_at(s, 7),
     },
+    "wait": {"One tie joins two villages": lambda s: ((s.ties[:, 0] < 12) & (s.ties[:, 1] >= 12)).sum() == 1},
 }
 # These are about many runs. test_lessons.py checks them, with the measures that the charts show.
 OVER_MANY_RUNS = {
@@ -118,6 +119,7 @@ OVER_MANY_RUNS = {
     "dense": ("over 8 runs of 10",),
     "sparse": ("over 8 runs of 10", "δ to 0.9"),
     "entropy": ("more than 1%", "c = 0.05 to 0.2", "At c = 0.05"),
+    "wait": ("within 30,000 interactions",),  # in test_waiting.py
 }
 
 

@@ -16,7 +16,7 @@ from tests.dashboard.asking import answer as reply_to
 from tests.dashboard.asking import ask, edit, finish, link_of, opened, play_to, refusal
 
 ONE_INTERACTION, CONSENSUS, TIES, DENSE, SPARSE, ENTROPY = LESSONS
-BRIDGE, ROOM, SPLIT = PUZZLES
+BRIDGE, ROOM, SPLIT, _ = PUZZLES
 
 
 def finished(lesson, seeds, *, baseline=False, **changes):

@@ -5,7 +5,7 @@ import { Camera } from "./camera.js";
 import { Springs, stillLayout } from "./layout.js";
 import { drawAgent, drawLabel, drawLine, drawMedia, drawRuler, labelWidth } from "./marks.js";
 import { drawOutlines } from "./outlines.js";
-import { drawArrows, drawBridges, drawTies } from "./ties.js";
+import { drawArrows, drawAwaited, drawBridges, drawTies } from "./ties.js";
 
 const LABELLED = 40; // networks up to this size show every name
 const PULL = 2.5; // the heaviest tie, against a tie of the still layout
@@ -162,6 +162,7 @@ export class NetworkView {
     const outlined = options.outlines && !this.isPair;
     if (outlined) drawBridges(context, this, run);
     const writeSizes = outlined ? drawOutlines(context, this, run) : null;
+    drawAwaited(context, this, run);
     if (meeting.length === 2 && !this.isPair) this.drawMeeting(context, meeting);
     if (hand?.to) drawLine(context, this.at(hand.agent), hand.to, theme.accent, 3);
     this.drawAgents(context, shown, meeting, hand);

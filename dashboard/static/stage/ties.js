@@ -27,6 +27,20 @@ export function drawBridges(context, view, { drawn, receptive, opinions, cuts })
   }
 }
 
+/** The dormant ties that the run is waiting for, each with a glow that takes in its two agents. */
+export function drawAwaited(context, view, { awaited }) {
+  const { theme, radius } = view;
+  context.save();
+  context.lineCap = "round";
+  for (const [a, b] of awaited) {
+    context.globalAlpha = 0.3;
+    drawLine(context, view.at(a), view.at(b), theme.lit, 2 * radius + 9);
+    context.globalAlpha = 1;
+    drawLine(context, view.at(a), view.at(b), theme.lit, 3);
+  }
+  context.restore();
+}
+
 /** On a one-way tie, an arrow points from the follower to the agent that it follows. */
 export function drawArrows(context, view, { drawn, follows }) {
   if (follows.length > FEW.fine * view.camera.zoom) return; // they would only be a blur
