@@ -11,6 +11,7 @@ __all__ = ["check_range", "warn_if_rounding_decides"]
 
 _ROUNDING = 1e-12
 _MOST_TIES_TO_LOOK_AT = 2_000_000
+_MOST_LEVELS = 10_000  # more are no scale, and among a million some two are c apart by chance
 
 
 def check_range(run: Run) -> None:
@@ -30,10 +31,13 @@ def warn_if_rounding_decides(run: Run) -> None:
     """Answers on a scale can lie exactly c apart. Then their last bits say who listens."""
     bounds = np.unique(run.tables.column("confidence_bound")) if run.traits_differ and run.tables else None
     levels = np.unique(run.opinions)
+    if len(levels) > _MOST_LEVELS:
+        return
+    looks_at_ties = run.network.edge_count <= _MOST_TIES_TO_LOOK_AT and not run.network.is_crowd
     for bound in [run.settings["confidence_bound"]] if bounds is None else bounds[:20].tolist():
         above = levels[np.minimum(levels.searchsorted(levels + (bound - _ROUNDING)), len(levels) - 1)]
         pairs = np.column_stack([levels, above])
-        if _in_doubt(pairs, bound).any() and run.network.edge_count <= _MOST_TIES_TO_LOOK_AT:
+        if _in_doubt(pairs, bound).any() and looks_at_ties:
             pairs = np.sort(run.opinions[run.edges])
         for low, high in pairs[_in_doubt(pairs, bound)][:1]:
             higher = f", or {min(bound * 1.01, 1):.4g} so that they do" * (bound < 1)

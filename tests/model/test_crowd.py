@@ -215,6 +215,7 @@ NUMBERS = st.integers(0, 10).map(lambda tenths: tenths / 10) | st.floats(0, 1)
 BOUNDS = st.sampled_from([0.0, 0.1, 0.2, 0.3]) | st.floats(0, 0.3)
 
 
+@pytest.mark.filterwarnings("ignore::model.errors.RoundingWarning")
 @given(st.lists(st.tuples(NUMBERS, BOUNDS), min_size=2, max_size=12), st.booleans(), BOUNDS)
 def test_clusters_and_measures_are_those_of_the_listed_graph(agents, are_equal, tolerance):
     opinions, bounds = zip(*agents, strict=True)
@@ -261,6 +262,14 @@ def test_ten_million_agents_are_described_without_their_ties():
     facts = describe_network(load_network("complete:1e7", largest_component=True))
     assert facts["edges"] == facts["largest_component_edges"] == 49_999_995_000_000
     assert (facts["nodes"], facts["density"], facts["components"]) == (10**7, 1, 1)
+
+
+@pytest.mark.filterwarnings("error")
+def test_many_different_opinions_are_not_taken_for_a_scale():
+    opinions = np.append(np.random.default_rng(0).random(10_000), [0.1, 0.3])
+    AdaptiveDWModel("complete:10002", initial_opinions=opinions, duration=1, **BASELINE)
+    with pytest.warns(UserWarning, match="rounding decides"):
+        AdaptiveDWModel("complete:10002", initial_opinions=opinions.round(1), duration=1, **BASELINE)
 
 
 @pytest.fixture(scope="module")
