@@ -1,22 +1,25 @@
-"""This version beside the first release, which comes from git: the same runs, and their processor time."""
+"""This version beside the releases, which come from git: the same runs, and their processor time."""
 
 import csv
 import io
 import json
+import math
 import os
 import resource
 import subprocess
 import sys
 import tarfile
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from benchmarks.variations import INTERACTIONS, NETWORKS, RESTLESS, SETTLING
 from benchmarks.yardsticks import ROOT, print_row
 
-RELEASE = "4ce12c6"
+FIRST, SECOND = "4ce12c6", "4fd38fe"
 SAMPLE, SEED = 6000, 0
 
 EASY = {"confidence_bound": 0.5}
@@ -34,15 +37,25 @@ WHOLE_RUNS: list[tuple[str, str, dict[str, Any], int]] = [
     ("smith", "hard", HARD, 2),
 ]
 
-# It answers each line of its input with one run, and uses only what both versions have.
+# It answers each line of its input with one run, and uses only what all the versions have.
 RUNNER = """
-import functools, gc, hashlib, json, sys, time
+import functools, gc, hashlib, json, os, sys, time
+os.environ["ADAPTIVE_DW_COMPILE"] = "always"
+import networkx as nx
 from model import AdaptiveDWModel, load_network
-AdaptiveDWModel().run_model()
-load = functools.cache(lambda name: load_network(name, seed=0))
+
+@functools.cache
+def load(name, directed):
+    network = load_network(name, seed=0)
+    if not directed:
+        return network
+    graph = nx.empty_graph(network.node_count, nx.DiGraph)
+    graph.add_edges_from(edge[:: (-1) ** row] for row, edge in enumerate(network.edges.tolist()))
+    return load_network(graph, directed=True)
+
 for line in sys.stdin:
     name, settings = json.loads(line)
-    network = load(name)
+    network = load(name, "directed" in settings)
     gc.collect(1)
     start = time.thread_time()
     model = AdaptiveDWModel(network, **settings, interactions_per_step=None)
@@ -59,22 +72,47 @@ def within(tree: Path) -> dict[str, Any]:
     return {"cwd": tree, "env": os.environ | {"PYTHONPATH": str(tree)}}
 
 
-def whole_runs(trees: tuple[Path, Path]) -> None:
-    print_row(["Network", "Regime", f"{RELEASE}, ms a run", "Now, ms a run", "Speed-up"], header=True)
+@contextmanager
+def runners_in(trees: list[Path]) -> Iterator[list[Any]]:
+    command, pipes = [sys.executable, "-c", RUNNER], {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with ExitStack() as stack:
-        command, pipes = [sys.executable, "-c", RUNNER], {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        runners = [
+        yield [
             stack.enter_context(subprocess.Popen(command, text=True, **pipes, **within(tree)))
             for tree in trees
         ]
+
+
+def in_turn(runners: list[Any], network: str, settings: dict[str, Any], runs: int) -> list[float]:
+    """Each version's mean seconds for the same runs, which must end alike. A first run loads the code."""
+    seconds = [0.0] * len(runners)
+    for seed in (runs, *range(runs)):
+        answers = [ask(runner, network, settings | {"rng": seed}) for runner in runners]
+        if any(answer[1:] != answers[0][1:] for answer in answers):
+            sys.exit(f"The run on {network} with {settings} and rng={seed} differs between the versions.")
+        if seed < runs:
+            seconds = [total + answer[0] / runs for total, answer in zip(seconds, answers, strict=True)]
+    return seconds
+
+
+def whole_runs(trees: list[Path]) -> None:
+    print_row(["Network", "Regime", "Now, ms a run", f"Against {FIRST}", f"Against {SECOND}"], header=True)
+    with runners_in(trees) as runners:
         for network, regime, settings, runs in WHOLE_RUNS:
-            then = now = 0.0
-            for seed in range(runs):
-                old, new = (ask(runner, network, settings | {"rng": seed}) for runner in runners)
-                if old[1:] != new[1:]:
-                    sys.exit(f"The run on {network} ({regime}, rng={seed}) differs from {RELEASE}'s.")
-                then, now = then + old[0] / runs, now + new[0] / runs
-            print_row([network, regime, f"{then * 1e3:.2f}", f"{now * 1e3:.2f}", f"{then / now:.2f}×"])
+            first, second, now = in_turn(runners, network, settings, runs)
+            print_row([network, regime, f"{now * 1e3:.2f}", f"{first / now:.2f}×", f"{second / now:.2f}×"])
+
+
+def variations(trees: list[Path]) -> None:
+    """Each alone, for a fixed number of interactions. The first release had few of them."""
+    print_row(["Variation", *(f"{name}, against {SECOND}" for name in NETWORKS)], header=True)
+    ours: list[float] = []
+    with runners_in(trees) as runners:
+        for name, settings in (SETTLING | RESTLESS).items():
+            times = [in_turn(runners, each, settings | {"duration": INTERACTIONS}, 5) for each in NETWORKS]
+            print_row([name, *(f"{then / now:.2f}×" for then, now in times)])
+            if not name.startswith(("A user's", "The paper's")):
+                ours += [math.log(then / now) for then, now in times]
+    print_row(["Geometric mean of the built-in ones", f"{math.exp(sum(ours) / len(ours)):.2f}×"])
 
 
 def ask(runner: Any, *case: Any) -> list[Any]:
@@ -105,23 +143,30 @@ def paper_sample(trees: tuple[Path, Path]) -> None:
         start_up = [seconds for seconds, _ in pool.map(sweep, trees, (1, 1), (SEED, SEED))]
         (then, old), (now, new) = pool.map(sweep, trees, (SAMPLE, SAMPLE), (SEED, SEED))
     if old.keys() != new.keys() or not all(row.items() <= new[run].items() for run, row in old.items()):
-        sys.exit(f"The rows of the sample differ from {RELEASE}'s.")
+        sys.exit(f"The rows of the sample differ from {FIRST}'s.")
     title = f"{SAMPLE:,} runs of the paper's table, with identical rows"
-    print_row([title, f"{RELEASE}, s", "Now, s", "Speed-up"], header=True)
+    print_row([title, f"{FIRST}, s", "Now, s", "Speed-up"], header=True)
     for name, one, other in (("All", then, now), ("Less start-up", then - start_up[0], now - start_up[1])):
         print_row([name, f"{one:.1f}", f"{other:.1f}", f"{one / other:.2f}×"])
 
 
-def main() -> None:
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=False)
+def unpack(commit: str, folder: Path) -> Path:
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=False)
     if archive.returncode:
-        sys.exit(f"This benchmark needs a git clone that has commit {RELEASE}.")
+        sys.exit(f"This benchmark needs a git clone that has commit {commit}.")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder / commit, filter="data")
+    return folder / commit
+
+
+def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(folder, filter="data")
-        whole_runs((Path(folder), ROOT))  # first, as it leaves both versions compiled
+        first, second = (unpack(commit, Path(folder)) for commit in (FIRST, SECOND))
+        whole_runs([first, second, ROOT])  # first, as it leaves the versions compiled
         print()
-        paper_sample((Path(folder), ROOT))
+        variations([second, ROOT])
+        print()
+        paper_sample((first, ROOT))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Each variation alone against a user's compiled weight rule, and the feed against NDlib's."""
 
 import gc
+from itertools import product
 from typing import Any
 
 import networkx as nx
@@ -79,12 +80,12 @@ def main() -> None:
         print_row(cells)
 
     print()
-    print_row(["The feed on", "Ours, ns", "NDlib, ns", "NDlib ÷ ours"], header=True)
-    as_ndlibs = SETTLING["The feed"] | {"compromise": 0.5, "reinforcement": 0, "decay": 1}
-    for name, network in zip(NETWORKS, networks, strict=True):
+    print_row(["The feed on", "Bias", "Ours, ns", "NDlib, ns", "NDlib ÷ ours"], header=True)
+    for (name, network), bias in product(zip(NETWORKS, networks, strict=True), (1, 1.5)):
+        as_ndlibs = SETTLING["The feed"] | {"bias": bias, "compromise": 0.5, "reinforcement": 0, "decay": 1}
         seconds, done = cost(network, as_ndlibs | {"duration": INTERACTIONS}, 0)
         ours, theirs = seconds / done, ndlib_cost(AdaptiveDWModel(network), as_ndlibs["bias"])
-        print_row([name, f"{ours * 1e9:.0f}", f"{theirs * 1e9:,.0f}", f"{theirs / ours:,.0f}"])
+        print_row([name, str(bias), f"{ours * 1e9:.0f}", f"{theirs * 1e9:,.0f}", f"{theirs / ours:,.0f}"])
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Share the processor between tabs: each request computes for a few milliseconds and then answers."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from functools import cache
 
@@ -9,6 +9,7 @@ from model import AdaptiveDWModel
 
 FRAME_SECONDS = 0.04
 _FIRST_SLICE = 64
+_LONGEST_SLICE_BEFORE_A_CHANGE = 4096
 
 _busy: set[object] = set()
 
@@ -49,9 +50,15 @@ class Pacer:
 
     def __init__(self) -> None:
         self.size = _FIRST_SLICE
+        self._loop: Hashable = None
 
     def advance(self, model: AdaptiveDWModel, at_most: int) -> None:
         """Do one slice, of no more than ``at_most`` interactions."""
+        # A change may bring a loop that is not compiled yet, and that is a thousand times slower.
+        if self._loop != model.loop_key:
+            self._loop, self.size = model.loop_key, _FIRST_SLICE
+        if model.changes:
+            self.size = min(self.size, _LONGEST_SLICE_BEFORE_A_CHANGE)
         if at_most < min(self.size, _FIRST_SLICE):  # timing it would cost more than it takes
             model.advance(at_most)
             return
