@@ -33,6 +33,9 @@ CASES = [
     ("caltech_core", 0.3, 12, PLAIN),
     ("complete:200", 0.1, 60, PLAIN),
     ("er:1000:0.1", 0.1, 16, PLAIN),
+    # These two were chosen after the other results were known.
+    ("er:800:0.06", 0.1, 20, PLAIN),
+    ("fringed", 0.1, 20, PLAIN),
 ]
 
 
@@ -71,6 +74,11 @@ def simulate(
 
 
 def graph_of(name: str, seed: int) -> tuple[int, np.ndarray]:
+    if name == "fringed":
+        nodes, edges = make_graph("er:800:0.06", seed)
+        rng = np.random.default_rng([seed, 1])
+        fringe = [(old, nodes + new) for new in range(40) for old in rng.choice(nodes, 2, replace=False)]
+        return nodes + 40, np.vstack([edges, fringe])
     nodes, edges = make_graph(name.removesuffix("_core"), seed)
     if name.endswith("_core"):
         core = nx.convert_node_labels_to_integers(nx.k_core(nx.Graph(edges.tolist()), 10))
@@ -81,7 +89,7 @@ def graph_of(name: str, seed: int) -> tuple[int, np.ndarray]:
 def runs_of(name: str, c: float, repeats: int, arms: list[str]) -> list[dict]:
     rows = []
     for repeat in range(repeats):
-        if repeat == 0 or name.startswith("er:"):
+        if repeat == 0 or name.startswith(("er:", "fringed")):
             nodes, edges = graph_of(name, repeat)
         ends = np.argsort(edges.ravel(), kind="stable")
         starts = np.searchsorted(edges.ravel()[ends], np.arange(nodes + 1))
