@@ -17,7 +17,7 @@ def python_blocks(page):
     return re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/model.md", "docs/extending.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/model.md", "docs/extending.md", "docs/why.md"])
 def test_the_examples_run(page, capsys):
     namespace = {"__name__": "example"}
     for block in python_blocks(page):
