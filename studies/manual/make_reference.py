@@ -4,57 +4,77 @@ from adaptive_dw import Parameter, catalogue
 from studies import MANUAL
 
 PAGE = MANUAL / "reference.md"
+ALWAYS_ON = ("Paper", "Stopping")
+CARRIERS = {"AgentValue": "each agent", "TieValue": "each tie", "EndValue": "each end of a tie"}
+
+TEXT = """\
+# Parameters and measures
+
+Each parameter is a keyword of `AdaptiveDWModel`, a flag (`--bound-decay`), a key of a sweep or a link, and
+a column of the results. Flags and links also take the short name in brackets. A parameter in **bold** is
+*live*: it can be set in mid-run. `python -m studies.manual.make_reference` writes this page.
+
+## The paper's model
+
+{paper}
+
+## Variations
+
+[Variations](variations.md) gives their rules. These need a `duration`: {restless}.
+
+{variations}
+
+## Measures
+
+Each is an attribute of the model, a key of `measures()` and a column.
+
+{measures}
+
+## Values
+
+Each is an array in `model.values`.
+
+{values}
+"""
 
 
-def _table(heading: str, rows: list[list[str]]) -> list[str]:
+def _table(heading: str, rows: list[list[str]]) -> str:
     columns = heading.split(", ")
-    return ["| " + " | ".join(row) + " |" for row in (columns, ["---"] * len(columns), *rows)]
+    head = ["| " + " | ".join(columns) + " |", "|---" * len(columns) + "|"]
+    return "\n".join(head + ["| " + " | ".join(row) + " |" for row in rows])
 
 
 def _sentence(text: str) -> str:
     return text[0].upper() + text[1:].rstrip(".") + "."
 
 
+def _row(name: str, parameter: Parameter) -> list[str]:
+    names = f"**`{name}`**" if parameter.live else f"`{name}`"
+    if parameter.alias != name:
+        names += f" ({parameter.symbol}, `{parameter.alias}`)"
+    return [names, f"`{parameter.default!r}`", parameter.allowed, _sentence(parameter.help)]
+
+
 def reference() -> str:
     found = catalogue()
-    lines = [
-        "# Parameters and measures",
-        "",
-        "`python -m studies.manual.make_reference` writes this page from the declarations.",
-        "",
-        "Each parameter is a keyword of `AdaptiveDWModel`, a flag (`--bound-decay`), a key of a sweep, a",
-        "column of the results and a key of a link. Flags and links also take its short name. One that is",
-        "*live* can be set in mid-run.",
-    ]
-    for variation in found.variations:
-        rows = [
-            [
-                f"`{name}`",
-                f"{one.symbol}, `{one.alias}`" if one.alias != name else "",
-                f"`{one.default!r}`",
-                one.allowed,
-                "yes" * one.live,
-                _sentence(one.help),
-            ]
-            for name, one in variation.declared(Parameter).items()
-        ]
-        about = variation.summary() + " It needs a `duration`." * (not variation.can_settle())
-        lines += ["", f"## {variation.__name__}", "", about, ""]
-        lines += _table("Parameter, Short, Default, Takes, Live, Meaning", rows)
-    lines += [
-        "",
-        "## Measures",
-        "",
-        "Each is an attribute of the model, a key of `measures()` and a column.",
-        "",
-    ]
-    lines += _table("Measure, Meaning", [[f"`{name}`", one.help] for name, one in found.measures.items()])
-    lines += ["", "## Values", "", "Each is an array in `model.values`.", ""]
-    carriers = {"AgentValue": "each agent", "TieValue": "each tie", "EndValue": "each end of a tie"}
     rows = [
-        [f"`{name}`", carriers[type(one).__name__], _sentence(one.help)] for name, one in found.values.items()
+        [variation.__name__, *_row(name, parameter)]
+        for variation in found.variations
+        for name, parameter in variation.declared(Parameter).items()
     ]
-    return "\n".join([*lines, *_table("Value, Carried by, Meaning", rows)]) + "\n"
+    values = [
+        [f"`{name}`", CARRIERS[type(one).__name__], _sentence(one.help)] for name, one in found.values.items()
+    ]
+    columns = "Parameter, Default, Takes, Meaning"
+    return TEXT.format(
+        paper=_table(columns, [row[1:] for row in rows if row[0] in ALWAYS_ON]),
+        restless=", ".join(one.__name__ for one in found.variations if not one.can_settle()),
+        variations=_table(f"Variation, {columns}", [row for row in rows if row[0] not in ALWAYS_ON]),
+        measures=_table(
+            "Measure, Meaning", [[f"`{name}`", one.help] for name, one in found.measures.items()]
+        ),
+        values=_table("Value, Carried by, Meaning", values),
+    )
 
 
 if __name__ == "__main__":
