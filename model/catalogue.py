@@ -129,7 +129,7 @@ class Catalogue:
         return [
             f"{type(one).__name__} changes weights in the baseline too, so the baseline is still adaptive. "
             "To switch it off there, give one of its parameters baseline=."
-            for one in self.active(dict(settings) | self.baseline)
+            for one in (self.active(dict(settings) | self.baseline) if self.user_variations else ())
             if changes_weights(type(one)) and self.baseline.keys().isdisjoint(one.declared(Parameter))
         ]
 

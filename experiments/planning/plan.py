@@ -31,7 +31,7 @@ from experiments.planning.setting import (
 from experiments.planning.shards import Deal, Shard
 from experiments.planning.sweep import Block, Sweep
 from experiments.planning.values import agents_named, is_code, is_contacts, is_values, whole_number
-from model.catalogue import Catalogue, catalogue
+from model.catalogue import NEW_IN_1_2, Catalogue, catalogue
 from model.changes import never_acting
 from model.errors import InputError
 
@@ -153,7 +153,7 @@ class _Table:
 
     def _unsaid_values(self) -> dict[str, Any]:
         """A rule of ours may have been edited, and a user's defaults are not known without their code."""
-        ours = parameters_of(catalogue())
+        ours = parameters_of(catalogue()).keys() - (NEW_IN_1_2 - self._declared.our_parameters)
         values = {
             name: self._name(name, self._defaults[name])
             for name, one in self._parameters.items()
@@ -265,13 +265,20 @@ class _Table:
     def _settle(self, items: tuple[tuple[str, Any], ...]) -> tuple[Setting, Setting]:
         """The canonical setting and its baseline. A design's own values stay as they were given."""
         if items not in self._settled:
-            asked = Setting(**self._unsaid | dict(items))
+            later = NEW_IN_1_2 & self._declared.our_parameters  # at its default, one is in no run's id
+            said = {
+                name: value for name, value in items if name not in later or value != self._defaults[name]
+            }
+            asked = Setting(**self._unsaid | said)
             stages = asked.stages(self._declared)
             for stage in stages:
                 self._declared.check_together(stage)
             for notice in never_acting(known_changes(asked.changes, self._declared), self._declared, stages):
                 if notice not in self._about_changes and len(self._about_changes) < _MOST_NOTICES:
                     self._about_changes.add(notice)
+                    self._inputs.notices.append(notice)
+            for notice in self._declared.baseline_notes(stages[0]) if self._block.baseline else ():
+                if notice not in self._inputs.notices:
                     self._inputs.notices.append(notice)
             idle = asked.idle(self._declared)
             for name, value in items:

@@ -10,7 +10,7 @@ from agents.declarations import Distribution, Parameter
 from agents.distributions import FIELDS, parse_distribution
 from experiments.planning.changes import CHANGES, SweptChanges, known_changes, without_changes_to
 from experiments.planning.contacts import CONTACTS, SweptContacts
-from model.catalogue import Catalogue, catalogue
+from model.catalogue import NEW_IN_1_2, Catalogue, catalogue
 from model.changes import settings_over_time
 from model.errors import InputError
 
@@ -82,8 +82,11 @@ class Setting(Mapping[str, Any]):
         defaults = defaults_of(catalogue())
         values |= zip(ALWAYS_NAMED, first, strict=False)
         self._values = {name: values.pop(name, defaults[name]) for name in ALWAYS_NAMED}
+        maybe_users = NEW_IN_1_2 if VARIATIONS in values else ()  # the planner leaves ours out
         self._values |= {
-            name: values[name] for name in sorted(values) if values[name] != defaults.get(name, ...)
+            name: values[name]
+            for name in sorted(values)
+            if values[name] != defaults.get(name, ...) or name in maybe_users
         }
         self._hash = hash(tuple(self._values.items()))
 

@@ -10,7 +10,7 @@ from agents.declarations import Measure, Parameter
 from experiments.planning.changes import CHANGE_FIELDS, CHANGES, change_fields
 from experiments.planning.extras import AVERAGE, BURN_IN
 from experiments.planning.setting import FRESH, SEEDS, VARIATIONS, parameters_of
-from model.catalogue import catalogue
+from model.catalogue import NEW_IN_1_2, catalogue
 from model.errors import InputError
 
 if TYPE_CHECKING:
@@ -70,6 +70,12 @@ def our_columns() -> dict[str, Column]:
     }
 
 
+def is_users(column: Column) -> bool:
+    """Whether a user's code declares it, which may have had one of our later names first."""
+    ours = our_columns().get(column.name)
+    return ours is None or (column.name in NEW_IN_1_2 and column != ours)
+
+
 def describe(name: str, known: Mapping[str, Column]) -> Column:
     """A known column, or one that follows from it: an average over time, or a field of a name."""
     if name in known:
@@ -127,7 +133,7 @@ def fields_of(column: str, text: Any) -> dict[str, Any]:
 
 def as_attrs(columns: Iterable[Column]) -> dict[str, str]:
     """A user's columns for ``DataFrame.attrs``: one text, since pandas copies attrs at every step."""
-    own = [column for column in columns if column.name not in our_columns()]
+    own = [column for column in columns if is_users(column)]
     return {ATTRS_KEY: json.dumps(own)} if own else {}
 
 

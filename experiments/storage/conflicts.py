@@ -12,10 +12,10 @@ from experiments.planning.inputs import MEASURE, input_key, is_untyped_record
 from experiments.planning.networks import READ_OTHERWISE
 from experiments.planning.plan import Plan
 from experiments.planning.setting import DIRECTED, DURATION, FRESH, OPINIONS, VARIATIONS, Setting
-from experiments.storage.columns import LOG_TIME, Column, column_for, describe, our_columns
+from experiments.storage.columns import LOG_TIME, Column, column_for, describe, is_users, our_columns
 from experiments.storage.runs import BOOKKEEPING
 from experiments.storage.store import INPUT, Store, StoredCell
-from model.catalogue import catalogue
+from model.catalogue import NEW_IN_1_2, catalogue
 from model.errors import InputError
 from model.version import STREAM_VERSION
 
@@ -79,7 +79,8 @@ def _planned(plan: Plan) -> _Meaning:
 def own_columns(plan: Plan) -> list[Column]:
     """The parameters and measures that the user's code declares."""
     declared = [item for one in plan.catalogues for item in (*one.parameters.items(), *one.measures.items())]
-    found = [column_for(name, one) for name, one in declared if name not in our_columns()]
+    columns = [column_for(name, one) for name, one in declared]
+    found = [column for column in columns if is_users(column)]
     return list(
         dict.fromkeys(found + [column_for(name, code.object) for name, code in plan.measures.items()])
     )
@@ -89,7 +90,10 @@ def check_names(plan: Plan) -> None:
     """Refuse a column of the user's whose name is taken. To SQLite, upper and lower case are the same."""
     own = own_columns(plan)
     known = our_columns() | {column.name: column for column in own}
-    taken = {name.lower() for name in (*our_columns(), *_RESERVED)}
+    taken = {name.lower() for name in (*our_columns(), *_RESERVED)} - NEW_IN_1_2
+    taken |= {name for cell in plan.cells for name in NEW_IN_1_2 if name in cell.setting} - {
+        column.name for column in own if column.role == "parameter"
+    }
     declared = {name for one in plan.catalogues for name in one.measures}
     for column in own:
         name = column.name

@@ -5,7 +5,7 @@ from typing import Any
 
 from experiments.planning.extras import AVERAGE, BURN_IN
 from experiments.planning.setting import ALWAYS_NAMED, FRESH, OPINIONS, VARIATIONS
-from experiments.storage.columns import RUN_KEYS, SIZES, Column, describe, fields_of, our_columns
+from experiments.storage.columns import RUN_KEYS, SIZES, Column, describe, fields_of, is_users, our_columns
 from experiments.storage.store import Store, StoredCell
 from model.catalogue import catalogue
 
@@ -18,7 +18,8 @@ class Layout:
         self._points = store.points()
         self._networks = store.facts("network")
         own = {name: Column(*row) for name, row in store.facts("column").items()}
-        self._known = our_columns() | {name: one for name, one in own.items() if name not in our_columns()}
+        own = {name: one for name, one in own.items() if is_users(one)}
+        self._known = {name: one for name, one in our_columns().items() if name not in own} | own
         settings = {cell.setting for cell in self.cells}
         used = {
             *ALWAYS_NAMED,

@@ -100,12 +100,13 @@ def _adapt(world: World, rules: Rules, k: int, agreed: bool) -> None:
 
 @njit
 def _meet_as_a_group(world: World, rules: Rules, first: int) -> None:
-    members, drawn = [world.ties[first, 0], world.ties[first, 1]], [first]
+    members, drawn = [np.int64(world.ties[first, 0]), np.int64(world.ties[first, 1])], [first]
     while len(members) < rules.group_size:
         total, chosen, newcomer = 0.0, -1, -1
         for member in members:
             for other, k in enumerate(world.tie_between[member]):
-                if k >= 0 and other not in members and (z := world.sums[len(world.ties) + k]) > 0:
+                z = world.sums[len(world.ties) + k] if k >= 0 else 0.0
+                if z > 0 and other not in members:
                     total += z
                     if np.random.random() < z / total:
                         chosen, newcomer = k, other
@@ -113,7 +114,7 @@ def _meet_as_a_group(world: World, rules: Rules, first: int) -> None:
             break
         members.append(newcomer)
         drawn.append(chosen)
-    old, agreed = np.array([world.x[member] for member in members]), False
+    old, agreed = world.x[np.array(members)], False
     for member in members:
         if old.max() - old.min() < world.c[member]:
             world.x[member] += 2 * world.mu[member] * (old.mean() - world.x[member])

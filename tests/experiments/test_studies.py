@@ -77,6 +77,8 @@ def test_runs_that_all_bail_out_give_no_verdict():
         {"noise": 0.1, "duration": 3000},
         {"media": 0.2, "media_opinion": "0.1+0.9", "duration": 3000},
         {"repulsion_bound": 0.4, "duration": 3000},
+        {"group_size": 3, "duration": 500},
+        {"selection": "everyone", "duration": 15},
     ],
     ids=lambda variation: next(iter(variation)),
 )

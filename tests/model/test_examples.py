@@ -33,6 +33,7 @@ def meetings_of(model):
     """Its meetings one by one, in Python. In the end, compiled code must have come to the same state."""
     twin = model.fork()
     while event := model.interact():
+        assert model.interactions < 5000
         yield event, event.first, event.second
     compile_loop(twin)
     twin.advance(10**6)

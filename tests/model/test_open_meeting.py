@@ -20,6 +20,7 @@ def stepped(model):
     """Its meetings one by one. In the end the loop must have come to the same state, compiled or not."""
     twin = model.fork()
     while event := model.interact():
+        assert model.interactions < 5000
         yield event
     twin.advance(10**6)
     assert whole_state(twin) == whole_state(model)
@@ -113,7 +114,9 @@ def test_a_tie_that_is_turned_down_takes_no_time(more):
 
 def test_turning_ties_down_does_not_give_noise_another_chance():
     start = {"initial_opinions": [0, 0.9], "zealots": [0, 1], "zealot_opinion": None}
-    model = AdaptiveDWModel("complete:2", variations=[Picky], noise=0.2, duration=300, rng=1, **start, **BASELINE)
+    model = AdaptiveDWModel(
+        "complete:2", variations=[Picky], noise=0.2, duration=300, rng=1, **start, **BASELINE
+    )
     assert stats.binomtest(sum(hasattr(event, "cause") for event in stepped(model)), 300, 0.2).pvalue > 0.001
 
 
@@ -159,7 +162,10 @@ def test_values_from_before_the_meeting():
         badges[[i, j]] = badges[[j, i]]
         marks[event.edge] = event.opinions_before[0], marks[event.edge, 0]
         uses[event.edge] += 1
-    assert all((model.values[name] == kept).all() for name, kept in dict(badge=badges, mark=marks, uses=uses).items())
+    assert all(
+        (model.values[name] == kept).all()
+        for name, kept in [("badge", badges), ("mark", marks), ("uses", uses)]
+    )
 
 
 def test_the_past_is_only_that_of_the_meeting_and_cannot_be_set():
@@ -203,7 +209,9 @@ class InTurn(Variation):
 def test_a_variation_chooses_who_meets_and_reads_and_sets_any_weight():
     model = AdaptiveDWModel("cycle:10:4", 0.4, variations=[InTurn], rng=1)
     assert len(set(model.weights)) == 20
-    assert (AdaptiveDWModel("cycle:10:4", variations=[InTurn], rng=1, **BASELINE).weights == model.weights).all()
+    assert (
+        AdaptiveDWModel("cycle:10:4", variations=[InTurn], rng=1, **BASELINE).weights == model.weights
+    ).all()
     assert model.scheduler.probabilities() == pytest.approx(model.weights / model.weights.sum())
     twin = Literal.like(model)
     for turn, (_, i, j) in enumerate(meetings_of(model)):
@@ -258,7 +266,7 @@ def test_the_promises_change_no_run():
         for made in ({"same_in_python": True}, promises)
     )
     for model in (plain, careful, promised):
-        model.advance(10**6)
+        model.advance(5000)
     assert whole_state(careful) == whole_state(promised) and careful.interactions == plain.interactions
     assert (plain.final, careful.final, promised.final) == (True, False, True)
     assert [model._engine.program.may_narrow_ties for model in (careful, promised)] == [True, False]
@@ -270,7 +278,10 @@ def test_the_promises_change_no_run():
         ({"distance": lambda self, agent, other, gap: self.random()}, "may be asked at any time"),
         ({"distance": lambda self, agent, other: 0.0}, r"def distance\(self, agent, other, gap\)"),
         ({"distance": lambda self, agent, other, gap: -1.0}, "finite number of at least 0"),
-        ({"bound": lambda self, agent, tie, b: self.agent_before(agent).opinion}, "cannot use self.agent_before"),
+        (
+            {"bound": lambda self, agent, tie, b: self.agent_before(agent).opinion},
+            "cannot use self.agent_before",
+        ),
         ({"accepts": lambda self, meeting: self.rewire(meeting.ends[0])}, "cannot use self.rewire"),
         ({"accepts": lambda self, meeting: None}, "True or False"),
         ({"starting_weights": lambda self, weights, network, rng: weights[1:]}, "must return 78 numbers"),
@@ -284,7 +295,9 @@ def test_a_faulty_hook_is_named(body, words):
 @pytest.mark.parametrize(
     ("variation", "kind"),
     [
-        *itertools.product([Picky, Lopsided, Eager, Swapping], [{"group_size": 3}, {"selection": "everyone"}]),
+        *itertools.product(
+            [Picky, Lopsided, Eager, Swapping], [{"group_size": 3}, {"selection": "everyone"}]
+        ),
         (InTurn, {"selection": "everyone"}),
         (InTurn, {"selection": "similar"}),
         (Picky, {"contacts": [(0, 1)]}),
@@ -308,11 +321,13 @@ def test_a_baseline_that_still_adapts_is_pointed_out(tmp_path, capsys):
     assert not AdaptiveDWModel(variations=[Forgetful]).notes
     assert not catalogue([Switchable]).baseline_notes({})
     for baseline in (True, False):
-        run_sweep(network="karate", variations=[Forgetful], duration=5, repeats=1, workers=1, baseline=baseline)
+        run_sweep(
+            network="karate", variations=[Forgetful], duration=5, repeats=1, workers=1, baseline=baseline
+        )
         assert (words in "".join(capsys.readouterr())) == baseline
 
 
-OLDER = '''
+OLDER = """
 from adaptive_dw import Count, Parameter, Variation
 
 
@@ -325,7 +340,7 @@ class Older(Variation):
 
     def weigh(self, meeting, weight):
         return weight * (1 - self.softness * self.distance(meeting))
-'''
+"""
 
 
 @pytest.mark.filterwarnings("ignore:Older calls its own method")
@@ -338,7 +353,12 @@ def test_a_variation_that_had_our_new_names_first_keeps_its_runs(tmp_path):
     sweep = {"network": "complete:8", "softness": [0, 0.5], "group_size": [2, 200], "repeats": 1}
     runs = run_sweep(out=tmp_path / "out", variations=variations, baseline=False, workers=1, **sweep)
     found = runs[["softness", "group_size", "run_id", "interactions"]].itertuples(index=False, name=None)
-    assert list(found) == RELEASED
+    assert list(found) == [
+        (0.0, 2, "r05b08a66015041-0", 66),
+        (0.5, 2, "rfc8ab81098e14e-0", 41),
+        (0.0, 200, "r89b84e375a0795-0", 50),
+        (0.5, 200, "r7deff79191bac3-0", 58),
+    ]
 
 
 def test_our_new_parameters_at_their_defaults_change_no_id():
