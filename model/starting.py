@@ -60,6 +60,8 @@ def start_run(
         network = load_network(network, seed=network_seed, directed=settings["directed"])
     network = network if settings["directed"] else network.undirected()
     notes = list(network.notes_for(weights_used=settings["weight_distribution"] == "network"))
+    if (settings["reinforcement"], settings["decay"]) == (0, 1):
+        notes += settings.catalogue.baseline_notes(settings)
 
     reading = {name: options.get(name) for name in _READING}
     opinions = starting_opinions(initial_opinions, network, opinion_seed, notes, **reading)

@@ -72,7 +72,8 @@ class Sources:
             return {}
         if all(run.known.can_settle(stage) for run in runs for stage in run.stages()):
             return {}
-        return {"duration": min(MEETINGS_SUPPLIED * self.agents(first), first["max_interactions"])}
+        per_meeting = 1 if all(run["selection"] == "everyone" for run in runs) else self.agents(first)
+        return {"duration": min(MEETINGS_SUPPLIED * per_meeting, first["max_interactions"])}
 
     def parameters(self, settings: Settings) -> dict[str, Any]:
         """The model's parameters. It warns of an idle one, unless the first release let that pass."""

@@ -15,6 +15,7 @@ MAX_INTERACTIONS = 10**10
 MAX_CHANGES = 100
 MAX_REPEATS = 50
 MAX_EXPERIMENT_INTERACTIONS = 10**7
+MAX_EXPERIMENT_ROUNDS = 10**4
 CLOSED_TAB_LIFETIME = "2m"
 SMALL_NETWORK = 10_000
 """Up to this many agents and ties together, a network is allowed even when memory is short."""

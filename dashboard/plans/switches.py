@@ -69,7 +69,10 @@ def sides(settings: Settings, like: Settings | None = None) -> list[Side]:
     moving = any(stage["rewiring"] for stage in settings.stages())
     moving |= (like.view, like.axis) == ("experiment", "rewiring")
     what = "weights" if moving else "ties"
-    baseline = _side(BASELINE, f"Baseline: fixed {what}", settings.changed(fixed), list(fixed))
+    title = f"Baseline: fixed {what}"
+    if settings.known.baseline_notes(settings.parameters):
+        title = "Baseline, but your variation still changes weights"
+    baseline = _side(BASELINE, title, settings.changed(fixed), list(fixed))
     if not adapts:
         return [Side("fixed", f"As set: also fixed {what}", settings), baseline]
     return [Side("adaptive", "Adaptive ties", settings), baseline]

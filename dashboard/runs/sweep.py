@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard.inputs.sources import Sources
 from dashboard.plans.axes import axis_values, choices_of
-from dashboard.plans.limits import MAX_EXPERIMENT_INTERACTIONS
+from dashboard.plans.limits import MAX_EXPERIMENT_INTERACTIONS, MAX_EXPERIMENT_ROUNDS
 from dashboard.plans.settings import Settings
 from dashboard.plans.switches import Side, sides
 from dashboard.runs.budget import Pacer, expired
@@ -26,12 +26,18 @@ class Job(NamedTuple):
     seed: int
 
 
+def _longest(point: Settings) -> int:
+    """The limit of an experiment's run. It is short only if both sides go in rounds."""
+    in_rounds = point["selection"] == "everyone" and point.against != "Rounds"
+    return MAX_EXPERIMENT_ROUNDS if in_rounds else MAX_EXPERIMENT_INTERACTIONS
+
+
 class Sweep:
     """Covers every value once before repeating any, so that a rough curve appears early and then firms up."""
 
     def __init__(self, settings: Settings, sources: Sources) -> None:
         self.settings, self.sources = settings, sources
-        self.limit = min(settings["max_interactions"], MAX_EXPERIMENT_INTERACTIONS)
+        self.limit = min(settings["max_interactions"], _longest(settings))
         self.values = [settings.check(settings.axis, value) for value in axis_values(settings)]
         if settings.network != "upload" or not sources.upload or sources.upload.network.edge_weights is None:
             self.values = [value for value in self.values if value != "network"]  # it has no weights to use
@@ -119,12 +125,10 @@ class Sweep:
 
     def _limited(self, point: Settings) -> Settings:
         if point["duration"] is None:
-            return point.changed(
-                {"max_interactions": min(point["max_interactions"], MAX_EXPERIMENT_INTERACTIONS)}
-            )
-        if point["duration"] > MAX_EXPERIMENT_INTERACTIONS:
+            return point.changed({"max_interactions": min(point["max_interactions"], _longest(point))})
+        if point["duration"] > _longest(point):
             raise InputError(
-                f"An experiment's runs last at most {MAX_EXPERIMENT_INTERACTIONS:,} interactions. "
+                f"An experiment's runs last at most {_longest(point):,} interactions. "
                 "Shorten the duration, or use batch.py."
             )
         return point

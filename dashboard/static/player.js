@@ -2,6 +2,7 @@
 
 const EXPLAINED_SPEED = 3; // up to this many a second, each interaction is put into words
 const RUNS_A_SECOND = 40; // slow enough to watch an experiment's curve take shape
+const ROUNDS_A_SECOND = 3;
 const LONGEST_GAP_S = 0.25;
 
 export class Player {
@@ -9,6 +10,7 @@ export class Player {
   speed = 1000;
   owed = 0;
   waiting = false;
+  inRounds = false;
 
   constructor(store, onChange) {
     this.store = store;
@@ -17,6 +19,7 @@ export class Player {
     store.on("scene", () => this.endedIn && this.setMode(this.endedIn));
     store.on("frame", () => {
       const { mode } = this;
+      if (this.inRounds !== store.runs.some((run) => run.in_rounds)) this.suitSpeed();
       if (!store.finished || mode === "paused") return;
       this.setMode("paused");
       this.endedIn = mode;
@@ -38,6 +41,8 @@ export class Player {
 
   /** About the same number of meetings a second for each agent, whatever the network's size. */
   suitSpeed() {
+    this.inRounds = this.store.runs.some((run) => run.in_rounds);
+    if (this.inRounds) return this.setSpeed(ROUNDS_A_SECOND);
     const agents = this.store.scene.labels.length;
     const speeds = [
       [3, 1],

@@ -112,6 +112,8 @@ class Scene:
             extras["follows"] = None if follows is None else reply.attach(follows[drawn], "i1")
         if model.is_varied and (zealots := model.values["is_zealot"]).any():
             extras["zealots"] = reply.attach(zealots, "u1")
+        if model.selection == "everyone":
+            extras["in_rounds"] = True
         if model.media:
             extras["media"] = np.atleast_1d(model.media_opinion).tolist()
         return extras

@@ -88,7 +88,7 @@ def verdict(model: AdaptiveDWModel) -> str | None:
     if model.running:
         return None
     heading, state = _state(model)
-    time = count(model.interactions, "interaction")
+    time = _time_of(model)
     if model.status == "converged":
         why, wider = (
             ("", None) if model.interactions else bound_for_steps(model.opinions, model.confidence_bound)
@@ -113,17 +113,21 @@ def race(models: Sequence[AdaptiveDWModel], titles: Sequence[str]) -> str | None
     if winner := quicker(models):
         index, loser = winner - 1, models[2 - winner]
         time, other = models[index].interactions, loser.interactions
-        start = f"“{titles[index]}” settled first, in {count(time, 'interaction')}"
+        start = f"“{titles[index]}” settled first, in {_time_of(models[index])}"
+        if loser.selection != models[index].selection and "everyone" in (one.selection for one in models):
+            return (
+                f"One side took {_time_of(models[index])} and the other {_time_of(loser)}: different clocks."
+            )
         if loser.status != "converged":
             return f"{start}. The other side had not settled when it stopped, after {other:,}."
         ratio = other / max(time, 1)
         margin = f"{ratio:,.1f} times as fast" if ratio >= 1.5 else f"{other - time:,} fewer"
         return f"{start} against {other:,}: {margin}."
     if all(model.status == "converged" for model in models):
-        return f"A dead heat: both sides settled after {count(models[0].interactions, 'interaction')}."
+        return f"A dead heat: both sides settled after {_time_of(models[0])}."
     means, spreads = zip(*((model.opinions.mean(), model.opinions.std()) for model in models), strict=True)
     stalls = [
-        f"“{title}” stalled after {count(model.interactions, 'interaction')}"
+        f"“{title}” stalled after {_time_of(model)}"
         for model, title in zip(models, titles, strict=True)
         if model.status == "stalled"
     ]
@@ -138,6 +142,10 @@ def quicker(models: Sequence[AdaptiveDWModel]) -> int:
     """1 or 2 for the side that settled first, or 0 for neither."""
     first, second = (model.interactions if model.status == "converged" else np.inf for model in models)
     return 0 if first == second else 1 if first < second else 2
+
+
+def _time_of(model: AdaptiveDWModel) -> str:
+    return count(model.interactions, "round" if model.selection == "everyone" else "interaction")
 
 
 def _state(model: AdaptiveDWModel) -> tuple[str, str]:

@@ -2,8 +2,11 @@
 
 from typing import Any, NamedTuple
 
+from agents.variations.softness import chance_of_listening
+from dashboard.words.gatherings import explain_gathering
 from model import AdaptiveDWModel, Rule
 from model.adaptive_dw import Interaction, Interruption
+from model.gatherings import Gathering
 
 
 class Listener(NamedTuple):
@@ -18,6 +21,8 @@ def explain(model: AdaptiveDWModel, *, briefly: bool) -> tuple[Any, dict[str, An
     chances, bounds = model.scheduler.probabilities(), model.end_bounds().copy()
     edges = model.edges.copy()
     event = model.interact()
+    if isinstance(event, Gathering):
+        return event, explain_gathering(model, event, edges)
     if not isinstance(event, Interaction):
         return event, _interruption(model, event)
     agents = [int(event.first), int(event.second)]
@@ -68,6 +73,8 @@ def _moved(model: AdaptiveDWModel, before: set[int], after: set[int]) -> tuple[s
 
 def _pick(model: AdaptiveDWModel, interaction: Interaction, chance: float) -> tuple[str, str]:
     first, second = (model.network.labels[agent] for agent in (interaction.first, interaction.second))
+    if _users_have(model, "choose_tie", "accepts"):
+        return "Your variation picks", f"{first} meets {second}."
     odds = f"{100 * chance:.2g}%" if chance < 0.995 else "100%"
     if model.activities is not None:
         return "Pick by activity", f"{first} meets {second}. This pair had a chance of {odds}."
@@ -83,6 +90,14 @@ def _pick(model: AdaptiveDWModel, interaction: Interaction, chance: float) -> tu
 def _compare(model: AdaptiveDWModel, interaction: Interaction, pair: list[Listener]) -> tuple[str, str]:
     first, second = interaction.opinions_before
     gap, bound = abs(first - second), pair[0].bound
+    verdict = "Someone listens" if interaction.compromised else "Nobody listens"
+    if _users_have(model, "distance", "is_compromise"):
+        return verdict, f"Their opinions are {gap:.3f} apart, and your variation decides."
+    if model.run_state.settings.is_soft:
+        bound = max(one.bound for one in pair)
+        chance = chance_of_listening(gap, bound, model.run_state.settings["softness"])
+        odds = f": a chance of {chance:.0%} to listen" * (bound > 0)
+        return verdict, f"Gap {gap:.3f}, against a soft bound of {bound:.3g}{odds}."
     if bound != pair[1].bound:
         heading = ("Too far apart", "Only one listens", "Close enough")[sum(gap < one.bound for one in pair)]
         return heading, f"Gap {gap:.3f}, against their own bounds of {bound:.3g} and {pair[1].bound:.3g}."
@@ -119,9 +134,7 @@ def _opinions(model: AdaptiveDWModel, interaction: Interaction, pair: list[Liste
 def _weights(model: AdaptiveDWModel, interaction: Interaction) -> tuple[str, str]:
     before, after = interaction.weights_before, interaction.weights_after
     rule = _rule_name(model.weight_rule)
-    if rule not in ("paper", "engagement") or any(
-        "weigh" in one.hooks() for one in model.catalogue.user_variations
-    ):
+    if rule not in ("paper", "engagement") or _users_have(model, "weigh"):
         return "Your weight rule", f"{_moves(before, after, '.3g')}."
     if (rule, model.reinforcement, model.decay) == ("paper", 0, 1):
         return "Nothing adapts", "In the baseline, weights never change."
@@ -137,6 +150,10 @@ def _weights(model: AdaptiveDWModel, interaction: Interaction) -> tuple[str, str
     else:
         formula = f"δz = {model.decay:g} × {weight}"
     return f"The tie {('stays', 'strengthens', 'weakens')[trend]}", f"{formula} = {after[0]:{style}}."
+
+
+def _users_have(model: AdaptiveDWModel, *hooks: str) -> bool:
+    return any(hook in one.hooks() for one in model.catalogue.user_variations for hook in hooks)
 
 
 def _digits(interaction: Interaction) -> int:

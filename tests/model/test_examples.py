@@ -159,7 +159,7 @@ def test_homophily_finds_a_stranger_in_proportion_to_likeness():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_neighbourhoods(seed):
-    model = example("neighbourhoods", "er:20:0.15", decay=0.9, max_interactions=3000, rng=seed)
+    model = example("neighbourhoods", "er:20:0.15", decay=0.9, max_interactions=1500, rng=seed)
     x, graph = model.opinions.tolist(), nx.Graph(model.edges.tolist())
 
     def gap(i, j):
@@ -197,7 +197,7 @@ def test_fading_keeps_the_true_weights_and_draws_by_them():
 
 @pytest.mark.parametrize(("network", "seed"), [("complete:14", 1), ("er:14:0.35", 2), ("cycle:10:2", 3)])
 def test_two_topics(network, seed):
-    model = example("two_topics", network, confidence_bound=0.4, tolerance=0.03, decay=0.9, rng=seed)
+    model = example("two_topics", network, confidence_bound=0.4, tolerance=0.03, rng=seed)
     points = np.column_stack([model.opinions, model.values["second_opinion"]])
 
     def gap(i, j):

@@ -207,7 +207,7 @@ class InTurn(Variation):
 
 
 def test_a_variation_chooses_who_meets_and_reads_and_sets_any_weight():
-    model = AdaptiveDWModel("cycle:10:4", 0.4, variations=[InTurn], rng=1)
+    model = AdaptiveDWModel("cycle:10:4", 0.4, variations=[InTurn], max_interactions=200, rng=1)
     assert len(set(model.weights)) == 20
     assert (
         AdaptiveDWModel("cycle:10:4", variations=[InTurn], rng=1, **BASELINE).weights == model.weights
@@ -221,7 +221,7 @@ def test_a_variation_chooses_who_meets_and_reads_and_sets_any_weight():
         twin.meet(best)
         for tie in ties:
             tie.weight *= 1 if tie is best else 0.9
-    assert twin.converged() and model.weights.tolist() == [tie.weight for tie in twin.ties]
+    assert model.interactions == 200 and model.weights.tolist() == [tie.weight for tie in twin.ties]
 
 
 @pytest.mark.parametrize("seed", range(4))

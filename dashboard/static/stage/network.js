@@ -163,7 +163,8 @@ export class NetworkView {
     if (outlined) drawBridges(context, this, run);
     const writeSizes = outlined ? drawOutlines(context, this, run) : null;
     drawAwaited(context, this, run);
-    if (meeting.length === 2 && !this.isPair) this.drawMeeting(context, meeting);
+    const met = run.explanation?.ties ?? (meeting.length === 2 ? [meeting] : null);
+    if (met && !this.isPair) this.drawMeeting(context, met, run.in_rounds ? 1.5 : 3.5);
     if (hand?.to) drawLine(context, this.at(hand.agent), hand.to, theme.accent, 3);
     this.drawAgents(context, shown, meeting, hand);
     writeSizes?.();
@@ -206,10 +207,12 @@ export class NetworkView {
     }
   }
 
-  drawMeeting(context, [first, second]) {
+  /** The tie of a pair, those that brought a group together, or those that carried a round. */
+  drawMeeting(context, ties, width) {
     Object.assign(context, { fillStyle: this.theme.card, globalAlpha: 0.3 });
     context.fillRect(0, 0, this.surface.width, this.surface.height);
     context.globalAlpha = 1;
-    drawLine(context, this.at(first), this.at(second), this.theme.ink, 3.5);
+    for (const [first, second] of ties)
+      drawLine(context, this.at(first), this.at(second), this.theme.ink, width);
   }
 }

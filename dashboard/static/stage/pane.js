@@ -73,7 +73,7 @@ export class Pane {
     network.draw(eased);
     const followed = network.hovered === null ? [...(run.explanation?.agents ?? [])] : [network.hovered];
     if (options.marked !== null && options.marked < scene.labels.length) followed.push(options.marked);
-    const time = timeAxis(scene.labels.length, furthest);
+    const time = timeAxis(runs.every((one) => one.in_rounds) ? 1 : scene.labels.length, furthest);
     const reached = run.verdict ? 0 : furthest;
     if (surfaces.opinions.visible) this.trajectories.draw(eased, time, followed, reached);
     setText(this.parts.time, whole(run.interactions));
@@ -107,7 +107,8 @@ export class Pane {
       parts.size,
       `${counted(labels.length, "agent")}, ${counted(run.edge_count ?? edge_count, "tie")}`,
     );
-    terms.write(parts.unit, run.interactions === 1 ? "interaction" : "interactions");
+    const unit = run.in_rounds ? "round" : "interaction";
+    terms.write(parts.unit, run.interactions === 1 ? unit : `${unit}s`);
     parts.zealotKey.hidden = !run.zealots;
     parts.arrowKey.hidden = !run.follows;
     // What changes all the time is kept out of the live region, or a screen reader would never stop.
