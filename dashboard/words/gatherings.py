@@ -64,7 +64,7 @@ def _round(event: Gathering, tie_count: int) -> list[tuple[str, str]]:
     if movers := int((steps > 1e-12).sum()):
         moving = (
             f"{count(movers, 'agent')} move{'s' * (movers == 1)}",
-            f"To the mean of itself and those it hears. The longest step is {steps.max():.2g}.",
+            f"Each to the mean of itself and those it hears. The longest step is {steps.max():.2g}.",
         )
     heard = f"Someone listens over {count(int(event.receptive.sum()), 'used tie')}, drawn in bold."
     return [("All meet at once", ties), ("Who listens", heard), moving]

@@ -181,7 +181,7 @@ def _marked(cell: Any) -> str:
 
 
 def speed_table(cells: pd.DataFrame) -> str:
-    """The table of docs/robustness.md."""
+    """Each median with its interval and, in parentheses, the bailouts. Bold is reversed."""
     lines = [f"| World | {' | '.join(NETWORKS.values())} |", "|---" * (len(NETWORKS) + 1) + "|"]
     for world, group in cells[cells["question"] == "speed"].groupby("world", sort=False):
         texts = {cell.network: _marked(cell) for cell in group.itertuples()}

@@ -60,7 +60,7 @@ def test_a_soft_bound_gives_its_chance():
     [("two_topics.py:TwoTopics", "Nobody listens"), ("fading.py:Fading", "Your variation picks")],
 )
 def test_the_words_leave_to_a_variation_what_it_decides(name, heading):
-    link = f"network=karate&c=0.01&seed=1&variations={name.partition(':')[2]}"
+    link = f"network=karate&c=0.1&seed=1&variations={name.partition(':')[2]}"
     session = opened(link, variations=[str(ROOT / "docs" / "examples" / name)])
     assert heading in step(session)[1]
 
@@ -76,4 +76,3 @@ def test_the_page_draws_a_group_and_a_round(tab):
         expect(page.get_by_text(heading)).to_be_visible()
         expect(part(page, "unit")).to_have_text(unit)
         redrawn(page, before)
-        page.screenshot(path=f"/tmp/family_{unit}.png")
