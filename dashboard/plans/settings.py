@@ -92,7 +92,10 @@ class Settings:
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return {name: self[name] for name in self.known.parameters}
+        """Those of the variations in use. One of ours has no say if the server's own has taken its name."""
+        known = self.known
+        hidden = known.our_parameters - self.offered.our_parameters
+        return {name: known.defaults[name] if name in hidden else self[name] for name in known.parameters}
 
     @property
     def edits(self) -> tuple[Change, ...]:

@@ -70,6 +70,9 @@ def _so_far(stage: Stage) -> list[Change]:
     return [one if one.time <= now else one._replace(time=stage.time_of(one)) for one in stage.past]
 
 
+_WITHOUT_A_STORY = {"softness": 0.05, "group_size": 3}
+
+
 def switched(settings: Settings, name: str, *, on: bool) -> Settings:
     """Add a variation, with its story's values or else the first of its choices; or remove it."""
     name = settings.check("against", name)
@@ -81,6 +84,7 @@ def switched(settings: Settings, name: str, *, on: bool) -> Settings:
     own = variation.declared(Parameter)
     values = choices_that_start(settings, variation)
     values |= {key: list(choices_of(one))[1] for key, one in own.items() if one.kind == "distribution"}
+    values |= {key: value for key, value in _WITHOUT_A_STORY.items() if key in own}
     for story in STORIES:
         if story.against == name:
             values |= {key: value for key, value in story.settings.items() if key in own}

@@ -65,6 +65,15 @@ def test_the_words_leave_to_a_variation_what_it_decides(name, heading):
     assert heading in step(session)[1]
 
 
+@pytest.mark.parametrize("line", ["softness = Parameter(0.5)", "softness = 0.5"])
+def test_a_variations_own_softness_never_switches_ours_on(line, tmp_path):
+    source = f"from adaptive_dw import Parameter, Variation\nclass Older(Variation):\n    {line}\n"
+    (tmp_path / "older.py").write_text(source)
+    for link in ("network=karate", "network=karate&variations=Older"):
+        session = opened(link, variations=[f"{tmp_path / 'older.py'}:Older"])
+        assert not session.runs[0].model.run_state.settings.is_soft
+
+
 def test_the_page_draws_a_group_and_a_round(tab):
     for query, heading, unit in [
         ("group_size=4", "A group forms", "interaction"),

@@ -42,7 +42,8 @@ def test_a_variation_is_added_compared_with_its_absence_and_removed(name):
     assert ask(session, "vary", name=name, on=True).content["settings"]["about"]["on"] == [name]
     ask(session, "set", values={"view": "compare", "against": name})
     for _ in range(30):
-        assert ask(session, "step").content["runs"][0]["explanation"]["parts"]
+        if session.runs[0].model.running:  # rounds are over sooner
+            assert ask(session, "step").content["runs"][0]["explanation"]["parts"]
     assert_reproduced(session)
     varied, without = (run.model for run in session.runs)
     model = AdaptiveDWModel(
