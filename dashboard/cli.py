@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         limits, root_path = _limits(options), _root_path(options.root_path or "")
         with listen(options.host, options.port) as listener:
-            print("Starting. The first time takes longer, while the model is compiled.", flush=True)
+            print("Starting the server.", flush=True)
             code = _load_rules(options), _load_variations(options)
             from dashboard.serving.hosting import serve
 

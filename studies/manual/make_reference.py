@@ -51,8 +51,10 @@ def _sentence(text: str) -> str:
 def _row(name: str, parameter: Parameter) -> list[str]:
     names = f"**`{name}`**" if parameter.live else f"`{name}`"
     if parameter.alias != name:
-        names += f" ({parameter.symbol}, `{parameter.alias}`)"
-    return [names, f"`{parameter.default!r}`", parameter.allowed, _sentence(parameter.help)]
+        symbol = f"{parameter.symbol}, " if parameter.symbol != parameter.alias else ""
+        names += f" ({symbol}`{parameter.alias}`)"
+    allowed = parameter.allowed.removeprefix("a number in ").replace(str(2**63 - 1), "2⁶³ − 1")
+    return [names, f"`{parameter.default!r}`", allowed, _sentence(parameter.help)]
 
 
 def reference() -> str:
