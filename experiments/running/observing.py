@@ -113,7 +113,8 @@ def _measured(name: str, function: Any, model: AdaptiveDWModel) -> Any:
     try:
         value = function(model)
     except Exception as error:
-        raise RuleError(f"The measure {name} raised {type(error).__name__}: {error}. Mend it.") from error
+        cause = f"{type(error).__name__}: {str(error).rstrip('.')}"
+        raise RuleError(f"The measure {name} raised {cause}. Mend it.") from error
     value = value.item() if getattr(value, "ndim", None) == 0 else value
     if value is None or type(value) is bool:
         return value

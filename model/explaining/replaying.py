@@ -1,5 +1,6 @@
 """Go through a run again on copies, since a model keeps no record of its past."""
 
+import math
 from collections.abc import Collection, Iterator
 from typing import NamedTuple, NoReturn
 
@@ -37,6 +38,13 @@ class Replay:
     def __init__(self, model: AdaptiveDWModel) -> None:
         _refuse_if_it_cannot_wait(model)
         has_begun = model.interactions > 0
+        # Where there is a past to compare with, a step or an event that changed the run is found out.
+        may_act_in_steps = model._takes_real_steps or model._quiet_steps() < math.inf
+        if model._agents_step or (may_act_in_steps and not has_begun):
+            raise InputError(
+                "This run cannot be explained: a replay takes no steps, so it would miss what your own step "
+                "or scheduled event does. Write that as a variation or as changes=."
+            )
         self._start = _restarted(model) if has_begun else model.fork()
         self._start.log_meetings, self._start.running = False, True
         self._starting_weights = self._start.weights if starts_unequal(self._start) else None
@@ -61,8 +69,6 @@ class Replay:
             _refuse_as_edited()
 
     def _awaited_by(self, copy: AdaptiveDWModel) -> dict[Pair, Awaited]:
-        if copy.network.is_crowd:  # it has no weights that could fade
-            return {}
         starts = self._starting_weights
         if starts is not None and not np.array_equal(copy.edges, self._start.edges):
             raise InputError(
@@ -117,8 +123,8 @@ def _restarted(model: AdaptiveDWModel) -> AdaptiveDWModel:
 
 def _are_alike(one: AdaptiveDWModel, other: AdaptiveDWModel) -> bool:
     def state(model: AdaptiveDWModel) -> tuple:
-        ties = () if model.network.is_crowd else (model.weights, model.edges)
-        return model.opinions, *ties, model.compromises, model.run_state.settings["tolerance"]
+        tolerance = model.run_state.settings["tolerance"]
+        return model.opinions, model.weights, model.edges, model.compromises, tolerance
 
     return all(map(np.array_equal, state(one), state(other)))
 

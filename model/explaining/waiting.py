@@ -33,8 +33,7 @@ def why_it_cannot_wait(model: "AdaptiveDWModel") -> str | None:
         return "its meetings are given, so no tie has to wait to be drawn. Leave out contacts"
     if run.end_time is not None or run.settings["tolerance"] == 0:
         return "it never stops for having converged. Give it a tolerance above 0, and no duration"
-    is_by_weight = type(run.scheduler) is EdgeScheduler or run.network.is_crowd
-    if run.settings["selection"] != "edge" or not is_by_weight:
+    if run.settings["selection"] != "edge" or type(run.scheduler) is not EdgeScheduler:
         return "its ties are not drawn by their weights alone. Use selection 'edge'"
     if not run.scheduler.is_standard():
         return "it has a scheduler of its own. Use the model's"

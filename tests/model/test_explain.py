@@ -126,8 +126,6 @@ def test_a_baseline_never_waits_and_a_run_of_no_time_has_no_shares():
     found = explain(model, looks=10)
     assert (found.waiting_share, len(found.bridges)) == (0, 0)
     assert found.disagreement_share == pytest.approx(1 - model.compromise_share)
-    crowd = finished("complete:10001", reinforcement=0, decay=1, max_interactions=50, rng=1)
-    assert explain(crowd, looks=2).progress_share == crowd.compromise_share
     assert str(explain(AdaptiveDWModel("complete:1"))) == "The run converged after 0 interactions."
 
 
@@ -186,6 +184,28 @@ class Pause(Variation):
 def test_a_run_in_which_waiting_has_no_meaning_is_refused(keywords, reason):
     with pytest.raises(InputError, match=reason):
         explain(AdaptiveDWModel("karate", rng=1, **keywords))
+
+
+def test_what_a_step_or_an_event_would_do_is_not_passed_over():
+    class Nudged(AdaptiveDWModel):
+        def step(self):
+            super().step()
+            self.opinions[0] = 0.5
+
+    models = [Nudged(max_interactions=20, rng=1)]
+    if hasattr(planned := AdaptiveDWModel(max_interactions=20, rng=1), "schedule_event"):
+
+        def nudge():
+            planned.opinions[0] = 0.5
+
+        planned.schedule_event(nudge, at=10)
+        models.append(planned)
+    for model in models:
+        with pytest.raises(InputError, match="takes no steps"):
+            explain(model)
+        model.run_model()
+        with pytest.raises(InputError, match="its seeds give another run"):
+            explain(model)
 
 
 def test_bad_arguments_are_refused():
