@@ -16,7 +16,8 @@ settings.load_profile("seeded")
 
 
 needs_the_compiler = pytest.mark.skipif(
-    os.environ.get("NUMBA_DISABLE_JIT", "0") != "0", reason="it is about compiled code, which is switched off"
+    os.environ.get("NUMBA_DISABLE_JIT", "0") != "0",
+    reason="it is about compiled code, or would take minutes without it",
 )
 
 

@@ -7,6 +7,7 @@ import runpy
 import sys
 import tomllib
 from contextlib import nullcontext
+from importlib import import_module
 from importlib.metadata import files, packages_distributions, version
 from pathlib import Path
 from types import SimpleNamespace
@@ -18,6 +19,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from model.compiling import code_cache
+from model.moved import MOVES
 from tests.conftest import ROOT
 
 LAYERS = ["agents", "network_files", "model", "experiments", "dashboard", "adaptive_dw"]
@@ -145,3 +147,13 @@ def test_a_read_only_install_compiles_into_the_users_cache_or_nowhere(monkeypatc
         assert (add_one(1), add_one.is_compiled) == (2, True)
     assert refused
     assert sum(file.stat().st_size > 1000 for file in tmp_path.glob("compiled/*")) == (0 if anywhere else 1)
+
+
+@pytest.mark.parametrize("old_name", MOVES)
+def test_every_old_import_path_leads_to_its_new_home(old_name):
+    module, homes = import_module(old_name), MOVES[old_name]
+    if isinstance(homes, str):
+        assert module is import_module(homes)
+    for home in [] if isinstance(homes, str) else homes:
+        names = [home.split()[-1]] if " as " in home else getattr(import_module(home), "__all__", [])
+        assert [name for name in names if not hasattr(module, name)] == []

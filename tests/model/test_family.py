@@ -14,6 +14,7 @@ from scipy import stats
 
 from model import AdaptiveDWModel, load_network
 from model.adaptive_dw import Interruption
+from tests.conftest import needs_the_compiler
 from tests.model import literal
 from tests.model.literal_family import Literal
 
@@ -131,10 +132,12 @@ def test_the_random_combinations_reach_every_ending():
 
 def statistics_of(model):
     model.advance(10**8)
-    found = model.measures()
+    names = ("interactions", "mean_opinion", "opinion_sd", "edge_gap", "mean_weight")
+    found = {name: getattr(model, name) for name in names}
     return found | {"log10_interactions": math.log10(found["interactions"])}
 
 
+@needs_the_compiler
 @pytest.mark.parametrize("number", range(11))
 def test_each_row_of_the_reference_agrees_within_sampling_error(shared, number):
     with (shared / "reference" / "family.csv").open() as file:

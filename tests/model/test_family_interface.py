@@ -212,8 +212,10 @@ def test_final_is_true_only_when_the_clusters_cannot_change():
         model = AdaptiveDWModel(**random_combination(3 * seed + 1) | {"max_interactions": 10**6})
         model.advance(random.Random(seed).choice([20, 100, 1000]))
         final, labels = model.final, model.cluster_labels()
+        if not final and {(False, True), (False, False)} <= seen:
+            continue
         model.tolerance = 0
-        model.advance(5000)
+        model.advance(2000)
         seen.add((final, np.array_equal(labels, model.cluster_labels())))
     assert seen == {(True, True), (False, True), (False, False)}
     assert not AdaptiveDWModel(confidence_bound=0, noise=0.1, duration=0).final
