@@ -148,7 +148,8 @@ class AdaptiveDWModel(NetworkModel):
         # A user's variation may be older than one of the options, and have a parameter of its name.
         given |= {name: options.pop(name) for name in options.keys() & declared.parameters.keys()}
         given = with_full_names(given, declared, _DEFAULTS)
-        settings = Settings.given(declared, given, _KEYWORDS)
+        options["changes"] = read_changes(options.get("changes"), declared)
+        settings = Settings.given(declared, given, _KEYWORDS, options["changes"])
 
         # Each parameter is also an attribute, which only __setattr__ writes again.
         self._own_names = parameters_kept_by(self._class, declared, given)
@@ -519,7 +520,7 @@ class AdaptiveDWModel(NetworkModel):
         settings = run.settings.changed(name, value)
         if settings is not run.settings:
             run.take_up(settings, name)
-            settings.warn_if_idle([name])
+            settings.warn_if_idle([name], self._timetable.pending)
             if name == "confidence_bound" and self._has_given_opinions and not run.interactions:
                 warn_if_rounding_decides(run)
         return settings[name]

@@ -10,6 +10,7 @@ from agents.declarations import Variation
 from agents.variations.gatherings import gathering_among
 from agents.variations.softness import Softness
 from model.catalogue import Catalogue, catalogue
+from model.changes import Change, settings_over_time
 from model.errors import InputError, NoEffectWarning
 from model.parameters import FIRST_RELEASE
 from model.user_code.rules import Rule, load_rule
@@ -28,7 +29,13 @@ class Settings(Mapping[str, Any]):
         """The variations that these values switch on."""
 
     @classmethod
-    def given(cls, variations: Any, given: Mapping[str, Any], other_keywords: Iterable[str]) -> "Settings":
+    def given(
+        cls,
+        variations: Any,
+        given: Mapping[str, Any],
+        other_keywords: Iterable[str],
+        changes: Iterable[Change] = (),
+    ) -> "Settings":
         """The defaults, with what a user gave. A misspelling is also compared with ``other_keywords``."""
         declared = catalogue(variations)
         defaults = declared.defaults
@@ -41,7 +48,7 @@ class Settings(Mapping[str, Any]):
             changed[name] = load_rule(defaults[name], name.removesuffix("_rule"))
         settings = cls(declared, defaults | changed)
         if changed.keys() - FIRST_RELEASE or settings.gathering:
-            settings.warn_if_idle(changed)
+            settings.warn_if_idle(changed, changes)
         return settings
 
     def changed(self, name: str, value: Any) -> "Settings":
@@ -54,13 +61,18 @@ class Settings(Mapping[str, Any]):
             raise InputError(f"{name} decides how a run starts, so it cannot change later. Make a new model.")
         return self
 
-    def warn_if_idle(self, names: Iterable[str]) -> None:
-        """The first release took idle values in silence, so only what came later gives a warning."""
+    def warn_if_idle(self, names: Iterable[str], changes: Iterable[Change]) -> None:
+        """Warn of values that act neither now nor after any of the planned ``changes``.
+
+        The first release took idle values in silence, so only what came later gives a warning.
+        """
         declared = self.catalogue
         old = FIRST_RELEASE - {"selection"}  # only its later choices leave anything idle
         known = declared.idle({name: self[name] for name in old}).keys() & FIRST_RELEASE
-        for name, reason in declared.idle(self._values).items():
-            if name in names and name not in known and self[name] != declared.defaults[name]:
+        now, *later = map(declared.idle, settings_over_time(self._values, changes))
+        for name, reason in now.items():
+            is_set = name in names and name not in known and self[name] != declared.defaults[name]
+            if is_set and all(name in stage for stage in later):
                 warnings.warn(f"{name} has no effect here: {reason}.", NoEffectWarning, stacklevel=4)
 
     @cached_property

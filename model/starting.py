@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.declarations import Flag
 from model.catalogue import Catalogue
-from model.changes import Change, read_changes, settings_over_time
+from model.changes import Change, settings_over_time
 from model.crowd.engine import CrowdEngine
 from model.crowd.run import CrowdRun
 from model.engine.hooks import hooks_of
@@ -71,7 +71,7 @@ def start_run(
         notes += steps_notes(opinions, settings["confidence_bound"])
     check_tie_attributes(settings.catalogue.values, network)
 
-    changes = read_changes(options.get("changes"), settings.catalogue)
+    changes: tuple[Change, ...] = options["changes"]
     arguments = {name: options[name] for name in options.keys() - {*_READING, "changes"}}
     arguments |= {"changes": changes} if changes else {}
     arguments |= {

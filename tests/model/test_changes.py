@@ -149,6 +149,18 @@ def test_a_run_that_has_ended_gets_one_moments_changes_together_and_goes_on():
 
 
 @pytest.mark.filterwarnings("error::model.errors.NoEffectWarning")
+def test_a_value_that_a_later_change_brings_into_play_is_not_called_idle():
+    given = AdaptiveDWModel("complete:5", 1, media_opinion=0.9, duration=300, changes="5:media:1", rng=1)
+    set_later = AdaptiveDWModel("complete:5", 1, duration=300, changes="5:media:1", rng=1)
+    set_later.media_opinion = 0.9
+    for model in (given, set_later):
+        model.run_model()
+        assert model.opinions == pytest.approx([0.9] * 5, abs=0.01)
+    with pytest.warns(NoEffectWarning, match="media_opinion has no effect"):
+        AdaptiveDWModel(media_opinion=0.9, changes="5:c:0.4")
+
+
+@pytest.mark.filterwarnings("error::model.errors.NoEffectWarning")
 def test_parameters_of_one_time_act_together_in_any_order():
     changes = [(5, "media_opinion", 0.9), (5, "noise", 0.1), (5, "media", 0.2), (5, "duration", 50)]
     model = AdaptiveDWModel(rng=1, changes=changes)
