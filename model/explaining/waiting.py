@@ -39,6 +39,8 @@ def why_it_cannot_wait(model: "AdaptiveDWModel") -> str | None:
         return "it has a scheduler of its own. Use the model's"
     if any("instead" in variation.hooks() for variation in run.settings.active):
         return "some of its interactions are not meetings. Leave out the variation that interrupts them"
+    if any(variation.hooks().keys() & {"accepts", "distance"} for variation in run.settings.active):
+        return "waiting is judged by weights and opinions alone. Leave out the hooks accepts and distance"
     return None
 
 

@@ -8,7 +8,17 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from adaptive_dw import AgentValue, Count, EndValue, Parameter, TieValue, Variation, catalogue, run_sweep
+from adaptive_dw import (
+    AgentValue,
+    Count,
+    EndValue,
+    Parameter,
+    TieValue,
+    Variation,
+    catalogue,
+    explain,
+    run_sweep,
+)
 from model import AdaptiveDWModel
 from model.errors import InputError, NoEffectWarning, RuleError
 from tests.model.literal_family import Literal
@@ -306,6 +316,12 @@ def test_a_faulty_hook_is_named(body, words):
 def test_hooks_for_two_agents_are_refused_elsewhere(variation, kind):
     with pytest.raises(InputError, match=f"{variation.__name__}.*Leave one out"):
         AdaptiveDWModel(variations=[variation], duration=5, **kind)
+
+
+@pytest.mark.parametrize("variation", [Picky, Lopsided])
+def test_explain_refuses_what_weights_and_opinions_do_not_show(variation):
+    with pytest.raises(InputError, match="cannot be explained: waiting is judged"):
+        explain(AdaptiveDWModel(variations=[variation]))
 
 
 def test_a_baseline_that_still_adapts_is_pointed_out(tmp_path, capsys):
