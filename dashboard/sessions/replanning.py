@@ -76,7 +76,8 @@ _WITHOUT_A_STORY = {"softness": 0.05, "group_size": 3}
 def switched(settings: Settings, name: str, *, on: bool) -> Settings:
     """Add a variation, with its story's values or else the first of its choices; or remove it."""
     name = settings.check("against", name)
-    variation = next(one for one in optional_variations(settings.offered) if one.__name__ == name)
+    # A user's variation may be older than one of ours with the same name, and then it is the one meant.
+    variation = next(one for one in reversed(optional_variations(settings.offered)) if one.__name__ == name)
     if not on:
         return without(settings, variation).settings
     if variation in settings.offered.user_variations:
