@@ -19,6 +19,10 @@ _YES = "1 +1 true t yes y wahr ja vrai oui verdadero sí si compromise compromis
 _NO = "0 -1 false f no n falsch nein faux non falso disagree disagreed disagreement"
 _OUTCOMES = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _ROWS_TRIED = 500
+_GROUPED = "\\d{1,3}(?:[.,' \u00a0\u202f]\\d{3})*"
+_THOUSANDS = r",(?=\d{3}(?:,\d{3})*\.)"  # before a decimal point, a comma can be nothing else
+_YEAR_LAST = r"^(\d\d?)[./-](\d\d?)[./-](\d{4}),?"
+_MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 
 
 @dataclass(frozen=True)
@@ -142,11 +146,11 @@ def _guessed_roles(
         return (0, 1), []
 
     def evidence(ends: tuple[int, int], time: int) -> tuple[int, bool]:
-        times = _as_times(table.columns[time][:_ROWS_TRIED])
+        times = _readings(table.columns[time][:_ROWS_TRIED])[0]
         if np.isnan(times).all():
             return -1, False
         pairs = zip(*(table.columns[end][:_ROWS_TRIED] for end in ends), strict=True)
-        return sum(are_tied(*pair) for pair in pairs) if are_tied else 0, bool(np.all(np.diff(times) >= 0))
+        return sum(are_tied(*pair) for pair in pairs) if are_tied else 0, _is_in_order(times)
 
     readings = [((1, 2), 0), ((0, 1), len(table.columns) - 1)]
     scores = [evidence(*reading) for reading in readings]
@@ -163,29 +167,68 @@ def _times(table: Columns, places: list[int]) -> np.ndarray:
     cells: Any = table.columns[places[0]]
     if len(places) == 2:
         cells = [f"{day} {hour}" for day, hour in zip(cells, table.columns[places[1]], strict=True)]
-    times = _as_times(cells)
+    times, *others = _readings(cells)
     for row in np.flatnonzero(np.isnan(times))[:1]:
         raise InputError(
             f"{table.name} has {cells[row]!r} for the time in line {table.lines[row]}. Write each time as a "
             "number, as 09:30, or as a date with the year first, such as 2024-03-01 09:30."
         )
+    for other in (other for other in others if not np.isnan(other).any()):
+        if _is_in_order(other):
+            return other
+        differing = np.argsort(times, kind="stable") != np.argsort(other, kind="stable")
+        if differing.any() and not _is_in_order(times):
+            row = int(np.argmax(times != other))
+            raise InputError(
+                f"{table.name} has {cells[row]!r} for the time in line {table.lines[row]}, which can be read "
+                "in two ways. Write dates with the year first, and numbers without marks for thousands."
+            )
     return times
 
 
-def _as_times(cells: Sequence[Any]) -> np.ndarray:
-    """Numbers that sort as the times do, with NaN for a cell that is not of the column's kind."""
+def _is_in_order(times: np.ndarray) -> bool:
+    return bool(np.all(np.diff(times) >= 0))
+
+
+def _readings(cells: Sequence[Any]) -> list[np.ndarray]:
+    """Each way to read the cells as numbers that sort as the times do, the one with the fewest NaN first.
+
+    There are two where 1,200 may have a decimal comma, or 01/02/2024 may begin with the month.
+    """
     import pandas as pd
 
     column = pd.Series(cells)
     if column.dtype.kind in "iuf":
-        return column.to_numpy(np.float64)
+        return [column.to_numpy(np.float64)]
     text = column.astype(str).str.strip()
-    if text.str.contains(",").any() and not text.str.contains(".", regex=False).any():
-        text = text.str.replace(",", ".")
-    numbers = pd.to_numeric(text, errors="coerce").to_numpy(np.float64)
-    if np.isnan(numbers).mean() <= 0.5:
-        return numbers
-    if text.str.fullmatch(r"\d\d?:\d\d(:\d\d(\.\d+)?)?").mean() > 0.5:
-        text = "2000-01-01 " + text.str.replace(r"^(\d):", r"0\1:", regex=True)
-    dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
-    return (dates - pd.Timestamp("2000-01-01", tz="UTC")).dt.total_seconds().to_numpy(np.float64)
+    has_decimal_commas = not text.str.contains(".", regex=False).any()
+    spellings = [
+        text.str.replace(",", ".") if has_decimal_commas else text.str.replace(_THOUSANDS, "", regex=True)
+    ]
+    if text.str.fullmatch(_GROUPED).all():
+        spellings.append(text.str.replace(r"\D", "", regex=True))
+    found = [pd.to_numeric(one, errors="coerce").to_numpy(np.float64) for one in spellings]
+    if all(np.isnan(numbers).mean() > 0.5 for numbers in found):
+        found = _as_dates(text)
+    return sorted(found, key=lambda times: np.isnan(times).sum())
+
+
+def _as_dates(text: Any) -> list[np.ndarray]:
+    import pandas as pd
+
+    def seconds(dates: Any, format: str) -> np.ndarray:
+        moments = pd.to_datetime(dates, format=format, errors="coerce", utc=True)
+        return (moments - pd.Timestamp("2000-01-01", tz="UTC")).dt.total_seconds().to_numpy(np.float64)
+
+    text = text.str.replace(r"(^|\s)(\d):", r"\g<1>0\2:", regex=True).str.replace(
+        r"(:\d\d),(\d)", r"\1.\2", regex=True
+    )
+    if text.str.fullmatch(r"\d\d:\d\d(:\d\d(\.\d+)?)?").mean() > 0.5:
+        return [seconds("2000-01-01 " + text, "ISO8601")]
+    if text.str.match(_YEAR_LAST).mean() > 0.5:
+        orders = (r"\3-\2-\1", r"\3-\1-\2")
+        return [seconds(text.str.replace(_YEAR_LAST, order, regex=True), "ISO8601") for order in orders]
+    names_months = text.str.contains(_MONTH, case=False) & text.str.contains(r"\d{4}")
+    return [
+        seconds(text.where(names_months), "mixed") if names_months.mean() > 0.5 else seconds(text, "ISO8601")
+    ]

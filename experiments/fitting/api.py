@@ -54,6 +54,10 @@ def fit(
         raise InputError(
             "A fit takes either meetings, a log of who met, or waves, opinions at several times."
         )
+    if "missing_opinions" in parameters:
+        raise InputError(
+            "A fit takes no missing_opinions. Waves may have gaps, and a log needs everyone's true opinion."
+        )
     if not isinstance(same_people, bool):
         raise InputError(f"same_people must be True or False, not {same_people!r}.")
     if not isinstance(reading, Mapping | None):

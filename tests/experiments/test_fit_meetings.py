@@ -59,6 +59,13 @@ def test_no_bound_and_fixed_ties_yield_neither():
     assert false_claims("karate", 400, 4).tolist() == [0] * 6
 
 
+def test_the_model_of_fixed_unequal_ties_does_not_adapt():
+    log = literal_log(initial_weight=np.random.default_rng(2).lognormal(size=78), **FIXED_TIES)
+    result = fit(KARATE, meetings=log, initial_opinions=OPINIONS, c=0.2, softness=0)
+    assert result.scores["baseline"] < 1e-6 and not result.table["identified"][WEIGHTS].any()
+    assert (result.model().reinforcement, result.model().decay) == (0, 1)
+
+
 def test_a_hard_bound_gives_an_interval_and_a_model_that_goes_on_from_the_log():
     run = AdaptiveDWModel(KARATE, initial_opinions=OPINIONS, log_meetings=True, duration=1500, rng=1)
     run.run_model()
@@ -110,6 +117,30 @@ def test_the_command_reads_a_spreadsheets_file_and_saves_the_table_and_figure(tm
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "t.csv", index_col=0), expected.table, rtol=1e-3)
     assert "neither the baseline" in capsys.readouterr().out and (tmp_path / "f.png").stat().st_size > 10_000
     assert expected.model().softness == expected.table["estimate"]["softness"]
+
+
+@pytest.mark.parametrize(
+    ("times", "order"),
+    [
+        (["1,001", "998", "1,200,000"], [2, 1, 3]),
+        (["998", "999", "1.000"], [1, 2, 3]),
+        (["1 001", "998", "999"], [2, 3, 1]),
+        (["1,5", "1,25", "2"], [2, 1, 3]),
+        (["14.03.2024 9:30", "2.04.2024 10:00", "14.03.2024 08:00"], [3, 1, 2]),
+        (["3/14/2024", "4/2/2024", "3/1/2024"], [3, 1, 2]),
+        (["01/02/2024", "01/03/2024", "02/01/2024"], [1, 2, 3]),
+        (["2 Apr 2024", "14 Mar 2024", "1 Jan 2025"], [2, 1, 3]),
+        (["02/01/2024", "01/02/2024", "01/01/2024"], None),
+        (["999", "1.000", "998"], None),
+    ],
+)
+def test_times_are_read_however_they_are_written_unless_their_order_is_in_doubt(times, order):
+    table = pd.DataFrame({"time": times, "first": 0, "second": [1, 2, 3], "compromised": 1})
+    if order is None:
+        with pytest.raises(InputError, match="can be read in two ways"):
+            read_log(table, KARATE, {})
+    else:
+        assert read_log(table, KARATE, {}).pairs[:, 1].tolist() == order
 
 
 def test_without_a_network_the_pairs_are_one():

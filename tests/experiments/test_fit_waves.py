@@ -99,6 +99,13 @@ def test_waves_are_read_in_every_shape(tmp_path):
     np.testing.assert_array_equal(samples[2], [*np.sort(WAVES[2, :30]), *[np.nan] * 4])
 
 
+def test_a_name_that_the_network_lacks_is_reported():
+    waves = [dict(enumerate(WAVES[0])), dict(enumerate(WAVES[1, :30])) | {"Zed": 0.5}]
+    panel = read_panel(waves, KARATE, True, {})
+    assert panel.notes == ["Left out 1 name that the network lacks: 'Zed'."]
+    assert np.isnan(panel.answers).sum(axis=1).tolist() == [0, 4]
+
+
 def test_different_people_are_a_sample_of_the_network():
     panel = read_panel([WAVES[0, :20], WAVES[1, :10]], KARATE, False, {})
     simulator = simulator_for(panel, spacing_of(None, 2), {"c": 0}, catalogue())

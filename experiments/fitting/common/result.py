@@ -50,7 +50,7 @@ class Fit:
         return pd.DataFrame(rows, names, ["estimate", "low", "high", "identified"])
 
     def model(self, **changes: Any) -> "AdaptiveDWModel":
-        """A new model that starts where the data end, with the best values, determined or not."""
+        """A new model with the best values, determined or not, that starts from the last known opinions."""
         return self.make_model(**changes)
 
     def plot(self) -> "Figure":

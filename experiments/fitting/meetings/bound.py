@@ -18,6 +18,7 @@ from experiments.fitting.kernels.replay import replay_opinions
 from experiments.fitting.meetings.log import Log
 from experiments.fitting.meetings.profile import Surface, Values
 from experiments.planning.wording import count, listing
+from model.catalogue import catalogue
 
 _STARTS = [{BOUND: 0.3, COMPROMISE: compromise, SOFTNESS: 0.05} for compromise in (0.25, 0.03, 0.12, 0.45)]
 _GRID = 101
@@ -89,12 +90,12 @@ class Outcomes:
                 f"the outcomes ({p_value(chance)})."
             ]
             estimates = {name: one.withdrawn() for name, one in estimates.items()}
-        return self._finished(estimates, True, sentences, {"no bound": chance}, unexplained)
+        return self._finished(estimates, sentences, {"no bound": chance}, unexplained)
 
     def _fit_hard(self, hard: dict[str, Estimate] | None) -> BoundFit:
         if hard:
             estimates = {name: hard[name] for name in self._unknowns}
-            return self._finished(estimates, True, [_hard_sentence(hard)], {}, self._unexplained(hard, 0))
+            return self._finished(estimates, [_hard_sentence(hard)], {}, self._unexplained(hard, 0))
         compromise = _highest(lambda value: -self._best_bound(value)[1], *self._range(COMPROMISE))
         best = {BOUND: self._best_bound(compromise)[0], COMPROMISE: compromise}
         estimates = {
@@ -110,7 +111,6 @@ class Outcomes:
     def _finished(
         self,
         estimates: dict[str, Estimate],
-        explains: bool,
         sentences: list[str],
         scores: dict[str, float],
         unexplained: pd.DataFrame,
@@ -122,7 +122,7 @@ class Outcomes:
                 f"The log shows no confidence bound: if there is one, it is above {number(bound.low)}."
             ]
             estimates = {name: one._replace(doubted=True) for name, one in estimates.items()}
-        return BoundFit(estimates, explains, sentences, scores, unexplained)
+        return BoundFit(estimates, True, sentences, scores, unexplained)
 
     def _height_without_gaps(self) -> float:
         counts = np.array([len(self._agreed), len(self._disagreed)])
@@ -165,10 +165,17 @@ class Outcomes:
         middle = np.searchsorted(np.cumsum(widths / widths.max()), (widths / widths.max()).sum() / 2)
         near = np.convolve(widths > 0, np.ones(3))[1:-1] > 0  # the span must reach between the grid's points
         found = {
-            BOUND: (rooms[middle].mean(), max(rooms[near, 0].min(), 0), rooms[near, 1].max()),
-            COMPROMISE: (grid[middle], low, high),
+            BOUND: (
+                float(rooms[middle].mean()),
+                max(float(rooms[near, 0].min()), 0.0),
+                float(rooms[near, 1].max()),
+            ),
+            COMPROMISE: (float(grid[middle]), low, high),
         }
-        return {name: Estimate(self._unknowns.get(name), *map(float, ends)) for name, ends in found.items()}  # type: ignore[arg-type]
+        return {
+            name: Estimate(Unknown(catalogue().parameters[name], *self._range(name)), best, low, high)
+            for name, (best, low, high) in found.items()
+        }
 
     def _best_bound(self, compromise: float) -> tuple[float, int]:
         """The hard bound that gets the fewest meetings wrong with this μ, and how many that is."""
@@ -211,7 +218,7 @@ def _highest(function: Callable[[float], float], low: float, high: float) -> flo
 
 
 def _hard_sentence(hard: dict[str, Estimate]) -> str:
-    if hard[BOUND].unknown is None:
+    if hard[BOUND].unknown.low == hard[BOUND].unknown.high:  # it is held
         return "A hard bound explains every meeting."
     return f"A hard bound explains every meeting, and it must then lie from {hard[BOUND].span}."
 

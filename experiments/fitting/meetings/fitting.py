@@ -24,6 +24,7 @@ from model.catalogue import catalogue
 from model.errors import InputError
 
 _OPINION_PARAMETERS = (BOUND, COMPROMISE, SOFTNESS)
+_NEW_START = {"network", "initial_opinions", "selection", "weight_distribution"}
 
 
 def fit_meetings(log: Log, opinions: np.ndarray | None, given: Mapping[str, Any], notes: list[str]) -> Fit:
@@ -49,6 +50,8 @@ def fit_meetings(log: Log, opinions: np.ndarray | None, given: Mapping[str, Any]
         estimates, scores = bound_fit.estimates | estimates, scores | bound_fit.scores
         sentences += bound_fit.sentences
     best = held | {name: one.unknown.usable(one.best) for name, one in estimates.items()}
+    if not tie_fit.adaptive:  # the model must not have what the log does not show
+        best |= {name: value for name, value in catalogue().baseline.items() if name in estimates}
     rule = {"initial_weight": 1.0} | best
 
     def make_model(**changes: Any) -> AdaptiveDWModel:
@@ -57,13 +60,10 @@ def fit_meetings(log: Log, opinions: np.ndarray | None, given: Mapping[str, Any]
             arguments["initial_opinions"] = outcomes.replay(best[COMPROMISE])[0]
         if changes.get(SOFTNESS, best.get(SOFTNESS)):  # such a run never settles
             arguments["duration"] = len(log.pairs)
+        if not tie_fit.adaptive and "initial_weight" in estimates:
+            del arguments["initial_weight"]
         model = AdaptiveDWModel(**arguments | changes)
-        if outcomes and not changes.keys() & {
-            "network",
-            "initial_opinions",
-            "selection",
-            "weight_distribution",
-        }:
+        if outcomes and tie_fit.adaptive and not changes.keys() & _NEW_START:
             model.weights = ties.last_weights(rule)
         return model
 

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from agents.parameters import is_number
+from experiments.planning.wording import count, listing
 from model.errors import InputError
 from model.networks import Network, explain_opinions, read_waves
 from network_files.any_table import as_source, is_frame, read_columns
@@ -16,6 +17,7 @@ from network_files.basics.options import ReadOptions
 from network_files.formats.contents import source_text
 from network_files.formats.node_link import parse_json
 from network_files.node_rows import ID_NAMES
+from network_files.node_values import OpinionReading
 from network_files.tables.column_names import names_time, plain_name
 
 _FEWEST_ANSWERS = 5
@@ -55,10 +57,18 @@ def read_panel(source: Any, network: Network, same_people: bool, options: dict[s
                 "waves must be a file or a DataFrame, or a list that has a file, a sequence or a mapping "
                 f"for each wave. It cannot take {part!r}."
             )
-        found = _of_nodes(part, network, options) if same_people else _of_anyone(part, options)
+        try:
+            found = _of_nodes(part, network, options) if same_people else _of_anyone(part, options)
+        except InputError as error:  # a sequence is read as a model's opinions are
+            raise InputError(str(error).replace("initial_opinions", f"Wave {len(rows) + 1}")) from None
         rows += list(np.atleast_2d(found.values))
         name = os.path.basename(part) + ": " if isinstance(part, str | os.PathLike) else ""  # noqa: PTH119
         notes += [name + note for note in found.notes if same_people or " lacks " not in note]
+        if found.strangers:
+            notes.append(
+                f"{name}Left out {count(len(found.strangers), 'name')} that the network lacks: "
+                f"{listing(list(map(repr, found.strangers)), 5)}."
+            )
     if len(rows) < 2:
         raise InputError(
             f"A fit needs opinions at two or more times, and these have {len(rows)}. Give a file for each "
@@ -84,14 +94,14 @@ def _is_attribute(source: Any) -> bool:
     return isinstance(source, str) and source.startswith("attribute:")
 
 
-def _of_nodes(part: Any, network: Network, options: dict[str, Any]) -> Any:
+def _of_nodes(part: Any, network: Network, options: dict[str, Any]) -> OpinionReading:
     if _is_table(part) and not _is_attribute(part):
         return read_waves(part, network, **options)
-    found = explain_opinions(part, network, missing_opinions="draw", argument="initial_opinions", **options)
-    return type(found)(found.values, tuple(note for note in found.notes if "The run uses" not in note))
+    found = explain_opinions(part, network, missing_opinions="draw", **options)
+    return replace(found, notes=found.notes[:-1]) if found.missing else found  # its last note is for a model
 
 
-def _of_anyone(part: Any, options: dict[str, Any]) -> Any:
+def _of_anyone(part: Any, options: dict[str, Any]) -> OpinionReading:
     """Answers without names are read as those of nodes that are numbered for the purpose."""
     of_file = {key: value for key, value in options.items() if not key.startswith(("opinion_", "columns"))}
     of_answers = {key: value for key, value in options.items() if key not in of_file}
@@ -121,8 +131,10 @@ def _text_of(file: Any, options: dict[str, Any]) -> str:
     return source_text(source)[0] if str(source.name).lower().endswith(".json") else ""
 
 
-def _numbered(count: int) -> Network:
-    return Network("the answers", [f"person {number}" for number in range(count)], np.zeros((0, 2), np.int32))
+def _numbered(people: int) -> Network:
+    return Network(
+        "the answers", [f"person {number}" for number in range(people)], np.zeros((0, 2), np.int32)
+    )
 
 
 def _in_first_columns(row: np.ndarray, network: Network) -> np.ndarray:

@@ -49,11 +49,10 @@ class Survey:
 
     @classmethod
     def like(cls, panel: Panel, spacing: np.ndarray) -> "Survey":
-        edges = panel.network.edges.astype(np.int64)
-        if len(edges) > _MOST_TIES:
+        edges = panel.network.edges.astype(np.int64) if panel.same_people else None
+        if edges is not None and len(edges) > _MOST_TIES:
             edges = np.random.default_rng(0).choice(edges, _MOST_TIES, replace=False)
-        has_answer = ~np.isnan(panel.answers[1:])
-        return cls(panel.answers[0], has_answer, spacing, panel.levels, edges if panel.same_people else None)
+        return cls(panel.answers[0], ~np.isnan(panel.answers[1:]), spacing, panel.levels, edges)
 
     def answers(self, model: AdaptiveDWModel) -> np.ndarray:
         """Every wave, from a run that has ended at the second. A copy of it goes on to the later ones."""
