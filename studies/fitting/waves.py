@@ -34,7 +34,8 @@ class Study:
         self.simulator = simulator_for(panel, spacing_of(None, waves), given, catalogue())
         self.table = self.simulator.sweep(simulations, 0, None, workers=1, progress=False)
 
-    def fit(self, answers: np.ndarray, runs: int = 1) -> Fit:
+    def fit(self, answers: np.ndarray, runs: int = 20) -> Fit:
+        """With a third of the usual predictive ``runs``, to save time."""
         panel = read_panel(answers, self.network, self.same_people, {})
         return fit_waves(panel, self.simulator, self.table, 0, [], runs)
 
@@ -49,9 +50,9 @@ class Study:
             self.network.edges, start, truth["interactions"], self.rng, waves=self.waves, **rule
         )[1], truth
 
-    def coverage(self, count: int) -> tuple[pd.DataFrame, int]:
+    def coverage(self, count: int, runs: int = 20) -> tuple[pd.DataFrame, int]:
         """Also how many of these data sets the model was wrongly said to be unable to produce."""
-        fits = [(self.fit(answers), truth) for answers, truth in (self.literal() for _ in range(count))]
+        fits = [(self.fit(answers, runs), truth) for answers, truth in (self.literal() for _ in range(count))]
         return report([against_truth(*pair) for pair in fits]), sum(not one.explains for one, _ in fits)
 
     def drift(self) -> np.ndarray:
@@ -65,7 +66,7 @@ class Study:
         return np.array(answers)
 
     def false_claims(self, count: int) -> pd.Series:
-        rows = []
+        self.rng, rows = np.random.default_rng(8), []
         for _ in range(count):
             unbounded, drifting = self.fit(self.literal(confidence_bound=1)[0]), self.fit(self.drift())
             fixed = self.literal(confidence_bound=self.rng.uniform(0.1, 0.4), reinforcement=0, decay=1)[0]
@@ -85,7 +86,7 @@ def main() -> None:
         table, refused = study.coverage(count)
         people = "the same people" if same_people else "answers alone"
         show(f"{count} data sets, {waves} waves of {people} ({refused} called impossible)", table)
-        show("False claims among 40 data sets", study.false_claims(40))
+        show("False claims among 50 data sets", study.false_claims(50))
     print(f"{sum(os.times()[:4]):.0f} processor seconds")
 
 

@@ -39,10 +39,10 @@ def study():
 
 def test_intervals_cover_the_truth(study):
     """Pooled over the four parameters, which allows tighter limits than 40 data sets would."""
-    table, called_impossible = study.coverage(40)
+    table, called_impossible = study.coverage(40, runs=1)
     assert len(table) == 4 and table["covered"].min() >= 0.82 and 0.9 <= table["covered"].mean() <= 0.99
     assert called_impossible <= 1
-    assert table["identified"]["confidence_bound"] >= 0.2 and table["identified"]["decay"] < 0.1
+    assert table["median width"]["confidence_bound"] < 0.7 and table["identified"]["decay"] < 0.1
 
 
 def test_no_bound_and_fixed_ties_yield_neither(study):
@@ -55,6 +55,7 @@ def test_the_model_is_scored_against_its_rivals(study):
     assert result.scores["nothing changes"] == pytest.approx(np.sqrt(np.mean((answers[1] - answers[0]) ** 2)))
     assert result.explains and "So it does better than both." in result.sentences
     assert np.isnan(result.table["estimate"]["decay"])
+    assert result.table["estimate"]["confidence_bound"] == pytest.approx(0.25, abs=0.1)
     assert result.model().opinions.tolist() == answers[1].tolist()
     assert len(result.plot().axes) == 2
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from agents.parameters import Count
-from experiments.fitting.common.estimates import SIGNIFICANCE, Estimate, about_undetermined, number, p_value
+from experiments.fitting.common.estimates import SIGNIFICANCE, Estimate, about_undetermined, p_value
 from experiments.fitting.common.result import Fit
 from experiments.fitting.common.unknowns import BOUND, COMPROMISE, WEIGHT_PARAMETERS, Unknown, split_given
 from experiments.fitting.waves.inference import Posterior, chance_of_such_data, infer, interval
@@ -90,11 +90,11 @@ def fit_waves(
     if explains:
         adaptive = _shows_adaptation(estimates)
         sentences += _about_scores(scores)
-        if (bound := estimates.get(BOUND)) and bound.high > (1 - _NEARLY) * _widest_gap(panel):
-            estimates[BOUND] = bound._replace(doubted=True)
-            sentences.append(
-                f"The waves show no confidence bound: if there is one, it is above {number(bound.low)}."
-            )
+        if bound := estimates.get(BOUND):
+            draws = bound.unknown.value_at(posterior.draws[:, list(estimates).index(BOUND)])
+            if doubt := _doubt_about_bound(panel, draws, scores):
+                estimates[BOUND] = bound._replace(doubted=True)
+                sentences.append(f"The waves do not show a confidence bound, since {doubt}.")
         if estimates.keys() & {"reinforcement", "decay"}:
             sentences.append(
                 "Ties that adapt fit the waves better than equal, fixed ties."
@@ -132,9 +132,14 @@ def fit_waves(
     )
 
 
-def _widest_gap(panel: Panel) -> float:
-    """Any bound above this acts as none."""
-    return float(np.nanmax(panel.answers[0]) - np.nanmin(panel.answers[0]))
+def _doubt_about_bound(panel: Panel, draws: np.ndarray, scores: Mapping[str, float]) -> str | None:
+    """A bound that few pairs of people exceed acts almost as none."""
+    answers = np.nanquantile(panel.answers[0], np.linspace(0, 1, 200))
+    gaps = np.abs(answers[:, None] - answers)
+    wide = min(np.quantile(gaps, 0.95), (1 - _NEARLY) * gaps.max())
+    if np.mean(draws > wide) >= SIGNIFICANCE:
+        return "one that almost nobody exceeds fits them too"
+    return "a drift predicts them better" if scores[DRIFT] < _BETTER * scores[MODEL] else None
 
 
 def _shows_adaptation(estimates: Mapping[str, Estimate]) -> bool:
