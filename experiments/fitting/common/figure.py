@@ -55,5 +55,11 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
         label = "95% of its runs"
         axes.fill_between(chart.x, *chart.band, color=COLOURS[0], alpha=0.2, linewidth=0, label=label)
     axes.set(title=chart.title, xlabel=chart.x_label, ylabel=chart.y_label)
-    axes.set_ylim(top=1.15 * axes.get_ylim()[1])  # room for the legend
-    axes.legend(loc="upper center", ncols=4, fontsize=8, columnspacing=1, handlelength=1.5)
+    axes.set_ylim(top=1.2 * axes.get_ylim()[1])  # room for the legend
+    axes.legend(
+        loc="upper center",
+        ncols=3 if chart.band is None else 2,
+        fontsize=8,
+        columnspacing=1,
+        handlelength=1.5,
+    )
