@@ -98,7 +98,14 @@ def fit(
         panel = read_panel(waves, loaded, same_people, reading | of_opinions)
     spacing = spacing_of(wave_times, len(panel.answers))
     simulator = simulator_for(panel, spacing, parameters, declared_by(variations or ()))
-    table = simulator.sweep(simulations, seed, out, progress=progress, **running)
+    try:
+        table = simulator.sweep(simulations, seed, out, progress=progress, **running)
+    except InputError as error:
+        if "holds a conflicting sweep" not in str(error):
+            raise
+        raise InputError(
+            f"{out} holds runs for other data, ranges, code or seed, and is unchanged. Name another folder."
+        ) from None
     uses_weights = simulator.held.get("weight_distribution") == "network"
     return fit_waves(panel, simulator, table, seed, list(loaded.notes_for(weights_used=uses_weights)))
 

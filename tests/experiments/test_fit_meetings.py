@@ -12,6 +12,7 @@ from experiments.fitting.meetings.log import read_log
 from experiments.fitting.meetings.ties import Ties
 from studies.fitting.literal import literal_run
 from studies.fitting.meetings import DEFAULTS, FIXED_TIES, coverage, false_claims
+from tests.test_docs import python_blocks
 
 KARATE = load_network("karate")
 OPINIONS = np.random.default_rng(0).random(34)
@@ -90,6 +91,11 @@ def test_a_meeting_that_no_bound_explains_is_named():
     assert result.unexplained["line"].tolist() == [1401] and not result.explains
     assert "in line 1401" in " ".join(result.sentences)
     assert math.isnan(result.table["estimate"]["confidence_bound"])
+
+
+def test_the_manuals_example_runs(capsys):
+    exec(python_blocks("docs/fitting.md")[0], {})
+    assert "A hard bound explains every meeting" in " ".join(capsys.readouterr().out.split())
 
 
 def test_what_the_data_do_not_determine_gets_no_number():

@@ -132,6 +132,7 @@ def test_the_command_fits_a_users_parameter_and_resumes(tmp_path, capsys):
     assert batch.main(words) == 0
     again = capsys.readouterr()
     assert again.out == said and "0 to do" in again.err and len(load_results(tmp_path / "kept")) == 400
+    assert batch.main([*words, "--seed", "1"]) == 2 and "Name another folder" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
