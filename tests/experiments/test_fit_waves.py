@@ -32,9 +32,16 @@ class Whim(Variation):
 
 
 @pytest.fixture(scope="module")
-def study():
+def swept():
     ranges = {"interactions": (20, 1000), "initial_weight": 0.1, "reinforcement": 0.1}
     return Study("er:60:0.15", 2, simulations=800, **ranges)
+
+
+@pytest.fixture
+def study(swept):
+    """Each test's data are the same, whichever tests ran before it."""
+    swept.rng = np.random.default_rng(0)
+    return swept
 
 
 def test_intervals_cover_the_truth(study):
@@ -49,13 +56,18 @@ def test_no_bound_and_fixed_ties_yield_neither(study):
     assert study.false_claims(3).tolist() == [0, 0, 0]
 
 
+def test_a_narrow_bound_is_usually_found(study):
+    truth = {"confidence_bound": 0.15, "compromise": 0.3, "interactions": 500}
+    found = pd.Series([study.fit(study.literal(**truth)[0]).table["estimate"].iloc[0] for _ in range(5)])
+    assert found.count() >= 3 and found.median() == pytest.approx(0.15, abs=0.05)
+
+
 def test_the_model_is_scored_against_its_rivals(study):
     answers, _ = study.literal(confidence_bound=0.25, compromise=0.3, decay=0.5, interactions=500)
     result = study.fit(answers, runs=20)
     assert result.scores["nothing changes"] == pytest.approx(np.sqrt(np.mean((answers[1] - answers[0]) ** 2)))
     assert result.explains and "So it does better than both." in result.sentences
     assert np.isnan(result.table["estimate"]["decay"])
-    assert result.table["estimate"]["confidence_bound"] == pytest.approx(0.25, abs=0.1)
     assert result.model().opinions.tolist() == answers[1].tolist()
     assert len(result.plot().axes) == 2
 
