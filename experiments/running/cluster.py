@@ -45,7 +45,7 @@ class ClusterPool:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("A scheduler needs Dask: pip install 'adaptive-dw[cluster]'.") from None
+            raise InputError("A scheduler needs Dask: pip install 'dask[distributed]'.") from None
         self._borrowed = isinstance(scheduler, Client)
         try:
             if not str(scheduler).strip():  # Dask would start a cluster of its own

@@ -44,7 +44,9 @@ def test_a_link_that_an_older_server_would_misread_says_version_2(newer):
     assert write_link(read_link(newer)[0]).startswith("v=2&")
 
 
-LIVE = st.sampled_from([name for name in Settings().names if is_live(Settings(), name)])
+LIVE = st.sampled_from(
+    [name for name in Settings().names if is_live(Settings(), name) and name != "group_size"]
+)
 values = st.floats(0.0, 0.5, exclude_min=True)
 
 

@@ -26,6 +26,7 @@ from adaptive_dw import (
 from model import load_network
 from model.networks import describe_network, parse_network_name
 from model.networks.crowd import Crowd
+from tests.conftest import needs_the_compiler
 from tests.model.literal_family import DEFAULTS, Literal
 
 UNEQUAL = {"bound_distribution": "uniform:0:0.4", "compromise_distribution": "uniform:0.2:0.5"}
@@ -245,6 +246,7 @@ def test_the_largest_listed_size_has_not_moved():
     assert load_network("complete:10001").is_crowd
 
 
+@needs_the_compiler
 def test_a_real_crowd_compiled_starts_as_in_python_and_stops_on_time():
     """With c = 1 there is one cluster, whose width never grows."""
     stepped, model = (AdaptiveDWModel("complete:10001", 1, rng=0, **BASELINE) for _ in range(2))

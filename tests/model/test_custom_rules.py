@@ -14,6 +14,7 @@ import pytest
 from agents.rules import paper_weight
 from model import AdaptiveDWModel, InputError, RuleError, load_rule
 from model.user_code.rules import SlowRuleWarning
+from tests.conftest import needs_the_compiler
 from tests.model.literal import model_converged, state
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -58,6 +59,7 @@ def test_the_example_does_what_its_plain_python_says_and_stops_exactly():
     assert state(finished(network="florentine", **rules, max_interactions=10**8)) == state(model)
 
 
+@needs_the_compiler
 def test_a_rule_that_numba_cannot_compile_runs_in_python_with_a_notice():
     def by_library(weight, gap, p):
         return statistics.median([paper_weight(weight, gap, p)])

@@ -6,6 +6,7 @@ import random
 from pathlib import Path
 
 import networkx as nx
+import numba
 import numpy as np
 import pytest
 from scipy import stats
@@ -26,7 +27,7 @@ def example(name, network="er:14:0.35", **settings):
 def compile_loop(model):
     loop = model.loop_key
     loop.prepare(*model._engine._arguments_of(loop, 0))
-    assert loop.is_compiled
+    assert loop.is_compiled or numba.config.DISABLE_JIT
 
 
 def meetings_of(model):

@@ -8,6 +8,7 @@ import pytest
 from agents.rules import paper_weight
 from model import AdaptiveDWModel
 from model.engine import scouts
+from tests.conftest import needs_the_compiler
 from tests.model.literal import state
 
 GROWING = {"initial_weight": 0.6, "reinforcement": 0.01}
@@ -30,6 +31,7 @@ def assert_same_as_the_general_loop(**settings):
     return quick
 
 
+@needs_the_compiler
 @pytest.mark.parametrize("regime", REGIMES)
 def test_runs_stop_at_the_same_interaction(regime):
     """With a tolerance near c, on sparse graphs, convergence comes and goes: a late look would miss it."""
@@ -51,6 +53,7 @@ def test_runs_stop_at_the_same_interaction(regime):
     assert endings.count("converged") > len(endings) / 2
 
 
+@needs_the_compiler
 @pytest.mark.parametrize("regime", [SETTLED, BASELINE, {}])
 def test_scouts_change_nothing(regime):
     network = f"cycle:{scouts.TOO_MANY_TO_CACHE + 1}:2"

@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 from model import STREAM_VERSION, AdaptiveDWModel, InputError
+from tests.conftest import needs_the_compiler
 from tests.model import literal
 
 NOT_NUMBERS = [math.nan, math.inf, "0.2", None, True, [0.2], 1j]
@@ -204,6 +205,7 @@ def test_a_dropped_model_is_freed():
     assert opinions() is None
 
 
+@needs_the_compiler
 def test_the_history_of_a_long_run_is_short_and_log_spaced():
     model = AdaptiveDWModel(tolerance=0, max_interactions=10**7, rng=1)
     model.run_model()

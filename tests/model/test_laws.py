@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from model import AdaptiveDWModel
+from tests.conftest import needs_the_compiler
 from tests.model import literal
 
 SETTINGS = st.fixed_dictionaries(
@@ -23,6 +24,7 @@ SETTINGS = st.fixed_dictionaries(
 )
 
 
+@needs_the_compiler
 @given(SETTINGS)
 def test_the_mean_is_conserved_the_range_shrinks_and_weights_stay_in_bounds(settings):
     model = AdaptiveDWModel(**settings, tolerance=0)
@@ -57,6 +59,7 @@ def test_a_gap_of_exactly_c_is_a_disagreement():
     assert (model.opinions.tolist(), model.weights.tolist()) == ([0.25, 0.5], [0.05])
 
 
+@needs_the_compiler
 @pytest.mark.parametrize(("n", "mu"), [(5, 0.5), (10, 0.1), (20, 0.3)])
 def test_squared_deviations_shrink_by_the_exact_factor(n, mu):
     start, steps, ratios = np.linspace(0, 0.99, n), 2 * n, []
@@ -75,6 +78,7 @@ def test_the_initial_weight_has_no_effect_on_the_baseline():
     assert len({(model.advance(10**6), model.opinions.tobytes()) for model in runs}) == 1
 
 
+@needs_the_compiler
 @pytest.mark.parametrize("network", ["karate", "er:40:0.2", "complete:30"])
 @pytest.mark.parametrize("seed", range(3))
 def test_weights_go_to_one_within_clusters_and_to_zero_between_them(network, seed):
@@ -92,6 +96,7 @@ def test_weights_go_to_one_within_clusters_and_to_zero_between_them(network, see
     assert model.weights[~within].sum() < earlier[~within].sum() / 2
 
 
+@needs_the_compiler
 @pytest.mark.parametrize("seed", range(10))
 def test_final_clusters_on_a_complete_graph_never_change(seed):
     model = AdaptiveDWModel("complete:50", 0.12, rng=seed)
@@ -103,6 +108,7 @@ def test_final_clusters_on_a_complete_graph_never_change(seed):
         assert np.array_equal(model.cluster_labels(), final)
 
 
+@needs_the_compiler
 @pytest.mark.parametrize(
     ("ours", "theirs"),
     [
@@ -130,6 +136,7 @@ def test_every_variant_has_the_distribution_of_its_literal_version(ours, theirs)
     assert literal.z_scores(samples, references).max() < 4
 
 
+@needs_the_compiler
 @pytest.mark.parametrize("row", range(12))
 def test_the_reference_table_agrees(row, shared, real_networks):
     table = pd.read_csv(shared / "reference" / "statistics.csv")

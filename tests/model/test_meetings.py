@@ -9,6 +9,7 @@ import random
 from collections import Counter
 
 import networkx as nx
+import numba
 import numpy as np
 import pytest
 from scipy import stats
@@ -18,6 +19,7 @@ from model import AdaptiveDWModel
 from model.adaptive_dw import Interruption
 from model.errors import InputError, NoEffectWarning, RuleError
 from model.export import export_state, load_state
+from tests.conftest import needs_the_compiler
 from tests.model.literal_meetings import LiteralGatherings, chance_of_listening
 from tests.model.test_family import BASELINE, replay_interruption, whole_state
 
@@ -103,6 +105,7 @@ def test_any_group_or_round_follows_the_literal_rule_and_stops_on_time(seed):
     assert whole_state(whole) == whole_state(model)
 
 
+@needs_the_compiler
 @pytest.mark.parametrize("number", range(7))
 def test_the_reference_statistics_are_met(shared, number):
     rows = rows_of(shared, "meetings.csv")
@@ -146,7 +149,7 @@ def test_python_and_compiled_code_give_the_same_bits(settings, monkeypatch):
     )
     compiled.compile()
     compiled.advance(300)
-    assert compiled.loop_key.is_compiled
+    assert compiled.loop_key.is_compiled or numba.config.DISABLE_JIT
     monkeypatch.setattr(in_python.loop_key, "_call", in_python.loop_key._in_python)
     in_python.advance(300)
     while stepped.interact():

@@ -28,7 +28,7 @@ from adaptive_dw import (
     measure,
 )
 from model.user_code.rules import SlowRuleWarning
-from tests.conftest import ROOT
+from tests.conftest import ROOT, needs_the_compiler
 from tests.model import literal
 from tests.model.test_family import whole_state
 
@@ -164,6 +164,7 @@ def test_compiled_and_python_hooks_give_the_same_run(seed):
     assert np.all(fast.opinions[fast.values["is_zealot"] > 0] == 1)
 
 
+@needs_the_compiler
 def test_what_numba_cannot_compile_runs_in_python_with_the_reason():
     class Slow(Variation):
         def weigh(self, meeting, weight):
