@@ -32,6 +32,11 @@ RESTLESS: dict[str, dict[str, Any]] = {
     "Media": {"media": 0.1},
     "Repulsion": {"repulsion_bound": 0.6},
 }
+OTHERS: dict[str, dict[str, Any]] = {
+    "A soft bound": {"softness": 0.02},
+    "Groups of three": {"group_size": 3},
+    "The log of meetings": {"log_meetings": True},
+}
 INTERACTIONS = 2 * 10**6
 RUNS = 3
 
@@ -72,7 +77,7 @@ def main() -> None:
     networks = [load_network(name, seed=0) for name in NETWORKS]
     kinds = [f"{name}, {kind}" for name in NETWORKS for kind in ("fixed duration", "stopping rule")]
     print_row(["Variation", *kinds], header=True)
-    for name, settings in (SETTLING | RESTLESS).items():
+    for name, settings in (SETTLING | RESTLESS | OTHERS).items():
         cells = [name]
         for network in networks:
             cells.append(against_reference(network, settings, duration=INTERACTIONS))
