@@ -10,7 +10,7 @@ from contextlib import nullcontext
 from importlib import import_module
 from importlib.metadata import files, packages_distributions, version
 from pathlib import Path
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 
 import grimp
 import networkx as nx
@@ -151,7 +151,11 @@ def test_a_read_only_install_compiles_into_the_users_cache_or_nowhere(monkeypatc
 
 @pytest.mark.parametrize("old_name", MOVES)
 def test_every_old_import_path_leads_to_its_new_home(old_name):
+    """Importing it binds its name in its package, so the package must not use that name itself."""
+    package, _, name = old_name.rpartition(".")
+    used = getattr(import_module(package), name, None)
     module, homes = import_module(old_name), MOVES[old_name]
+    assert used is None or isinstance(used, ModuleType)
     if isinstance(homes, str):
         assert module is import_module(homes)
     for home in [] if isinstance(homes, str) else homes:

@@ -49,20 +49,17 @@ class Pacer:
     """Cuts a run into slices of a few milliseconds, whether its rule is compiled or far slower."""
 
     def __init__(self) -> None:
-        self.size, self._has_started = _FIRST_SLICE, False
+        self.size = _FIRST_SLICE
         self._loop: Hashable = None
 
     def advance(self, model: AdaptiveDWModel, at_most: int) -> None:
         """Do one slice, of no more than ``at_most`` interactions."""
+        in_rounds = model.selection == "everyone"  # one of them passes over every tie
         # A change may bring a loop that is not compiled yet, and that is a thousand times slower.
         if self._loop != model.loop_key:
-            self._loop, self.size = model.loop_key, _FIRST_SLICE
+            self._loop, self.size = model.loop_key, 1 if in_rounds else _FIRST_SLICE
         if model.changes:
             self.size = min(self.size, _LONGEST_SLICE_BEFORE_A_CHANGE)
-        in_rounds = model.selection == "everyone"  # one of them passes over every tie
-        if in_rounds and not self._has_started:
-            self.size = 1
-        self._has_started = True
         if at_most < min(self.size, _FIRST_SLICE) and not in_rounds:  # timing would cost more than it takes
             model.advance(at_most)
             return

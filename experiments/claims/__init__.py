@@ -6,7 +6,8 @@ import pandas as pd
 
 from experiments.claims.catalogue import CLAIMS
 from experiments.claims.method.findings import examine
-from experiments.claims.method.report import Findings, check_table, report
+from experiments.claims.method.report import Findings, check_table
+from experiments.claims.method.report import report as lines_of_report  # report is also a module's old name
 from experiments.claims.method.runs import arrange, paper_runs
 from experiments.storage.frames import load_results
 from experiments.storage.store import Store
@@ -33,7 +34,7 @@ def command(folder: Path) -> int:
             f"Left out: {len(results) - len(runs):,}, with another model, tolerance or start than the "
             "paper's, an earlier bailout, or a longer copy."
         )
-    print(*report(_findings(runs)), sep="\n")
+    print(*lines_of_report(_findings(runs)), sep="\n")
     return 0
 
 

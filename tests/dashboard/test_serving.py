@@ -169,7 +169,11 @@ def test_slices_stay_short_on_a_coarse_clock(tick, monkeypatch):
     monkeypatch.setattr(budget, "_clock", lambda: chosen)
     pacer = budget.Pacer()
     for _ in range(30):
-        pacer.advance(SimpleNamespace(advance=advance, loop_key="compiled", changes=()), 10**9)
+        pacer.advance(
+            SimpleNamespace(advance=advance, loop_key="compiled", changes=(), selection="edge"), 10**9
+        )
     assert 0.002 < max(slices) <= 0.005
-    pacer.advance(SimpleNamespace(advance=advance, loop_key="still in Python", changes=()), 10**9)
+    pacer.advance(
+        SimpleNamespace(advance=advance, loop_key="still in Python", changes=(), selection="edge"), 10**9
+    )
     assert slices[-1] == slices[0]

@@ -159,7 +159,10 @@ export class Upload {
   }
 
   async use() {
+    const { draft } = this;
     const reply = await this.submit({ bound: this.parts.widen.checked ? this.bound : null });
+    // Another file may have been dropped meanwhile. Then the dialog stays open for that one.
+    if (draft !== this.draft) return reply.error && this.store.emit("message", reply);
     if (reply.error) return (this.draft.file ? this.networkReading : this.opinionReading).show(reply);
     this.dialog.close();
     if (reply.notices?.length) this.store.emit("message", reply);

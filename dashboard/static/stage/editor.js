@@ -118,7 +118,9 @@ export class Editor {
     if (agent === null) return false;
     const direction = { ArrowLeft: -1, ArrowRight: 1 }[key];
     if (this.tool === "opinion" && direction) {
-      const from = this.hand?.agent === agent ? this.hand.opinion : view.run.opinions[agent];
+      // The picture glides, so what it shows may still be from before the last press.
+      const { opinions } = this.store.runs[view.side];
+      const from = this.hand?.agent === agent ? this.hand.opinion : opinions[agent];
       this.moveOpinion((this.hand = { view, agent, opinion: clamp(from + direction * KEY_STEP, 0, 1) }));
     } else if (this.tool !== "opinion" && key === "Enter") {
       if (!this.choose(view, agent)) this.hand = { view, agent };

@@ -32,8 +32,8 @@ export class NetworkView {
   springs = null;
   restless = 0;
 
-  constructor(surface, { theme, options, redraw, editor, store, calm }) {
-    Object.assign(this, { surface, theme, options, redraw, editor, store, calm });
+  constructor(surface, { theme, options, redraw, editor, store, calm }, side) {
+    Object.assign(this, { surface, side, theme, options, redraw, editor, store, calm });
     const { canvas } = surface;
     editor.attach(this);
     this.camera = new Camera(canvas, redraw);

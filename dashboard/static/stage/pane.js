@@ -22,7 +22,7 @@ export class Pane {
     for (const name of ["network", "opinions", "weights", "clusters", "entropy"]) {
       this.surfaces[name] = new Surface(this.parts[name], redraw);
     }
-    this.network = new NetworkView(this.surfaces.network, app);
+    this.network = new NetworkView(this.surfaces.network, app, index);
     this.trajectories = new Trajectories(this.surfaces.opinions, theme);
     store.on("scene", () => this.setScene());
     store.on("settings", () => this.showTitle());
