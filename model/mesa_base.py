@@ -29,8 +29,9 @@ class RowCollector(mesa.DataCollector):
 
     def __init__(self, columns: Iterable[str], agent_reporters: Mapping[str, Any]) -> None:
         self._row: dict[str, Any] = {}
+        self._ours = {column: [operator.getitem, [self._row, column]] for column in columns}
         super().__init__(
-            {column: [operator.getitem, [self._row, column]] for column in columns},
+            self._ours,
             # Mesa would wrap a name in a function that cannot be pickled, and that hides a misspelling.
             {
                 name: operator.attrgetter(how) if isinstance(how, str) else how
@@ -41,7 +42,11 @@ class RowCollector(mesa.DataCollector):
 
     def collect(self, model: Any) -> None:
         self._row.update(model.record())
-        super().collect(model)
+        if self.model_reporters != self._ours or self.agent_reporters or self.agenttype_reporters:
+            super().collect(model)
+            return
+        for column in self._ours:  # Mesa would deep-copy each of these numbers
+            self.model_vars[column].append(self._row[column])
 
 
 class NetworkModel(mesa.Model):

@@ -32,6 +32,7 @@ __all__ = ["Engine"]
 
 # Python sees Ctrl-C, and looks for compiled code, only between two calls of a loop.
 _INTERACTIONS_PER_CALL, _INTERACTIONS_PER_CALL_IN_PYTHON = 2**18, 512
+_INTERACTIONS_PER_CALL_OF_THE_PAPERS_LOOP = 2**21  # it takes only nanoseconds for each
 
 _NO_CONTACTS = np.zeros((0, 2), np.int64)
 
@@ -157,10 +158,12 @@ class Engine:
 
     def advance(self, most: int) -> bool:
         """Do some interactions, at most so many. False if the next is faulty, and was left undone."""
-        run, loop = self.run, self.loop
+        run, loop, wanted = self.run, self.loop, most
         most = min(most, _INTERACTIONS_PER_CALL if loop.is_compiled else _INTERACTIONS_PER_CALL_IN_PYTHON)
         if run.settings.gathering:
             most = max(1, most // len(self.room.ties))
+        if loop is papers_loop and loop.is_compiled:
+            most = min(wanted, _INTERACTIONS_PER_CALL_OF_THE_PAPERS_LOOP)
         if run.is_logging:
             most = run.make_room_in_the_log(most)
         ending = self.guarded(loop, *self._arguments_of(loop, most))

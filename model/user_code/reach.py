@@ -59,7 +59,8 @@ def is_edited(function: Any) -> bool:
         return is_dispatcher(function)
     # A notebook that reloads the file puts new code into the old functions.
     return _differs(
-        function, tuple(getattr(each, "__code__", None) for each in function.__globals__.values())
+        function,
+        tuple([each.__code__ for each in function.__globals__.values() if type(each) is FunctionType]),
     )
 
 
