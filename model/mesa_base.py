@@ -29,9 +29,8 @@ class RowCollector(mesa.DataCollector):
 
     def __init__(self, columns: Iterable[str], agent_reporters: Mapping[str, Any]) -> None:
         self._row: dict[str, Any] = {}
-        self._ours = {column: [operator.getitem, [self._row, column]] for column in columns}
         super().__init__(
-            self._ours,
+            {column: [operator.getitem, [self._row, column]] for column in columns},
             # Mesa would wrap a name in a function that cannot be pickled, and that hides a misspelling.
             {
                 name: operator.attrgetter(how) if isinstance(how, str) else how
@@ -42,11 +41,7 @@ class RowCollector(mesa.DataCollector):
 
     def collect(self, model: Any) -> None:
         self._row.update(model.record())
-        if self.model_reporters != self._ours or self.agent_reporters or self.agenttype_reporters:
-            super().collect(model)
-            return
-        for column in self._ours:  # Mesa would deep-copy each of these numbers
-            self.model_vars[column].append(self._row[column])
+        super().collect(model)
 
 
 class NetworkModel(mesa.Model):
