@@ -233,7 +233,7 @@ def signed_files():
         yield file.getvalue()
 
 
-@pytest.mark.parametrize("source", signed_files(), ids=lambda source: str(source)[:16])
+@pytest.mark.parametrize("source", [*signed_files()], ids=lambda source: str(source)[:16])
 def test_the_ties_keep_their_other_values(source):
     network = read(source) if isinstance(source, bytes) else load_network(source)
     graph = pickle.loads(pickle.dumps(network)).to_networkx()
