@@ -18,6 +18,7 @@ from model.state.random_stream import (
     save_stream,
     uniform,
 )
+from tests.conftest import needs_the_compiler
 
 DRAWS = 400_000
 
@@ -105,6 +106,7 @@ def test_the_frequency_check_notices_a_bias_of_three_percent():
 WEIGHTS = st.one_of(st.floats(0, 1), st.integers(0, 1080).map(lambda k: 0.5**k), st.just(0.0))
 
 
+@needs_the_compiler
 @given(
     st.lists(WEIGHTS, min_size=2, max_size=12),
     st.lists(st.tuples(st.integers(0, 11), WEIGHTS)),
