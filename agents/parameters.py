@@ -9,7 +9,17 @@ from typing import Any
 from agents.distributions import parse_distribution
 from agents.errors import InputError, did_you_mean
 
-__all__ = ["Choice", "Count", "Distribution", "Flag", "Numbers", "Parameter", "check_count", "is_number"]
+__all__ = [
+    "Choice",
+    "Count",
+    "Distribution",
+    "Flag",
+    "Numbers",
+    "Parameter",
+    "check_count",
+    "is_number",
+    "read_number",
+]
 
 LARGEST_COUNT = 2**63 - 1
 UNSET: Any = ...
@@ -17,6 +27,16 @@ UNSET: Any = ...
 
 def is_number(value: Any) -> bool:
     return type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+
+
+def read_number(text: str) -> Any:
+    """Text that is no number stays text, for a parameter's own check to take or refuse."""
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            pass
+    return text
 
 
 def check_count(name: str, value: Any, minimum: int = 0, maximum: int = LARGEST_COUNT) -> int:

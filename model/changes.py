@@ -13,7 +13,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple, Protocol
 from urllib.parse import quote, unquote
 
-from agents.parameters import Parameter, check_count, is_number
+from agents.parameters import Parameter, check_count, is_number, read_number
 from model.catalogue import Catalogue, catalogue
 from model.errors import InputError, NoEffectWarning, did_you_mean
 
@@ -197,16 +197,7 @@ def _entries(text: str) -> list[str]:
 def _parts(entry: str) -> list[Any]:
     parts: list[Any] = [unquote(part.strip()) for part in entry.split(":")]
     labels = {"tie": (2, 3), "cut": (2, 3), "opinion": (2,), "zealot": (2,)}.get("".join(parts[1:2]), ())
-    return [part if place in labels else _number(part) for place, part in enumerate(parts)]
-
-
-def _number(text: str) -> Any:
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return text
+    return [part if place in labels else read_number(part) for place, part in enumerate(parts)]
 
 
 def _entry(change: Change, known: Catalogue) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from agents.parameters import read_number
 from model.errors import InputError
 
 LONGEST_VALUE = 1000
@@ -36,12 +37,7 @@ def read_typed(value: Any, *, whole: bool = False) -> Any:
         text = re.sub(r"\D", "", text)
     elif not text.startswith(("[", "attribute:")):
         text = re.sub(r"(?<![^\d:+-]),(?=\d)", ".", text)
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return text
+    return read_number(text)
 
 
 def as_typed(message: str, typed: Any) -> str:

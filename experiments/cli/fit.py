@@ -7,7 +7,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from experiments.planning.notation import Typed, read_number, split_words
+from agents.parameters import read_number
+from experiments.planning.notation import Typed, split_words
 from model.errors import InputError
 
 _PICTURES = (".png", ".pdf", ".svg")

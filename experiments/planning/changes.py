@@ -5,7 +5,8 @@ from functools import lru_cache
 from typing import Any
 
 from agents.declarations import Parameter
-from experiments.planning.notation import Typed, expand_braces, read_number, split_words
+from agents.parameters import read_number
+from experiments.planning.notation import Typed, expand_braces, split_words
 from model.catalogue import Catalogue
 from model.changes import EDITS, Change, changes_text, read_changes
 from model.errors import InputError

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from agents.declarations import Parameter
-from experiments.planning.notation import read_count, read_number
+from agents.parameters import read_number
+from experiments.planning.notation import read_count
 from experiments.planning.values import NUMERIC, checked_value, is_blank
 from model.errors import InputError
 from model.user_code.source_text import decode_source

@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import product
 from typing import Any
 
+from agents.parameters import read_number
 from model.errors import InputError
 
 MOST_VALUES = 1_000_000
@@ -30,16 +31,6 @@ class Written(float):
         number = cls(text)
         number.text = text
         return number
-
-
-def read_number(text: str) -> Any:
-    """Text that is no number stays text, for a parameter's own check to take or refuse."""
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            pass
-    return text
 
 
 def read_count(name: str, value: Any) -> Any:
